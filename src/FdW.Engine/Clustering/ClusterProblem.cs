@@ -1,0 +1,107 @@
+namespace FdW;
+
+/// <summary>One set of samples, fitted for any k. No fit depends on the ones before it, other than through the draws.</summary>
+internal sealed class ClusterProblem
+{
+    // A sample with less of a centre's weight than this moves it by less than rounding does.
+    const double Negligible = 1e-18;
+
+    readonly Team team;
+    readonly ClusterOptions options;
+    readonly Subspace space;
+    readonly Samples all, searched;
+    readonly MedoidSearch search;
+
+    public ClusterProblem(Team team, GroupedCurves curves, ClusterOptions options, int[]? subset)
+    {
+        (this.team, this.options) = (team, options);
+        Covariances = curves.Covariances(team);
+        space = Subspace.Around(Covariances);
+        var factors = space.Factors(team, Covariances);
+        var cut = options.Cutoff == Cutoff.Cran ? space.Factors(team, Covariances, 0, options.Cutoff) : factors;
+        all = new Samples(factors, cut, Freedom(curves));
+        searched = subset is null ? all : new Samples([.. subset.Select(i => factors[i])], [.. subset.Select(i => cut[i])], [.. subset.Select(i => all.Freedom[i])]);
+        search = new MedoidSearch(team, new DistanceCache(team, searched.Factors, options.Cutoff), searched.Freedom, options, options.Sampler!);
+    }
+
+    public Covariance[] Covariances { get; }
+
+    public static double[] Freedom(GroupedCurves curves) => [.. curves.Sizes.Select(size => size - 1.0)];
+
+    public static void Measure(Team team, Mat[] samples, Mat[] centres, Cutoff cutoff, Mat d) =>
+        team.For(d.Span.Length, Transport.Flops(centres[0].Rows, samples[0].Columns, centres[0].Columns) / 2, at =>
+            d.Span[at] = Transport.SquaredDistance(samples[at % samples.Length], centres[at / samples.Length], cutoff));
+
+    public ClusterFit Fit(int k, bool isVerbose)
+    {
+        using var scratch = Scratch.Open();
+        Mat[] centres = [.. search.Best(k, isVerbose).Select(i => searched.Factors[i].Clone())];
+        var state = Assign(searched, centres, scratch.Matrix(searched.Count, k), scratch.Matrix(searched.Count, k), 0);
+        state = Descend(centres, state, isVerbose);
+        if (options.Centres == CentreRank.Full)
+        {
+            for (var j = 0; j < k; j++)
+            {
+                using var inner = Scratch.Open();
+                if (Pull(state, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.MeanRoot(team, inner, searched.Cut, weights)).Clone();
+            }
+            state = Descend(centres, Assign(searched, centres, state.D, state.W, state.Eta), isVerbose);
+        }
+
+        var searchEta = state.Eta;
+        if (searched != all) state = Assign(all, centres, scratch.Matrix(all.Count, k), scratch.Matrix(all.Count, k), searchEta);
+        if (state.Eta == 0)
+            throw new NumericalFailureException(
+                $"With {k} clusters, so many samples are equally near to two centres that the mean entropy cannot fall to {options.Entropy:G4}. " +
+                "Raise `Entropy`, or lower `MaxClusters`.");
+        return new ClusterFit
+        {
+            Centres = [.. centres.Select(centre => space.ToCovariance(centre))],
+            Memberships = state.W.ToMatrix(),
+            SquaredDistances = state.D.ToMatrix(),
+            Eta = state.Eta,
+            SearchEta = searchEta,
+            Objective = state.Objective,
+            Silhouette = Silhouette.TrimmedAverage(state.W, state.D, all.Freedom),
+        };
+    }
+
+    State Descend(Mat[] centres, State state, bool isVerbose)
+    {
+        for (var step = 1; step <= options.MaxIterations; step++)
+        {
+            for (var j = 0; j < centres.Length; j++)
+            {
+                using var scratch = Scratch.Open();
+                if (Pull(state, j) is { } weights) FixedPoint.Step(team, searched.Cut, weights, scratch.Copy(centres[j]), centres[j], options.Cutoff);
+            }
+            var previous = state.Objective;
+            state = Assign(searched, centres, state.D, state.W, state.Eta);
+            if (isVerbose) team.Inform($"k = {centres.Length}, step {step}: objective {state.Objective:G7}");
+            if (previous - state.Objective < options.Tolerance * previous) break;
+        }
+        return state;
+    }
+
+    // The weights ν_i w_ij of one centre, scaled to sum to one; null if no sample belongs to it.
+    double[]? Pull(State state, int centre)
+    {
+        double[] weights = [.. searched.Freedom.Select((freedom, i) => freedom * state.W[i, centre])];
+        var total = weights.Sum();
+        return total > 0 ? [.. weights.Select(weight => weight > Negligible * total ? weight / total : 0)] : null;
+    }
+
+    State Assign(Samples samples, Mat[] centres, Mat d, Mat w, double guess)
+    {
+        Measure(team, samples.Factors, centres, options.Cutoff, d);
+        var (eta, objective) = Memberships.Solve(d, samples.Freedom, options.Entropy, guess, w);
+        return new State(d, w, eta, objective);
+    }
+
+    sealed record Samples(Mat[] Factors, Mat[] Cut, double[] Freedom)
+    {
+        public int Count => Factors.Length;
+    }
+
+    sealed record State(Mat D, Mat W, double Eta, double Objective);
+}

@@ -1,0 +1,80 @@
+namespace FdW;
+
+/// <summary>Entropy-constrained soft clustering of covariances (Masarotto and Masarotto, 2023).</summary>
+public static class SoftClustering
+{
+    /// <summary>
+    /// Takes each group of curves as one sample and, for each k, finds the centres and memberships that minimise
+    /// Σ_i ν_i Σ_j w_ij d²(Σ_i, Γ_j) at a fixed mean entropy of the memberships.
+    /// </summary>
+    /// <exception cref="NumericalFailureException">Too few samples are distinct for that k or that entropy.</exception>
+    public static ClusterResult Fit(GroupedCurves curves, ClusterOptions? options = null, Execution? execution = null)
+    {
+        ArgumentNullException.ThrowIfNull(curves);
+        using var team = new Team(execution);
+        options = (options ?? new ClusterOptions()).Settled(curves.Labels.Count, team);
+        MemoryBudget.RequireMatrix(options.Permutations, 1);
+        team.Expect((options.Permutations + 1L) * (options.MaxClusters - options.MinClusters + 1) * (options.Starts + 1L));
+        var result = FitSubset(team, curves, options, DrawSubset(curves.Labels.Count, options), isVerbose: true);
+        return options.Permutations == 0 ? result : result with { Test = new MonteCarloResult(result.Best.Silhouette, Rerun(team, curves, options), 1) };
+    }
+
+    internal static int[]? DrawSubset(int samples, ClusterOptions options)
+    {
+        if (options.ReducedSamples == samples) return null;
+        var subset = new int[options.ReducedSamples!.Value];
+        options.Sampler!.Sample(samples, subset, replace: false);
+        return subset;
+    }
+
+    internal static ClusterResult FitSubset(Team team, GroupedCurves curves, ClusterOptions options, int[]? subset, bool isVerbose)
+    {
+        var problem = new ClusterProblem(team, curves, options, subset);
+        var fits = new List<ClusterFit>();
+        for (var k = options.MinClusters; k <= options.MaxClusters; k++, team.Advance()) fits.Add(problem.Fit(k, isVerbose));
+        return new ClusterResult(fits, problem.Covariances, ClusterProblem.Freedom(curves), null);
+    }
+
+    /// <summary>The best silhouette of each rerun on shuffled curves.</summary>
+    internal static double[] Rerun(Team team, GroupedCurves curves, ClusterOptions options)
+    {
+        var centred = curves.Centred();
+        var (order, best) = (new int[curves.Count], new double[options.Permutations]);
+        for (var b = 0; b < best.Length; b++)
+        {
+            options.Sampler!.Sample(order.Length, order, replace: false);
+            best[b] = FitSubset(team, centred.Relabelled(order), options, DrawSubset(curves.Labels.Count, options), isVerbose: false).Best.Silhouette;
+            team.Inform($"Permutation {b + 1} of {best.Length}: best silhouette {best[b]:G4}");
+        }
+        return best;
+    }
+
+    /// <summary>Makes the draws of <see cref="FitSubset"/> on distinct samples, and nothing else.</summary>
+    internal static void RehearseFit(ClusterOptions options)
+    {
+        for (var k = options.MinClusters; k <= options.MaxClusters; k++) MedoidSearch.Rehearse(options.ReducedSamples!.Value, k, options, options.Sampler!);
+    }
+
+    /// <summary>Makes the draws of <see cref="Rerun"/> on distinct samples, and nothing else.</summary>
+    internal static void RehearseRerun(int curves, int samples, ClusterOptions options)
+    {
+        var order = new int[curves];
+        for (var b = 0; b < options.Permutations; b++)
+        {
+            options.Sampler!.Sample(curves, order, replace: false);
+            DrawSubset(samples, options);
+            RehearseFit(options);
+        }
+    }
+
+    internal static Mat Predict(Team team, GroupedCurves samples, IReadOnlyList<Covariance> centres, double eta, Cutoff cutoff)
+    {
+        ArgumentNullException.ThrowIfNull(samples);
+        Require.SameSize(samples.Dimension, nameof(samples), Require.SameSize(centres, nameof(centres)), "the fit");
+        Require.That(eta > 0 && double.IsFinite(eta), $"The fit's eta must be positive and finite, but is {eta}.");
+        Mat d = Mat.Zeros(samples.Labels.Count, centres.Count), w = d.Clone();
+        ClusterProblem.Measure(team, [.. samples.Covariances(team).Select(sample => sample.L)], [.. centres.Select(centre => centre.L)], cutoff, d);
+        Memberships.At(d, ClusterProblem.Freedom(samples), eta, w);
+        return w;
+    }
+}

@@ -1,0 +1,91 @@
+namespace FdW;
+
+/// <summary>Makes factors L of covariances Σ = L Lᵀ, with one column for each dimension of the range of Σ.</summary>
+internal static class Factor
+{
+    /// <summary>The square root of the absolute cut-off on eigenvalues in <see cref="Cutoff.Cran"/>.</summary>
+    public static readonly double CranFloor = Math.Pow(Rounding.Epsilon, 0.25);
+
+    /// <summary>A factor of a aᵀ with independent columns. It is a itself if that is one already.</summary>
+    public static Mat Compress(Scratch scratch, Mat a)
+    {
+        var trace = a.SquaredNorm();
+        if (trace < 1e-300) return a.ColumnRange(0, 0);
+        var isWide = a.Columns > a.Rows;
+        var gram = isWide ? scratch.Outer(a, 1 / trace) : scratch.Inner(a, 1 / trace);
+        if (Cholesky.FactorAndEstimate(gram, Rounding.SafeToSquare) == 0)
+            return PivotedQr.Factor(scratch, scratch.Transpose(a), Math.Sqrt(Rounding.Variance * trace), withBasis: false).Coordinates;
+        if (!isWide) return a;
+        gram.Scale(Math.Sqrt(trace));
+        return gram;
+    }
+
+    /// <summary>
+    /// n − 1 columns whose outer product is the sample covariance of n chosen columns of <paramref name="curves"/>.
+    /// Differences from one curve come first, so that a large mean costs no digits.
+    /// </summary>
+    public static Mat Contrasts(Scratch scratch, Mat curves, ReadOnlySpan<int> members)
+    {
+        var n = members.Length;
+        var contrasts = scratch.Matrix(curves.Rows, n - 1);
+        var sum = scratch.Zeros(curves.Rows, 1).Span;
+        var origin = curves.Column(members[^1]);
+        for (var i = 0; i < n - 1; i++)
+        {
+            Vectors.Combine(1, curves.Column(members[i]), -1, origin, contrasts.Column(i));
+            Vectors.AddScaled(sum, 1, contrasts.Column(i));
+        }
+
+        // The reflection that takes the direction of the mean to the last curve, which is then dropped.
+        var scale = 1 / Math.Sqrt(n - 1);
+        for (var i = 0; i < n - 1; i++) Vectors.Combine(scale, contrasts.Column(i), -scale / (n + Math.Sqrt(n)), sum, contrasts.Column(i));
+        return contrasts;
+    }
+
+    /// <summary>A factor of l lᵀ + ridge I.</summary>
+    public static Mat WithRidge(Scratch scratch, Mat l, double ridge)
+    {
+        if (ridge == 0) return l;
+        var joined = scratch.Zeros(l.Rows, l.Columns + l.Rows);
+        l.CopyTo(joined.ColumnRange(0, l.Columns));
+        joined.ColumnRange(l.Columns, l.Rows).AddToDiagonal(Math.Sqrt(ridge));
+        return Compress(scratch, joined);
+    }
+
+    /// <summary>The part of l that the cut-off leaves in a square root of l lᵀ.</summary>
+    public static Mat Cut(Scratch scratch, Mat l, Cutoff cutoff)
+    {
+        if (cutoff == Cutoff.Relative || l.IsEmpty) return l;
+        var gram = scratch.Inner(l);
+        gram.AddToDiagonal(-CranFloor * CranFloor);
+        if (Cholesky.TryFactor(gram, Rounding.Variance * l.SquaredNorm())) return l;
+        var norm = Math.Max(Math.Sqrt(l.SquaredNorm()), CranFloor);
+        var scaled = scratch.Copy(l);
+        scaled.Scale(1 / norm);
+        return scratch.Multiply(l, Svd.Of(scratch, scaled, CranFloor / norm).V);
+    }
+
+    /// <summary>
+    /// A factor of a symmetric matrix without its negative eigenvalues, and the least eigenvalue as a share of the
+    /// largest if it is negative beyond rounding.
+    /// </summary>
+    public static (Mat Factor, double Negative) OfSymmetric(Scratch scratch, Mat matrix)
+    {
+        var trace = Math.Max(matrix.Trace(), 0);
+        var work = scratch.Copy(matrix);
+        if (Cholesky.FactorAndEstimate(work, Rounding.SafeToSquare * trace) > 0) return (work, 0);
+
+        var floor = Rounding.Variance * trace;
+        var factor = Cholesky.Pivoted(scratch, matrix, floor);
+        matrix.CopyTo(work);
+        Product.Outer(factor, work, -1, 1);
+        if (work.LargestMagnitude() <= 4 * floor) return (factor, 0);
+
+        var eigen = SymmetricEigen.Of(scratch, matrix);
+        double largest = eigen.Values[0], least = Math.Min(eigen.Values[^1], 0);
+
+        // Rounded entries scatter the zero eigenvalues to both sides, so the negative ones show which positive ones are noise.
+        if (-least <= Covariance.SilentNegative * largest) floor = Math.Max(floor, -2 * least);
+        return (eigen.Factor(scratch, floor), largest > 0 ? -least / largest : double.PositiveInfinity);
+    }
+}

@@ -1,0 +1,71 @@
+namespace FdW;
+
+/// <summary>The barycenter iteration Γ ← T Γ T of Álvarez-Esteban et al. (2016), on factors: G ← Σ w_k L_k U_k V_kᵀ.</summary>
+internal static class FixedPoint
+{
+    const int MostPartialSums = 32;
+
+    /// <summary>Writes one step from <paramref name="g"/>. The weights sum to one, and may be negative.</summary>
+    public static void Step(Team team, Mat[] factors, double[] weights, Mat g, Mat next, Cutoff cutoff = Cutoff.Relative) =>
+        Sum(team, factors.Length, Transport.Flops(g.Rows, factors[0].Columns, g.Columns), next, (k, sum) =>
+        {
+            if (weights[k] != 0) Transport.AddAligned(sum, weights[k], factors[k], g, cutoff);
+        });
+
+    /// <summary>Σ w_k Σ_k^½, in scratch space. It is one step from the identity.</summary>
+    public static Mat MeanRoot(Team team, Scratch scratch, Mat[] factors, double[] weights)
+    {
+        var root = scratch.Matrix(factors[0].Rows, factors[0].Rows);
+        Step(team, factors, weights, scratch.Identity(root.Rows), root);
+        return root;
+    }
+
+    /// <summary>
+    /// Moves <paramref name="g"/> until no entry of Γ changes by the tolerance, as seen on the grid of
+    /// <paramref name="space"/>, and returns the number of steps before that last one.
+    /// </summary>
+    public static int Iterate(Team team, Mat[] factors, double[] weights, Mat g, Subspace space, BarycenterOptions options, double ridge, bool countsAsProgress)
+    {
+        if (options.MaxIterations == 0) return 0;
+        using var scratch = Scratch.Open();
+        Mat next = scratch.Matrix(g.Rows, g.Columns), gamma = scratch.Outer(g), change = scratch.Copy(gamma);
+        change.AddToDiagonal(-ridge);
+        var tolerance = options.Tolerance * (options.Cutoff == Cutoff.Cran ? 1 : Math.Min(1, space.LargestOnDiagonal(change, ridge)));
+        var previous = double.PositiveInfinity;
+        if (countsAsProgress) team.Expect(options.MaxIterations + 1L);
+        for (var iteration = 0; iteration < options.MaxIterations; iteration++)
+        {
+            Step(team, factors, weights, g, next, options.Cutoff);
+            next.CopyTo(g);
+            if (countsAsProgress) team.Advance();
+            (gamma, change) = (change, gamma);
+            Product.Outer(g, gamma);
+            change.AddScaled(-1, gamma);
+            double size = gamma.LargestMagnitude(), moved = change.LargestMagnitude();
+            var isRounding = moved <= 64 * Rounding.Epsilon * size || (moved <= 1e-11 * size && moved >= previous);
+            if (isRounding || space.AllEntriesBelow(change, tolerance)) return iteration;
+            previous = moved;
+        }
+        return options.MaxIterations;
+    }
+
+    /// <summary>Adds up terms in partial sums whose bounds depend on the sizes alone, so that threads never change the order.</summary>
+    static void Sum(Team team, int count, double flops, Mat total, Action<int, Mat> addTerm)
+    {
+        using var scratch = Scratch.Open();
+        var entries = total.Span.Length;
+        var parts = count * flops < 2e6 ? 1 : Math.Min(count, Math.Clamp((1 << 24) / Math.Max(entries, 1), 2, MostPartialSums));
+        var partial = scratch.Matrix(entries, parts - 1);
+        team.For(parts, flops * count / parts, part =>
+        {
+            var sum = part == 0 ? total : partial.Slice(part - 1, total.Rows, total.Columns);
+            sum.Span.Clear();
+            for (var k = part; k < count; k += parts)
+            {
+                Checkpoint.Pass();
+                addTerm(k, sum);
+            }
+        });
+        for (var part = 1; part < parts; part++) Vectors.AddScaled(total.Span, 1, partial.Column(part - 1));
+    }
+}

@@ -1,0 +1,125 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace FdW;
+
+/// <summary>n curves on a common grid of M points, split into groups of at least two. It holds its own copy of the data.</summary>
+public sealed class GroupedCurves
+{
+    /// <param name="curves">One curve in each row.</param>
+    /// <param name="groups">A label for each curve. Groups are ordered by label.</param>
+    /// <param name="grid">
+    /// The increasing positions of the M points. Each value is then multiplied by the square root of its weight in the
+    /// trapezoid rule, so that results approximate those for the covariance operator and are in these weighted coordinates.
+    /// </param>
+    public GroupedCurves(Matrix<double> curves, IReadOnlyList<int> groups, IReadOnlyList<double>? grid = null)
+        : this(Require.Dense(curves, nameof(curves)), groups, grid) { }
+
+    internal GroupedCurves(Mat curves, IReadOnlyList<int> groups, IReadOnlyList<double>? grid, string name = "curves")
+    {
+        ArgumentNullException.ThrowIfNull(groups);
+        Require.That(!curves.IsEmpty, $"`{name}` is empty.");
+        Require.That(groups.Count == curves.Rows, $"`groups` has {groups.Count} labels, but `{name}` has {curves.Rows} rows. " +
+            (groups.Count == curves.Columns ? "The matrix looks transposed: curves go in rows." : "Give one label for each curve."));
+        Require.Finite(curves, name, Covariance.CurveLimit);
+        var labels = groups.Distinct().Order().ToArray();
+        Labels = labels;
+        GroupOf = [.. groups.Select(label => Array.BinarySearch(labels, label))];
+        Members = Split(GroupOf, labels.Length);
+        if (Array.FindIndex(Members, members => members.Length < 2) is var single and >= 0)
+            throw new ArgumentException($"Group {labels[single]} has only one curve, and a covariance needs two. Drop it, or merge it with another.");
+
+        Values = Mat.Zeros(curves.Columns, curves.Rows);
+        Transposition.Copy(curves, Values);
+        if (grid is null) return;
+        var roots = TrapezoidRoots(grid, Dimension);
+        var zero = new double[Dimension];
+        for (var i = 0; i < Count; i++) Vectors.WeightedDifference<double>(Values.Column(i), zero, roots, Values.Column(i));
+        Require.Finite(Values, name, Covariance.CurveLimit);
+    }
+
+    GroupedCurves(Mat values, int[] groupOf, IReadOnlyList<int> labels) =>
+        (Values, GroupOf, Labels, Members) = (values, groupOf, labels, Split(groupOf, labels.Count));
+
+    /// <summary>n, the number of curves.</summary>
+    public int Count => Values.Columns;
+
+    /// <summary>M, the number of grid points.</summary>
+    public int Dimension => Values.Rows;
+
+    /// <summary>The distinct labels, in the order that all results use.</summary>
+    public IReadOnlyList<int> Labels { get; }
+
+    /// <summary>The number of curves in each group.</summary>
+    public IReadOnlyList<int> Sizes => [.. Members.Select(members => members.Length)];
+
+    /// <summary>One curve in each column.</summary>
+    internal Mat Values { get; }
+
+    internal int[] GroupOf { get; }
+    internal int[][] Members { get; }
+
+    /// <summary>The sample covariance of each group. No M × M matrix is formed for a group of fewer than M curves.</summary>
+    public IReadOnlyList<Covariance> Covariances(Execution? execution = null)
+    {
+        using var team = new Team(execution);
+        return Covariances(team);
+    }
+
+    internal Covariance[] Covariances(Team team)
+    {
+        var size = (double)Count / Members.Length;
+        return team.Map(Members.Length, Dimension * size * Math.Min(size, Dimension) + 1e4, k =>
+        {
+            using var scratch = Scratch.Open();
+            return Covariance.Compressed(Factor.Contrasts(scratch, Values, Members[k]));
+        });
+    }
+
+    /// <summary>The same curves, each less the mean of its group.</summary>
+    internal GroupedCurves Centred()
+    {
+        var centred = Mat.Zeros(Dimension, Count);
+        var sum = new double[Dimension];
+        foreach (var members in Members)
+        {
+            Array.Clear(sum);
+            foreach (var i in members)
+            {
+                Vectors.Combine(1, Values.Column(i), -1, Values.Column(members[0]), centred.Column(i));
+                Vectors.AddScaled<double>(sum, 1, centred.Column(i));
+            }
+            foreach (var i in members) Vectors.AddScaled(centred.Column(i), -1.0 / members.Length, sum);
+        }
+        return new GroupedCurves(centred, GroupOf, Labels);
+    }
+
+    /// <summary>The same curves as one group.</summary>
+    internal GroupedCurves Pooled() => new(Values, new int[Count], [0]);
+
+    /// <summary>The same curves, with curve i in the group of curve order[i].</summary>
+    internal GroupedCurves Relabelled(int[] order) => new(Values, [.. order.Select(i => GroupOf[i])], Labels);
+
+    /// <summary>The curves of two groups, in their original order.</summary>
+    internal (GroupedCurves Curves, int[] Rows) Pair(int first, int second)
+    {
+        using var scratch = Scratch.Open();
+        var rows = Members[first].Concat(Members[second]).Order().ToArray();
+        int[] groupOf = [.. rows.Select(i => GroupOf[i] == first ? 0 : 1)];
+        return (new GroupedCurves(Ordering.Gather(scratch, Values, rows).Clone(), groupOf, [Labels[first], Labels[second]]), rows);
+    }
+
+    static int[][] Split(int[] groupOf, int count)
+    {
+        var lookup = Enumerable.Range(0, groupOf.Length).ToLookup(i => groupOf[i]);
+        return [.. Enumerable.Range(0, count).Select(k => lookup[k].ToArray())];
+    }
+
+    static double[] TrapezoidRoots(IReadOnlyList<double> grid, int size)
+    {
+        Require.That(grid.Count == size && size > 1, $"`grid` has {grid.Count} points for curves of {size} values. Give one for each, and at least two.");
+        for (var i = 1; i < size; i++)
+            if (!(grid[i] > grid[i - 1] && double.IsFinite(grid[i] - grid[i - 1])))
+                throw new ArgumentException($"`grid` must be finite and increasing, but point {i} is {grid[i - 1]} and the next is {grid[i]}.");
+        return [.. Enumerable.Range(0, size).Select(i => Math.Sqrt((grid[Math.Min(i + 1, size - 1)] - grid[Math.Max(i - 1, 0)]) / 2))];
+    }
+}

@@ -1,0 +1,148 @@
+namespace FdW;
+
+/// <summary>
+/// Orthonormal coordinates for the joint range of some covariances. All their geometry happens inside it, so a
+/// problem on M grid points shrinks to the total rank. A ridge is the same multiple of the identity outside it.
+/// </summary>
+internal sealed class Subspace
+{
+    readonly Mat? basis;
+
+    Subspace(int ambient, Mat? basis) => (Ambient, this.basis) = (ambient, basis);
+
+    public int Ambient { get; }
+    public int Dimension => basis?.Columns ?? Ambient;
+
+    /// <summary>Whether the coordinates are the grid's own.</summary>
+    public bool IsGrid => basis is null;
+
+    public static Subspace Whole(int ambient) => new(ambient, null);
+
+    /// <summary>The joint range if the ranks alone show that it is smaller than the whole space, else the whole space.</summary>
+    public static Subspace Around(IReadOnlyList<Covariance> covariances) =>
+        covariances.Sum(covariance => (long)covariance.Rank) < covariances[0].Dimension ? Exactly(covariances) : Whole(covariances[0].Dimension);
+
+    /// <summary>The joint range, or one axis if that is empty.</summary>
+    public static Subspace Exactly(IReadOnlyList<Covariance> covariances)
+    {
+        var m = covariances[0].Dimension;
+        if (covariances.Any(covariance => covariance.Rank == m)) return Whole(m);
+        using var scratch = Scratch.Open();
+        var joined = scratch.Zeros(m, Math.Max(1, covariances.Sum(covariance => covariance.Rank)));
+        joined[0, 0] = covariances.Any(covariance => covariance.Rank > 0) ? 0 : 1;
+        var at = 0;
+        foreach (var covariance in covariances.Where(covariance => covariance.Rank > 0))
+        {
+            joined.ColumnRange(at, covariance.Rank).AddScaled(1 / Math.Sqrt(covariance.Trace), covariance.L);
+            at += covariance.Rank;
+        }
+
+        var isWide = joined.Columns >= m;
+        var gram = isWide ? scratch.Outer(joined) : scratch.Inner(joined);
+        if (Cholesky.FactorAndEstimate(gram, 1e-11 * gram.Trace()) == 0)
+        {
+            var found = PivotedQr.Factor(scratch, joined, 1e-13, withBasis: true).Basis;
+            return found.Columns == m ? Whole(m) : new Subspace(m, found.Clone());
+        }
+        if (isWide) return Whole(m);
+
+        // Cholesky QR. The second round restores the orthogonality that the first lost by squaring.
+        Cholesky.SolveRight(joined, gram);
+        gram = scratch.Inner(joined);
+        Cholesky.TryFactor(gram, 0);
+        Cholesky.SolveRight(joined, gram);
+        return new Subspace(m, joined.Clone());
+    }
+
+    /// <summary>The same subspace, with the columns of an orthogonal matrix as its axes.</summary>
+    public Subspace Rotated(Mat axes)
+    {
+        using var scratch = Scratch.Open();
+        return new Subspace(Ambient, Lift(scratch, axes).Clone());
+    }
+
+    /// <summary>Coordinates of columns on the grid.</summary>
+    public Mat Project(Scratch scratch, Mat columns) => basis is { } b ? scratch.Multiply(b, columns, Form.TransposeLeft) : columns;
+
+    /// <summary>Columns on the grid, from their coordinates.</summary>
+    public Mat Lift(Scratch scratch, Mat coordinates) => basis is { } b ? scratch.Multiply(b, coordinates) : coordinates;
+
+    /// <summary>Each covariance's factor in these coordinates, with a ridge added.</summary>
+    public Mat[] Factors(Team team, IReadOnlyList<Covariance> covariances, double ridge = 0, Cutoff cutoff = Cutoff.Relative)
+    {
+        if (IsGrid && ridge == 0 && cutoff == Cutoff.Relative) return [.. covariances.Select(covariance => covariance.L)];
+        return team.Map(covariances.Count, Transport.Flops(Ambient, Dimension, covariances[0].Rank), k =>
+        {
+            using var scratch = Scratch.Open();
+            return Factor.Cut(scratch, Factor.WithRidge(scratch, Project(scratch, covariances[k].L), ridge), cutoff).Clone();
+        });
+    }
+
+    /// <summary>The covariance that is g gᵀ inside, and <paramref name="ridge"/> times the identity outside.</summary>
+    public Covariance ToCovariance(Mat g, double ridge = 0)
+    {
+        using var scratch = Scratch.Open();
+        if (IsGrid || ridge == 0) return new Covariance(Lift(scratch, Factor.Compress(scratch, g)));
+
+        // A barycenter of covariances that all exceed the ridge exceeds it too, so the rest has a factor.
+        var rest = scratch.Outer(g);
+        var floor = Rounding.Variance * rest.Trace();
+        rest.AddToDiagonal(-ridge);
+        return new Covariance(Lift(scratch, SymmetricEigen.Of(scratch, rest).Factor(scratch, floor)), ridge);
+    }
+
+    /// <summary>Writes the M × M operator that is <paramref name="inside"/> here, and a multiple of the identity outside.</summary>
+    public void WriteOperator(Mat inside, double outside, Mat target, bool symmetric)
+    {
+        if (basis is not { } b)
+        {
+            inside.CopyTo(target);
+            return;
+        }
+        using var scratch = Scratch.Open();
+        var shifted = scratch.Copy(inside);
+        shifted.AddToDiagonal(-outside);
+        if (symmetric) Product.Symmetric(Lift(scratch, shifted), b, target, Form.TransposeRight);
+        else Product.Multiply(Lift(scratch, shifted), b, target, Form.TransposeRight);
+        target.AddToDiagonal(outside);
+    }
+
+    /// <summary>The largest magnitude on the diagonal, on the grid, of a symmetric operator that is zero outside.</summary>
+    public double LargestOnDiagonal(Mat inside, double shift = 0)
+    {
+        using var scratch = Scratch.Open();
+        var diagonal = scratch.Matrix(Ambient, 1);
+        var entries = diagonal.Span;
+        entries.Fill(shift);
+        var lifted = Lift(scratch, inside);
+        for (var j = 0; j < Dimension; j++)
+        {
+            if (basis is not { } b)
+            {
+                entries[j] += inside[j, j];
+                continue;
+            }
+            Span<double> left = lifted.Column(j), right = b.Column(j);
+            for (var i = 0; i < entries.Length; i++) entries[i] += left[i] * right[i];
+        }
+        return diagonal.LargestMagnitude();
+    }
+
+    /// <summary>Whether all entries on the grid of such an operator are smaller than a level. No M × M matrix is formed.</summary>
+    public bool AllEntriesBelow(Mat inside, double level)
+    {
+        var largest = inside.LargestMagnitude();
+        if (basis is not { } b) return largest < level;
+        if (largest * Dimension < level) return true;
+        if (largest >= level * Ambient || LargestOnDiagonal(inside) >= level) return false;
+        using var scratch = Scratch.Open();
+        var lifted = Lift(scratch, inside);
+        for (var first = 0; first < Ambient; first += 64)
+        {
+            using var inner = Scratch.Open();
+            var rows = lifted.Part(first, 0, Ambient - first, Dimension);
+            if (inner.Multiply(rows, b.Part(first, 0, Math.Min(64, rows.Rows), Dimension), Form.TransposeRight).LargestMagnitude() >= level) return false;
+        }
+        return true;
+    }
+}

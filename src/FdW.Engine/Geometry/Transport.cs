@@ -1,0 +1,97 @@
+namespace FdW;
+
+/// <summary>
+/// Optimal transport between factors. With Σ = L Lᵀ, Γ = G Gᵀ and LᵀG = U S Vᵀ: the squared distance is
+/// ‖L‖² + ‖G‖² − 2 tr S, the factor of Σ nearest to G is L U Vᵀ, and the map from Γ to Σ is (L U) S⁻¹ (L U)ᵀ.
+/// </summary>
+internal static class Transport
+{
+    // LᵀG is scaled by 1 / (‖L‖ ‖G‖), so that this one level separates its singular values from rounding noise.
+    const double Noise = 8 * Rounding.Epsilon;
+
+    /// <summary>A rough cost of one operation here, to decide whether threads are worth it.</summary>
+    public static double Flops(int rows, int rank, int otherRank) =>
+        (4.0 * rows + 30.0 * Math.Min(rank, otherRank)) * rank * otherRank + 5e4;
+
+    public static double SquaredDistance(Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
+    {
+        using var scratch = Scratch.Open();
+        var traces = l.SquaredNorm() + g.SquaredNorm();
+        g = Factor.Cut(scratch, g, cutoff);
+        if (l.Columns > g.Columns) (l, g) = (g, l);
+        var (x, scale) = Cross(scratch, l, g);
+        var squared = traces - 2 * scale * NuclearNorm.Of(x);
+        if (squared > 1e-3 * traces || cutoff == Cutoff.Cran) return Math.Max(squared, 0);
+
+        // Close covariances lose their digits in that difference, but not in the residuals of the alignment.
+        var q = Rotation(scratch, l, g);
+        var residual = scratch.Copy(g);
+        Product.Multiply(l, q, residual, alpha: -1, beta: 1);
+        squared = residual.SquaredNorm() + Unmatched(scratch, l, q).SquaredNorm();
+        return squared > 1e-25 * traces ? squared : 0;
+    }
+
+    /// <summary>U Vᵀ, in scratch space.</summary>
+    public static Mat Rotation(Scratch scratch, Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
+    {
+        if (l.Columns > g.Columns) return scratch.Transpose(Rotation(scratch, g, l, cutoff));
+        var q = scratch.Matrix(l.Columns, g.Columns);
+        using var inner = Scratch.Open();
+        var (x, scale) = Cross(inner, l, g);
+        if (q.IsEmpty || Polar.TryFactor(x, q, Floor(scale, cutoff))) return q;
+        var svd = Svd.Of(inner, x, Floor(scale, cutoff));
+        Product.Multiply(svd.U, svd.V, q, Form.TransposeRight);
+        return q;
+    }
+
+    /// <summary>sum += weight × L U Vᵀ.</summary>
+    public static void AddAligned(Mat sum, double weight, Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
+    {
+        using var scratch = Scratch.Open();
+        Product.Multiply(l, Rotation(scratch, l, g, cutoff), sum, alpha: weight, beta: 1);
+    }
+
+    /// <summary>L (I − Q Qᵀ): the part of Σ that the rotation Q couples with no part of Γ.</summary>
+    public static Mat Unmatched(Scratch scratch, Mat l, Mat q)
+    {
+        var rest = scratch.Copy(l);
+        Product.Multiply(l, scratch.Outer(q), rest, alpha: -1, beta: 1);
+        return rest;
+    }
+
+    /// <summary>The symmetric square root of L Lᵀ, which is the factor nearest to the identity.</summary>
+    public static Mat Root(Scratch scratch, Mat l) => scratch.Multiply(l, Rotation(scratch, l, scratch.Identity(l.Rows)));
+
+    /// <summary>F, in scratch space, such that F Fᵀ is the map from Γ to Σ. It has one column for each singular value kept.</summary>
+    public static Mat MapFactor(Scratch scratch, Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
+    {
+        var isWide = l.Columns <= g.Columns;
+        var (x, scale) = isWide ? Cross(scratch, l, g) : Cross(scratch, g, l);
+        if (scale == 0) return l.ColumnRange(0, 0);
+        var q = scratch.Matrix(x.Rows, x.Columns);
+        if (Polar.TryFactor(x, q, Floor(scale, cutoff)))
+        {
+            // X Qᵀ is U S Uᵀ, or V S Vᵀ when X is GᵀL; its Cholesky factor serves as well as its root.
+            var h = scratch.Multiply(x, q, Form.TransposeRight, scale / 2);
+            h.AddScaled(1, scratch.Transpose(h));
+            if (Cholesky.TryFactor(h, 0))
+            {
+                var f = isWide ? scratch.Copy(l) : scratch.Multiply(l, q, Form.TransposeRight);
+                Cholesky.SolveRight(f, h);
+                return f;
+            }
+        }
+        var svd = Svd.Of(scratch, x, Floor(scale, cutoff));
+        var factor = scratch.Multiply(l, isWide ? svd.U : svd.V);
+        for (var j = 0; j < factor.Columns; j++) Vectors.Scale(factor.Column(j), 1 / Math.Sqrt(svd.Values[j] * scale));
+        return factor;
+    }
+
+    static (Mat X, double Scale) Cross(Scratch scratch, Mat l, Mat g)
+    {
+        var scale = Math.Sqrt(l.SquaredNorm()) * Math.Sqrt(g.SquaredNorm());
+        return scale < 1e-300 ? (scratch.Zeros(l.Columns, g.Columns), 0) : (scratch.Multiply(l, g, Form.TransposeLeft, 1 / scale), scale);
+    }
+
+    static double Floor(double scale, Cutoff cutoff) => cutoff == Cutoff.Cran ? Math.Clamp(Factor.CranFloor / scale, Noise, 2) : Noise;
+}

@@ -1,0 +1,2 @@
+global using FdW.Kernels;
+global using Mat = FdW.Kernels.Block<double>;

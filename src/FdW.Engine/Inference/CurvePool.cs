@@ -1,0 +1,145 @@
+namespace FdW;
+
+/// <summary>The curves of a test in the coordinates of their span, and the statistic of any regrouping of them.</summary>
+internal sealed class CurvePool
+{
+    readonly Team team;
+    readonly TestOptions options;
+    readonly BarycenterOptions barycenter;
+    readonly int[][] members;
+    readonly double[] weights;
+    readonly Subspace space;
+    readonly Mat curves;
+    readonly NearPooledSolver? shortcut;
+
+    /// <param name="team">The threads.</param>
+    /// <param name="centred">The curves to resample.</param>
+    /// <param name="spanning">Covariances whose ranges hold those curves.</param>
+    /// <param name="members">The positions of each group.</param>
+    /// <param name="options">The test, with its lambda settled.</param>
+    public CurvePool(Team team, GroupedCurves centred, Covariance[] spanning, int[][] members, TestOptions options)
+    {
+        (this.team, this.options, this.members) = (team, options, members);
+        barycenter = new BarycenterOptions { MaxIterations = options.BarycenterIterations, Cutoff = options.Cutoff };
+        weights = [.. members.Select(group => (double)group.Length / centred.Count)];
+        using var scratch = Scratch.Open();
+        space = Subspace.Exactly(spanning);
+        var coordinates = space.Project(scratch, centred.Values);
+        var ridge = Ridge.Of(options.Lambda, coordinates.SquaredNorm() / centred.Count, space.Ambient);
+        var smallest = members.Min(group => group.Length);
+        if (options.Cutoff == Cutoff.Relative && (ridge > 0 || smallest > space.Dimension))
+        {
+            var pooled = SymmetricEigen.Of(scratch, scratch.Outer(coordinates, 1.0 / centred.Count));
+            shortcut = NearPooledSolver.TryCreate(pooled.Values, ridge, weights, smallest, options.BarycenterIterations);
+            if (shortcut is not null) (space, coordinates) = (space.Rotated(pooled.Basis), scratch.Multiply(pooled.Basis, coordinates, Form.TransposeLeft));
+        }
+        curves = coordinates.Clone();
+    }
+
+    public double Flops => 5 * members.Length * Transport.Flops(curves.Rows, Math.Min(curves.Rows, members[0].Length), curves.Rows);
+
+    public double Statistic(ReadOnlySpan<int> order)
+    {
+        using var scratch = Scratch.Open();
+        return Terms(scratch, Regroup(scratch, order), default).Sum();
+    }
+
+    /// <summary>Each observed group's term, and the direction and variance ratio in which it differs most from the barycenter.</summary>
+    public (double[] Terms, Mat Directions, double[] Ratios) Observe()
+    {
+        using var scratch = Scratch.Open();
+        var groups = Regroup(scratch, [.. Enumerable.Range(0, curves.Columns)]);
+        var gamma = scratch.Matrix(curves.Rows, curves.Rows);
+        var terms = Terms(scratch, groups, gamma);
+        var (directions, ridge) = (Mat.Zeros(space.Ambient, groups.Length), RidgeOf(groups));
+        var ratios = team.Map(groups.Length, Math.Pow(2 * curves.Rows, 3), k =>
+        {
+            using var inner = Scratch.Open();
+            var difference = inner.Outer(groups[k]);
+            difference.AddToDiagonal(ridge);
+            difference.AddScaled(-1, gamma);
+            var eigen = SymmetricEigen.Of(inner, difference);
+            var leading = eigen.Values[0] >= -eigen.Values[^1] ? 0 : curves.Rows - 1;
+            var axis = eigen.Basis.ColumnRange(leading, 1);
+            var curve = space.Lift(inner, axis);
+            directions.ColumnRange(k, 1).AddScaled(curve.Span.Contains(curve.LargestMagnitude()) ? 1 : -1, curve);
+            return eigen.Values[leading] == 0 ? 1 : Math.Max(0, 1 + eigen.Values[leading] / Math.Abs(inner.Multiply(gamma, axis).Dot(axis)));
+        });
+        return (terms, directions, ratios);
+    }
+
+    Mat[] Regroup(Scratch scratch, ReadOnlySpan<int> order)
+    {
+        var groups = new Mat[members.Length];
+        var chosen = scratch.Matrix<int>(order.Length, 1).Span;
+        for (var k = 0; k < groups.Length; k++)
+        {
+            var positions = members[k];
+            for (var i = 0; i < positions.Length; i++) chosen[i] = order[positions[i]];
+            groups[k] = Factor.Contrasts(scratch, curves, chosen[..positions.Length]);
+        }
+        return groups;
+    }
+
+    double RidgeOf(Mat[] groups) =>
+        options.Lambda == 0 ? 0 : Ridge.Of(options.Lambda, groups.Select((group, k) => weights[k] * group.SquaredNorm()).Sum(), space.Ambient);
+
+    // Also writes the barycenter, unless gamma is empty.
+    double[] Terms(Scratch scratch, Mat[] groups, Mat gamma)
+    {
+        var ridge = RidgeOf(groups);
+        var terms = ShortTerms(groups, ridge, gamma) ?? GeneralTerms(scratch, groups, ridge, gamma);
+        for (var k = 0; k < terms.Length; k++) terms[k] *= members[k].Length;
+        return terms;
+    }
+
+    double[]? ShortTerms(Mat[] groups, double ridge, Mat gamma)
+    {
+        if (shortcut is null) return null;
+        using var scratch = Scratch.Open();
+        var centre = gamma.IsEmpty ? scratch.Matrix(curves.Rows, curves.Rows) : gamma;
+        if (shortcut.TrySolve(scratch, groups, ridge, centre) is not { } maps) return null;
+        var terms = new double[maps.Length];
+        for (var k = 0; k < maps.Length; k++)
+        {
+            maps[k].AddToDiagonal(-1.0);
+            terms[k] = options.Statistic == TestStatistic.Distance ? scratch.Multiply(maps[k], centre).Dot(maps[k]) : SquaredNorm(maps[k], ridge);
+        }
+        return terms;
+    }
+
+    double[] GeneralTerms(Scratch scratch, Mat[] groups, double ridge, Mat gamma)
+    {
+        var (whole, cut) = (new Mat[groups.Length], new Mat[groups.Length]);
+        for (var k = 0; k < groups.Length; k++)
+        {
+            whole[k] = Factor.WithRidge(scratch, Factor.Compress(scratch, groups[k]), ridge);
+            cut[k] = Factor.Cut(scratch, whole[k], options.Cutoff);
+        }
+
+        // Only an absolute tolerance, which can stop the iteration far from its limit, has to be judged on the grid.
+        var g = FixedPoint.MeanRoot(team, scratch, cut, weights);
+        FixedPoint.Iterate(team, cut, weights, g, options.Cutoff == Cutoff.Cran ? space : Subspace.Whole(g.Rows), barycenter, ridge, countsAsProgress: false);
+        if (!gamma.IsEmpty) Product.Outer(g, gamma);
+        return team.Map(groups.Length, Flops / 5 / groups.Length, k =>
+        {
+            if (options.Statistic == TestStatistic.Distance) return Transport.SquaredDistance(whole[k], g, options.Cutoff);
+            using var inner = Scratch.Open();
+            var tangent = inner.Outer(Transport.MapFactor(inner, cut[k], g, options.Cutoff));
+            tangent.AddToDiagonal(-1.0);
+            return SquaredNorm(tangent, ridge);
+        });
+    }
+
+    // Outside the span a map is zero, or the identity when there is a ridge.
+    double SquaredNorm(Mat tangent, double ridge)
+    {
+        var minusOnes = ridge > 0 ? 0 : space.Ambient - space.Dimension;
+        if (options.Norm == MapNorm.HilbertSchmidt) return tangent.SquaredNorm() + minusOnes;
+        using var scratch = Scratch.Open();
+        double sum = minusOnes, largest = Math.Min(minusOnes, 1);
+        foreach (var value in SymmetricEigen.Of(scratch, tangent, withVectors: false).Values)
+            (sum, largest) = (sum + Math.Abs(value), Math.Max(largest, Math.Abs(value)));
+        return options.Norm == MapNorm.Trace ? sum * sum : largest * largest;
+    }
+}

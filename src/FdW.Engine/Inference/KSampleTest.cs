@@ -1,0 +1,96 @@
+namespace FdW;
+
+/// <summary>Tests whether groups of curves share one covariance (Masarotto, Panaretos and Zemel, 2022).</summary>
+public static class KSampleTest
+{
+    /// <summary>Compares the statistic of the groups with its values after resampling.</summary>
+    public static TestResult Run(GroupedCurves curves, TestOptions? options = null, Execution? execution = null)
+    {
+        options ??= new TestOptions();
+        Check(curves, options);
+        using var team = new Team(execution);
+        team.Expect(options.Replicates);
+        return Test(team, curves, options);
+    }
+
+    /// <summary>Runs the test on each pair of groups, in the order (1, 2), (1, 3), …, (2, 3), …, from one stream of draws.</summary>
+    public static IReadOnlyList<PairResult> Pairwise(GroupedCurves curves, TestOptions? options = null, Execution? execution = null)
+    {
+        options ??= new TestOptions();
+        Check(curves, options);
+        options = options with { Sampler = options.Sampler ?? new SeededSampler(options.Seed) };
+        using var team = new Team(execution);
+        var count = curves.Labels.Count;
+        team.Expect((long)options.Replicates * count * (count - 1) / 2);
+        var pairs = new List<PairResult>();
+        for (var first = 0; first < count; first++)
+            for (var second = first + 1; second < count; second++)
+            {
+                var (pair, rows) = curves.Pair(first, second);
+                var strata = options.Strata is { } all ? rows.Select(i => all[i]).ToArray() : null;
+                pairs.Add(new PairResult(pair.Labels[0], pair.Labels[1], Test(team, pair, options with { Strata = strata }), 1));
+            }
+
+        var (adjusted, left) = (0.0, pairs.Count);
+        foreach (var i in Enumerable.Range(0, pairs.Count).OrderBy(i => pairs[i].Test.PValue).ToArray())
+            pairs[i] = pairs[i] with { HolmPValue = adjusted = Math.Clamp(left-- * pairs[i].Test.PValue, adjusted, 1) };
+        return pairs;
+    }
+
+    static void Check(GroupedCurves curves, TestOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(curves);
+        Require.That(curves.Labels.Count > 1, "All curves are in a single group. The test compares two or more.");
+        Require.AtLeast(options.Replicates, 1, nameof(options.Replicates));
+        Require.AtLeast(options.BarycenterIterations, 0, nameof(options.BarycenterIterations));
+        Require.Defined(options.Statistic, nameof(options.Statistic));
+        Require.Defined(options.Resampling, nameof(options.Resampling));
+        Require.Defined(options.Norm, nameof(options.Norm));
+        Require.Defined(options.Cutoff, nameof(options.Cutoff));
+        Require.That(options.Strata is null || options.Strata.Count == curves.Count,
+            $"`Strata` has {options.Strata?.Count} labels for {curves.Count} curves. Give one for each.");
+        MemoryBudget.RequireMatrix(options.Replicates, 1);
+    }
+
+    static TestResult Test(Team team, GroupedCurves curves, TestOptions options)
+    {
+        var resampler = new Resampler(curves.Count, options);
+        Require.That(resampler.Mixes(curves.GroupOf),
+            "Each stratum holds curves of one group only, so no curve can change group. Strata are blocks, such as subjects, that span the groups.");
+        if (options.AutomaticLambda) options = options with { Lambda = Ridge.Automatic(curves) };
+        var covariances = curves.Covariances(team);
+        var aligned = new CurvePool(team, curves.Centred(), covariances, curves.Members, options);
+        var (terms, directions, ratios) = aligned.Observe();
+        var pool = options.Align ? aligned : new CurvePool(team, curves.Pooled().Centred(), curves.Pooled().Covariances(team), curves.Members, options);
+        var scale = options.Statistic == TestStatistic.Transport ? curves.Dimension : covariances.Max(covariance => covariance.Trace);
+        return new TestResult(terms.Sum(), Replicate(team, pool, resampler, curves.Count, options.Replicates), scale * curves.Count)
+        {
+            Contributions = terms,
+            Directions = directions.ToMatrix(),
+            VarianceRatios = ratios,
+            Lambda = options.Lambda,
+        };
+    }
+
+    // Two batches of draws are alive at a time: the calling thread draws the next while the others work on this one.
+    static double[] Replicate(Team team, CurvePool pool, Resampler resampler, int count, int replicates)
+    {
+        using var scratch = Scratch.Open();
+        var values = new double[replicates];
+        var batch = Math.Min(replicates, team.Threads * Math.Clamp((1 << 18) / count, 2, 64));
+        var (current, next) = (scratch.Matrix<int>(count, batch), scratch.Matrix<int>(count, batch));
+        void Draw(Block<int> orders, int left)
+        {
+            for (var b = 0; b < Math.Min(batch, left); b++) resampler.Draw(orders.Column(b));
+        }
+
+        Draw(current, replicates);
+        for (var left = replicates; left > 0; left -= batch, (current, next) = (next, current))
+            team.For(Math.Min(batch, left), pool.Flops, b =>
+            {
+                values[replicates - left + b] = pool.Statistic(current.Column(b));
+                team.Advance();
+            }, meanwhile: () => Draw(next, left - batch));
+        return values;
+    }
+}

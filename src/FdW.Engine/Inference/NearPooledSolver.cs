@@ -1,0 +1,163 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+
+namespace FdW;
+
+/// <summary>
+/// The barycenter and its maps for covariances near the pooled one, with no decomposition. In the pooled eigenbasis,
+/// with R_k = Σ_k − t_k Γ t_k and R their weighted mean, it iterates t_k += (R_k − R) ⊘ (λ_i + λ_j) and Γ += R.
+/// It declines unless its residual is at the tolerance, the maps are positive definite, and the steps that the
+/// caller allowed the ordinary iteration would have reached the same limit.
+/// </summary>
+internal sealed class NearPooledSolver
+{
+    const int Depth = 3, MaxRounds = 60;
+
+    // Residuals, as shares of the first. Single precision only supplies a start: the last rounds are always double.
+    const double SingleTolerance = 1e-5, DoubleTolerance = 1e-8;
+
+    // The most that the bound on the ordinary iteration's remaining error may be. The bound is about half a step's
+    // worth too large at each step, so the true gap is some thousand times smaller.
+    const double AllowedGap = 1e-6;
+
+    readonly int size;
+    readonly PackedLayout layout;
+    readonly double[] weights;
+    readonly double unit, allowedRate;
+    readonly Constants<double> doubles;
+    readonly Constants<float> singles;
+    readonly float[] start;
+
+    NearPooledSolver(double[] variances, double unit, double[] weights, double allowedRate)
+    {
+        (size, this.unit, this.weights, this.allowedRate) = (variances.Length, unit, weights, allowedRate);
+        layout = new PackedLayout(size);
+        var scale = Packed((i, j) => 2 * Math.Sqrt(variances[i] * variances[j]));
+        doubles = new(Packed((i, j) => 1 / (variances[i] + variances[j])), scale, [.. scale.Select(value => 1 / value)], new double[layout.Length], weights);
+        singles = new(Single(doubles.Gain), Single(doubles.Scale), Single(doubles.Unscale), Single(doubles.Zero), Single(weights));
+        var identity = Single(Packed((i, j) => i == j ? 1 : 0));
+        start = [.. identity.Select(value => value / 2), .. weights.SelectMany(_ => identity)];
+    }
+
+    /// <summary>A solver for groups of at least <paramref name="smallest"/> curves, if it is likely to succeed.</summary>
+    public static NearPooledSolver? TryCreate(ReadOnlySpan<double> pooled, double ridge, double[] weights, int smallest, int steps)
+    {
+        double[] variances = [.. pooled.ToArray().Select(value => Math.Max(value, 0) + ridge)];
+        var unit = variances.Sum();
+        if (!(variances[^1] > 100 * Rounding.Variance * unit)) return null;
+
+        // A map from n curves in p effective dimensions has eigenvalues of variance about p / 4n.
+        var effective = variances.Sum(value => (value - ridge) / value);
+        var allowedRate = Math.Pow(AllowedGap, 1.0 / (steps + 1));
+        if (effective > 0.7 * (smallest - 1) || effective * (weights.Length - 1) / weights.Length / 4 / (smallest - 1) > allowedRate) return null;
+        return new NearPooledSolver([.. variances.Select(value => value / unit)], unit, weights, allowedRate);
+    }
+
+    /// <summary>Returns the maps to each F Fᵀ + ridge I, in scratch space, and writes the barycenter; or returns null.</summary>
+    public Mat[]? TrySolve(Scratch scratch, Mat[] factors, double ridge, Mat gamma)
+    {
+        var (length, count) = (layout.Length, factors.Length);
+        var (targets, state) = (scratch.Matrix(length, count), scratch.Matrix(length, count + 1));
+        for (var k = 0; k < count; k++)
+        {
+            Product.Multiply(factors[k], factors[k], gamma, Form.TransposeRight | Form.Lower, 1 / unit);
+            gamma.AddToDiagonal(ridge / unit);
+            layout.Pack(gamma, targets.ColumnRange(k, 1));
+        }
+
+        var (roughTargets, rough) = (scratch.Matrix<float>(length, count), scratch.Matrix<float>(length, count + 1));
+        TensorPrimitives.ConvertTruncating<double, float>(targets.Span, roughTargets.Span);
+        start.CopyTo(rough.Span);
+        var first = 0.0;
+        if (!Iterate(singles, roughTargets, rough, SingleTolerance, 2e-7 * Math.Sqrt(rough.Span.Length), ref first)) return null;
+        TensorPrimitives.ConvertTruncating<float, double>(rough.Span, state.Span);
+        if (!Iterate(doubles, targets, state, DoubleTolerance, 1e-15 * Math.Sqrt(state.Span.Length), ref first)) return null;
+
+        var maps = new Mat[count];
+        for (var k = 0; k < count; k++) maps[k] = Unpack(state.ColumnRange(k + 1, 1), scratch.Matrix(size, size));
+        if (!OrdinaryStepsAgree(maps)) return null;
+        Vectors.WeightedDifference<double>(state.Column(0), doubles.Zero, doubles.Scale, state.Column(0));
+        layout.Unpack(state.ColumnRange(0, 1), gamma);
+        gamma.Scale(unit);
+        return maps;
+    }
+
+    static float[] Single(double[] values) => [.. values.Select(value => (float)value)];
+
+    double[] Packed(Func<int, int, double> entry)
+    {
+        using var scratch = Scratch.Open();
+        var matrix = scratch.Matrix(size, size);
+        for (var j = 0; j < size; j++)
+            for (var i = j; i < size; i++) matrix[i, j] = entry(i, j);
+        var packed = new double[layout.Length];
+        layout.Pack(matrix, new Mat(packed, packed.Length, 1));
+        return packed;
+    }
+
+    Block<T> Unpack<T>(Block<T> packed, Block<T> room) where T : unmanaged
+    {
+        if (layout.IsWhole) return packed.Slice(0, size, size);
+        layout.Unpack(packed, room);
+        return room;
+    }
+
+    // Column 0 of the state is Γ over its scale, so that every direction counts alike; the others are the maps.
+    bool Iterate<T>(Constants<T> constants, Block<T> targets, Block<T> state, double tolerance, double floor, ref double first)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var scratch = Scratch.Open();
+        var anderson = new Anderson<T>(scratch, state.Span.Length, Depth);
+        Block<T> gammaRoom = scratch.Matrix<T>(size, size), mapRoom = scratch.Matrix<T>(size, size), half = scratch.Matrix<T>(size, size);
+        Block<T> image = scratch.Matrix<T>(size, size), packedGamma = scratch.Matrix<T>(layout.Length, 1);
+        for (var round = 0; round < MaxRounds; round++)
+        {
+            var step = anderson.Step.Slice(0, state.Rows, state.Columns);
+            var mean = step.Column(0);
+            mean.Clear();
+            Vectors.WeightedDifference<T>(state.Column(0), constants.Zero, constants.Scale, packedGamma.Span);
+            var gamma = Unpack(packedGamma, gammaRoom);
+            for (var k = 0; k < targets.Columns; k++)
+            {
+                var residual = step.ColumnRange(k + 1, 1);
+                if (first == 0) packedGamma.CopyTo(residual);
+                else
+                {
+                    var map = Unpack(state.ColumnRange(k + 1, 1), mapRoom);
+                    Product.Multiply(map, gamma, half, Form.Plain, T.One, T.Zero);
+                    Product.Multiply(half, map, layout.IsWhole ? residual.Slice(0, size, size) : image, layout.IsWhole ? Form.Plain : Form.Lower, T.One, T.Zero);
+                    if (!layout.IsWhole) layout.Pack(image, residual);
+                }
+                Vectors.Combine(T.One, targets.Column(k), -T.One, residual.Span, residual.Span);
+                Vectors.AddScaled(mean, constants.Weights[k], residual.Span);
+            }
+            for (var k = 1; k < step.Columns; k++) Vectors.WeightedDifference<T>(step.Column(k), mean, constants.Gain, step.Column(k));
+            Vectors.WeightedDifference<T>(mean, constants.Zero, constants.Unscale, mean);
+
+            var norm = anderson.Advance(state.Span);
+            if (first == 0) first = Math.Max(norm, double.Epsilon);
+            if (norm <= Math.Max(tolerance * first, floor)) return true;
+            if (!(norm < 4 * first * Math.Pow(0.8, round))) return false;
+        }
+        return false;
+    }
+
+    // Near the barycenter, an ordinary step shrinks the error by a factor of at most ‖Σ w_k t_k⁻¹ − I‖₂.
+    bool OrdinaryStepsAgree(Mat[] maps)
+    {
+        using var scratch = Scratch.Open();
+        var margin = scratch.Zeros(size, size);
+        margin.AddToDiagonal(1 + allowedRate);
+        for (var k = 0; k < maps.Length; k++)
+        {
+            using var inner = Scratch.Open();
+            var lower = inner.Copy(maps[k]);
+            if (!Cholesky.TryFactor(lower, 0)) return false;
+            var root = Cholesky.InverseTranspose(inner, lower);
+            Product.Multiply(root, root, margin, Form.TransposeRight | Form.Lower, -weights[k], 1);
+        }
+        return Cholesky.TryFactor(margin, 0);
+    }
+
+    sealed record Constants<T>(T[] Gain, T[] Scale, T[] Unscale, T[] Zero, T[] Weights);
+}

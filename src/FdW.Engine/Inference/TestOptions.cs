@@ -1,0 +1,74 @@
+namespace FdW;
+
+/// <summary>What the K-sample test measures, for groups of n_k curves with covariances Σ_k and barycenter Γ.</summary>
+public enum TestStatistic
+{
+    /// <summary>Σ n_k ‖t_k − I‖², with t_k the optimal map from Γ to Σ_k.</summary>
+    Transport,
+
+    /// <summary>Σ n_k d²(Σ_k, Γ).</summary>
+    Distance,
+}
+
+/// <summary>How the null distribution is simulated.</summary>
+public enum Resampling
+{
+    /// <summary>The curves are shuffled between the groups.</summary>
+    Permutation,
+
+    /// <summary>Each group is drawn with replacement from all curves.</summary>
+    Bootstrap,
+}
+
+/// <summary>The norm of t_k − I in the transport statistic.</summary>
+public enum MapNorm
+{
+    /// <summary>The root of the sum of its squared eigenvalues.</summary>
+    HilbertSchmidt,
+
+    /// <summary>The sum of its absolute eigenvalues.</summary>
+    Trace,
+
+    /// <summary>Its largest absolute eigenvalue.</summary>
+    Operator,
+}
+
+/// <summary>Settings of <see cref="KSampleTest"/>.</summary>
+public sealed record TestOptions
+{
+    /// <summary>B, the number of resampled data sets.</summary>
+    public int Replicates { get; init; } = 1000;
+
+    /// <summary>What is measured.</summary>
+    public TestStatistic Statistic { get; init; }
+
+    /// <summary>How the null distribution is simulated.</summary>
+    public Resampling Resampling { get; init; }
+
+    /// <summary>The norm in the transport statistic.</summary>
+    public MapNorm Norm { get; init; }
+
+    /// <summary>Whether each group is centred on its own mean before resampling, so that unequal means do no harm.</summary>
+    public bool Align { get; init; } = true;
+
+    /// <summary>The most steps of each barycenter.</summary>
+    public int BarycenterIterations { get; init; } = 10;
+
+    /// <summary>Each Σ_k is replaced by Σ_k + Lambda s I, where s is the mean of tr Σ_k / M with weights n_k.</summary>
+    public double Lambda { get; init; }
+
+    /// <summary>Takes <see cref="Lambda"/> from the Ledoit–Wolf shrinkage of the pooled curves, without their labels.</summary>
+    public bool AutomaticLambda { get; init; }
+
+    /// <summary>A block label for each curve. Curves are then resampled within their blocks only.</summary>
+    public IReadOnlyList<int>? Strata { get; init; }
+
+    /// <summary>Which eigenvalues count as zero.</summary>
+    public Cutoff Cutoff { get; init; }
+
+    /// <summary>The seed of the draws, unless there is a <see cref="Sampler"/>.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>A source of draws of your own.</summary>
+    public ISampler? Sampler { get; init; }
+}

@@ -1,0 +1,101 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace FdW.Kernels;
+
+/// <summary>A column-major matrix: a view of a managed array, of scratch space or of the caller's memory.</summary>
+internal readonly unsafe struct Block<T> where T : unmanaged
+{
+    const int CacheLine = 64;
+
+    readonly T[]? array;
+
+    // Bytes from the start of the array, or the address when there is no array.
+    readonly nint position;
+
+    Block(T[]? array, nint position, int rows, int columns, int stride) =>
+        (this.array, this.position, Rows, Columns, Stride) = (array, position, rows, columns, stride);
+
+    public Block(T[] array, int rows, int columns) : this(array, 0, rows, columns, rows) =>
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((long)rows * columns, array.Length);
+
+    public Block(T* address, int rows, int columns) : this(null, (nint)address, rows, columns, rows) { }
+
+    public int Rows { get; }
+    public int Columns { get; }
+    public int Stride { get; }
+    public bool IsEmpty => Rows == 0 || Columns == 0;
+    public bool IsContiguous => Stride == Rows || Columns <= 1;
+
+    public ref T Origin
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref array is null ? ref *(T*)position : ref Unsafe.AddByteOffset(ref MemoryMarshal.GetArrayDataReference(array), position);
+    }
+
+    /// <summary>All entries, column after column.</summary>
+    public Span<T> Span => IsContiguous
+        ? MemoryMarshal.CreateSpan(ref Origin, checked(Rows * Columns))
+        : throw new InvalidOperationException("The block has gaps between its columns.");
+
+    public ref T this[int row, int column]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref Column(column)[row];
+    }
+
+    /// <summary>A zero matrix on the managed heap. Large ones start on a cache line.</summary>
+    public static Block<T> Zeros(int rows, int columns)
+    {
+        var length = (long)rows * columns;
+        if (length < 1024) return new(new T[length], rows, columns);
+        MemoryBudget.RequireMatrix(rows, columns, sizeof(T));
+        var array = GC.AllocateArray<T>((int)length + CacheLine / sizeof(T), pinned: true);
+        return new(array, -(nint)Unsafe.AsPointer(ref array[0]) & (CacheLine - 1), rows, columns, rows);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<T> Column(int column)
+    {
+        if ((uint)column >= (uint)Columns) OutOfRange();
+        return MemoryMarshal.CreateSpan(ref Unsafe.Add(ref Origin, (nint)column * Stride), Rows);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Block<T> Part(int row, int column, int rows, int columns)
+    {
+        if ((row | column | rows | columns) < 0 || row + rows > Rows || column + columns > Columns) OutOfRange();
+        return new(array, position + ((nint)column * Stride + row) * sizeof(T), rows, columns, Stride);
+    }
+
+    public Block<T> ColumnRange(int first, int count) => Part(0, first, Rows, count);
+
+    /// <summary>One column, read as a matrix of its own.</summary>
+    public Block<T> Slice(int column, int rows, int columns)
+    {
+        if ((long)rows * columns != Rows) OutOfRange();
+        return new(array, ColumnRange(column, 1).position, rows, columns, rows);
+    }
+
+    public void Clear()
+    {
+        for (var j = 0; j < Columns; j++) Column(j).Clear();
+    }
+
+    public void CopyTo(Block<T> target)
+    {
+        if (target.Rows != Rows || target.Columns != Columns) OutOfRange();
+        if (IsContiguous && target.IsContiguous) Span.CopyTo(target.Span);
+        else for (var j = 0; j < Columns; j++) Column(j).CopyTo(target.Column(j));
+    }
+
+    /// <summary>A copy on the managed heap, which outlives any scratch scope.</summary>
+    public Block<T> Clone()
+    {
+        var copy = Zeros(Rows, Columns);
+        CopyTo(copy);
+        return copy;
+    }
+
+    static void OutOfRange() => throw new InvalidOperationException("A matrix index or shape is out of range.");
+}

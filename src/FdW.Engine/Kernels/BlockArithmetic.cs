@@ -1,0 +1,30 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+
+namespace FdW.Kernels;
+
+/// <summary>Entry-wise arithmetic on contiguous matrices.</summary>
+internal static class BlockArithmetic
+{
+    public static double SquaredNorm(this Mat a) => a.Dot(a);
+
+    public static double Dot(this Mat a, Mat b) => Vectors.Dot<double>(a.Span, b.Span);
+
+    public static double LargestMagnitude(this Mat a) => a.IsEmpty ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude<double>(a.Span));
+
+    public static void Scale(this Mat a, double factor) => Vectors.Scale(a.Span, factor);
+
+    public static void AddScaled(this Mat a, double factor, Mat b) => Vectors.AddScaled(a.Span, factor, b.Span);
+
+    public static void AddToDiagonal<T>(this Block<T> a, T value) where T : unmanaged, INumber<T>
+    {
+        for (var i = 0; i < a.Rows; i++) a[i, i] += value;
+    }
+
+    public static double Trace(this Mat a)
+    {
+        var sum = 0.0;
+        for (var i = 0; i < a.Rows; i++) sum += a[i, i];
+        return sum;
+    }
+}

@@ -1,0 +1,107 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace FdW.Kernels;
+
+/// <summary>One SIMD register. Kernels are written once against this, and compiled for each width.</summary>
+internal unsafe interface ILanes<TV, T> where TV : struct, ILanes<TV, T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    static abstract int Count { get; }
+
+    /// <summary>The height, in registers, of the tallest product tile that fits the register file.</summary>
+    static abstract int TileHeight { get; }
+
+    static abstract TV Load(T* source);
+    static abstract void Store(T* target, TV value);
+    static abstract TV All(T value);
+    static abstract TV MulAdd(TV a, TV b, TV addend);
+    static abstract T Sum(TV value);
+    static abstract TV operator +(TV a, TV b);
+    static abstract TV operator -(TV a, TV b);
+    static abstract TV operator *(TV a, TV b);
+    static abstract TV operator /(TV a, TV b);
+}
+
+internal readonly unsafe struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes512<T>, T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    readonly Vector512<T> v = value;
+
+    public static int Count => Vector512<T>.Count;
+    public static int TileHeight => 4;
+    [MethodImpl(AggressiveInlining)] public static Lanes512<T> Load(T* source) => new(Vector512.Load(source));
+    [MethodImpl(AggressiveInlining)] public static void Store(T* target, Lanes512<T> value) => value.v.Store(target);
+    [MethodImpl(AggressiveInlining)] public static Lanes512<T> All(T value) => new(Vector512.Create(value));
+    [MethodImpl(AggressiveInlining)] public static T Sum(Lanes512<T> value) => Vector512.Sum(value.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes512<T> operator +(Lanes512<T> a, Lanes512<T> b) => new(a.v + b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes512<T> operator -(Lanes512<T> a, Lanes512<T> b) => new(a.v - b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes512<T> operator *(Lanes512<T> a, Lanes512<T> b) => new(a.v * b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes512<T> operator /(Lanes512<T> a, Lanes512<T> b) => new(a.v / b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> MulAdd(Lanes512<T> a, Lanes512<T> b, Lanes512<T> addend) => new(typeof(T) == typeof(double)
+        ? Vector512.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), addend.v.AsDouble()).As<double, T>()
+        : Vector512.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), addend.v.AsSingle()).As<float, T>());
+}
+
+internal readonly unsafe struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes256<T>, T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    readonly Vector256<T> v = value;
+
+    public static int Count => Vector256<T>.Count;
+    public static int TileHeight => 2;
+    [MethodImpl(AggressiveInlining)] public static Lanes256<T> Load(T* source) => new(Vector256.Load(source));
+    [MethodImpl(AggressiveInlining)] public static void Store(T* target, Lanes256<T> value) => value.v.Store(target);
+    [MethodImpl(AggressiveInlining)] public static Lanes256<T> All(T value) => new(Vector256.Create(value));
+    [MethodImpl(AggressiveInlining)] public static T Sum(Lanes256<T> value) => Vector256.Sum(value.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes256<T> operator +(Lanes256<T> a, Lanes256<T> b) => new(a.v + b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes256<T> operator -(Lanes256<T> a, Lanes256<T> b) => new(a.v - b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes256<T> operator *(Lanes256<T> a, Lanes256<T> b) => new(a.v * b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes256<T> operator /(Lanes256<T> a, Lanes256<T> b) => new(a.v / b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> MulAdd(Lanes256<T> a, Lanes256<T> b, Lanes256<T> addend) => new(typeof(T) == typeof(double)
+        ? Vector256.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), addend.v.AsDouble()).As<double, T>()
+        : Vector256.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), addend.v.AsSingle()).As<float, T>());
+}
+
+internal readonly unsafe struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes128<T>, T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    readonly Vector128<T> v = value;
+
+    public static int Count => Vector128<T>.Count;
+    public static int TileHeight => AdvSimd.Arm64.IsSupported ? 4 : 2;
+    [MethodImpl(AggressiveInlining)] public static Lanes128<T> Load(T* source) => new(Vector128.Load(source));
+    [MethodImpl(AggressiveInlining)] public static void Store(T* target, Lanes128<T> value) => value.v.Store(target);
+    [MethodImpl(AggressiveInlining)] public static Lanes128<T> All(T value) => new(Vector128.Create(value));
+    [MethodImpl(AggressiveInlining)] public static T Sum(Lanes128<T> value) => Vector128.Sum(value.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes128<T> operator +(Lanes128<T> a, Lanes128<T> b) => new(a.v + b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes128<T> operator -(Lanes128<T> a, Lanes128<T> b) => new(a.v - b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes128<T> operator *(Lanes128<T> a, Lanes128<T> b) => new(a.v * b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes128<T> operator /(Lanes128<T> a, Lanes128<T> b) => new(a.v / b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> MulAdd(Lanes128<T> a, Lanes128<T> b, Lanes128<T> addend) => new(typeof(T) == typeof(double)
+        ? Vector128.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), addend.v.AsDouble()).As<double, T>()
+        : Vector128.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), addend.v.AsSingle()).As<float, T>());
+}
+
+/// <summary>A single number, for runs shorter than any register.</summary>
+internal readonly unsafe struct OneLane<T>(T value) : ILanes<OneLane<T>, T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    readonly T v = value;
+
+    public static int Count => 1;
+    public static int TileHeight => 2;
+    public static OneLane<T> Load(T* source) => new(*source);
+    public static void Store(T* target, OneLane<T> value) => *target = value.v;
+    public static OneLane<T> All(T value) => new(value);
+    public static T Sum(OneLane<T> value) => value.v;
+    public static OneLane<T> operator +(OneLane<T> a, OneLane<T> b) => new(a.v + b.v);
+    public static OneLane<T> operator -(OneLane<T> a, OneLane<T> b) => new(a.v - b.v);
+    public static OneLane<T> operator *(OneLane<T> a, OneLane<T> b) => new(a.v * b.v);
+    public static OneLane<T> operator /(OneLane<T> a, OneLane<T> b) => new(a.v / b.v);
+    public static OneLane<T> MulAdd(OneLane<T> a, OneLane<T> b, OneLane<T> addend) => new(a.v * b.v + addend.v);
+}

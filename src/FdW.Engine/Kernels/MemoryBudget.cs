@@ -1,0 +1,20 @@
+namespace FdW.Kernels;
+
+/// <summary>Refuses an allocation that cannot succeed, before the operating system ends the process for it.</summary>
+internal static class MemoryBudget
+{
+    const double AlwaysAllowed = 64e6;
+
+    /// <summary>The machine's memory, or the container's limit if that is lower.</summary>
+    public static double Total => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    public static void RequireMatrix(int rows, int columns, int entryBytes = sizeof(double))
+    {
+        var entries = (double)rows * columns;
+        var bytes = entries * entryBytes;
+        if (bytes > AlwaysAllowed && (entries > Array.MaxLength - 64 || bytes > Total))
+            throw new InsufficientMemoryException(
+                $"A {rows} x {columns} matrix needs {bytes / 1e9:0.0#} GB, which does not fit in memory. " +
+                "Keep covariances as factors, or use a coarser grid.");
+    }
+}

@@ -1,0 +1,23 @@
+namespace FdW.Kernels;
+
+/// <summary>Puts spectra, and the vectors that go with them, in order.</summary>
+internal static class Ordering
+{
+    /// <summary>Sorts the values, largest first, and returns where each came from.</summary>
+    public static Span<int> Descending(Scratch scratch, Span<double> values)
+    {
+        var order = scratch.Matrix<int>(values.Length, 1).Span;
+        for (var i = 0; i < order.Length; i++) order[i] = i;
+        values.Sort(order);
+        values.Reverse();
+        order.Reverse();
+        return order;
+    }
+
+    public static Mat Gather(Scratch scratch, Mat source, ReadOnlySpan<int> columns)
+    {
+        var target = scratch.Matrix(source.Rows, columns.Length);
+        for (var j = 0; j < columns.Length; j++) source.Column(columns[j]).CopyTo(target.Column(j));
+        return target;
+    }
+}

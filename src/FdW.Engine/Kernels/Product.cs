@@ -1,0 +1,135 @@
+using System.Numerics;
+
+namespace FdW.Kernels;
+
+/// <summary>Which operands of a product are transposed, and whether the result's upper triangle is needed.</summary>
+[Flags]
+internal enum Form
+{
+    Plain = 0,
+    TransposeLeft = 1,
+    TransposeRight = 2,
+
+    /// <summary>Entries above the diagonal may be left with any value.</summary>
+    Lower = 4,
+}
+
+/// <summary>Matrix products.</summary>
+internal static unsafe class Product
+{
+    const int DepthBlock = 256;
+    const int ColumnBlock = 258;
+
+    /// <summary>c = alpha a b + beta c. With beta = 0, c is not read. It may not overlap a or b.</summary>
+    public static void Multiply<T>(Block<T> a, Block<T> b, Block<T> c, Form form, T alpha, T beta) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var (rows, depth) = (form & Form.TransposeLeft) != 0 ? (a.Columns, a.Rows) : (a.Rows, a.Columns);
+        var (inner, columns) = (form & Form.TransposeRight) != 0 ? (b.Columns, b.Rows) : (b.Rows, b.Columns);
+        if (rows != c.Rows || columns != c.Columns || depth != inner) throw new InvalidOperationException("The shapes of a product differ.");
+        if (c.IsEmpty) return;
+        fixed (T* pa = &a.Origin, pb = &b.Origin, pc = &c.Origin)
+        {
+            var kernel = new Panels<T>(pa, a.Stride, pb, b.Stride, pc, c.Stride, rows, columns, depth, form, alpha, beta);
+            Simd.Run<Panels<T>, T>(ref kernel, rows);
+        }
+    }
+
+    public static void Multiply(Mat a, Mat b, Mat c, Form form = Form.Plain, double alpha = 1, double beta = 0) =>
+        Multiply<double>(a, b, c, form, alpha, beta);
+
+    /// <summary>The product, in scratch space.</summary>
+    public static Mat Multiply(this Scratch scratch, Mat a, Mat b, Form form = Form.Plain, double alpha = 1)
+    {
+        var c = scratch.Matrix((form & Form.TransposeLeft) != 0 ? a.Columns : a.Rows, (form & Form.TransposeRight) != 0 ? b.Rows : b.Columns);
+        Multiply(a, b, c, form, alpha);
+        return c;
+    }
+
+    /// <summary>A product that is known to be symmetric, at about half the cost and symmetric to the last bit.</summary>
+    public static void Symmetric(Mat a, Mat b, Mat c, Form form = Form.Plain, double alpha = 1, double beta = 0)
+    {
+        Multiply(a, b, c, form | Form.Lower, alpha, beta);
+        Transposition.Mirror(c);
+    }
+
+    /// <summary>c = alpha a aᵀ + beta c.</summary>
+    public static void Outer(Mat a, Mat c, double alpha = 1, double beta = 0) => Symmetric(a, a, c, Form.TransposeRight, alpha, beta);
+
+    public static Mat Outer(this Scratch scratch, Mat a, double alpha = 1)
+    {
+        var c = scratch.Matrix(a.Rows, a.Rows);
+        Outer(a, c, alpha);
+        return c;
+    }
+
+    /// <summary>alpha aᵀ a, in scratch space.</summary>
+    public static Mat Inner(this Scratch scratch, Mat a, double alpha = 1)
+    {
+        var c = scratch.Matrix(a.Columns, a.Columns);
+        Symmetric(a, a, c, Form.TransposeLeft, alpha);
+        return c;
+    }
+
+    // A panel is a few registers' worth of rows. The last register of the last panel steps back to end on the last
+    // row, so no size needs masks or padding; the shorter panels come first, so it only overlaps its own panel.
+    readonly struct Panels<T>(T* a, nint aStride, T* b, nint bStride, T* c, nint cStride, int rows, int columns, int depth, Form form, T alpha, T beta)
+        : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        public void Run<TV>() where TV : struct, ILanes<TV, T>
+        {
+            if ((form & Form.TransposeLeft) == 0 && (columns <= 24 || (long)aStride * depth * sizeof(T) <= 24 << 10))
+            {
+                Sweep<TV>(null);
+                return;
+            }
+            using var scratch = Scratch.Open();
+            fixed (T* packed = &scratch.Matrix<T>(TV.TileHeight * TV.Count, DepthBlock).Origin) Sweep<TV>(packed);
+        }
+
+        void Sweep<TV>(T* packed) where TV : struct, ILanes<TV, T>
+        {
+            var registers = (rows + TV.Count - 1) / TV.Count;
+            var isLong = (long)rows * columns * depth > 1 << 21;
+            var (bStep, bColumn) = (form & Form.TransposeRight) != 0 ? (bStride, 1) : ((nint)1, bStride);
+            var tile = new Tile<TV, T> { BStep = bStep, BColumn = bColumn, CColumn = cStride, Alpha = alpha };
+            for (var k = 0; k == 0 || k < depth; k += DepthBlock)
+            {
+                tile.Depth = Math.Min(DepthBlock, depth - k);
+                tile.Beta = k == 0 ? beta : T.One;
+                for (var column = 0; column < columns; column += ColumnBlock)
+                {
+                    if (isLong) Checkpoint.Pass();
+                    for (int done = 0, height; done < registers; done += height)
+                    {
+                        var left = registers - done;
+                        height = left > 2 * TV.TileHeight ? TV.TileHeight : left > TV.TileHeight ? left / 2 : left;
+                        var row = done * TV.Count;
+                        var count = Math.Min(height * TV.Count, rows - row);
+                        var width = Math.Min(ColumnBlock, ((form & Form.Lower) != 0 ? Math.Min(columns, row + count) : columns) - column);
+                        if (width <= 0) continue;
+                        tile.Last = count - TV.Count;
+                        tile.A = packed == null ? a + row + k * aStride : packed;
+                        tile.AStep = packed == null ? aStride : height * TV.Count;
+                        if (packed != null) Pack<TV>(row, count, k, tile.Depth, packed, tile.AStep);
+                        tile.Run(height, b + k * bStep + column * bColumn, c + row + column * cStride, width);
+                    }
+                }
+            }
+        }
+
+        void Pack<TV>(int row, int count, int k, int steps, T* packed, nint stride) where TV : struct, ILanes<TV, T>
+        {
+            if ((form & Form.TransposeLeft) != 0)
+            {
+                Transposition.Copy(a + k + row * aStride, aStride, packed, stride, steps, count);
+                return;
+            }
+            nint last = count - TV.Count, step = aStride;
+            for (var from = a + row + k * step; steps > 0; steps--, from += step, packed += stride)
+            {
+                for (nint i = 0; i < last; i += TV.Count) TV.Store(packed + i, TV.Load(from + i));
+                TV.Store(packed + last, TV.Load(from + last));
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+using System.Runtime.InteropServices;
+
+namespace FdW.Kernels;
+
+/// <summary>
+/// Uninitialised work space, taken from the thread's stack of native memory and given back when the scope ends.
+/// Only the innermost open scope may allocate, and nothing it hands out may outlive it.
+/// </summary>
+internal readonly unsafe ref struct Scratch
+{
+    const int Alignment = 64;
+    const long ChunkBytes = 8 << 20;
+
+    // Fresh pages cost as much as a small problem's arithmetic, so a few arenas stay warm between calls.
+    const int KeptArenas = 4;
+    const long KeptBytes = 32 << 20;
+
+    static readonly Stack<Arena> Idle = [];
+    [ThreadStatic] static Arena? current;
+
+    readonly Arena arena;
+    readonly int chunk;
+    readonly long used;
+
+    Scratch(Arena arena) => (this.arena, chunk, used) = (arena, arena.Chunk, arena.Used);
+
+    public static Scratch Open()
+    {
+        var arena = current;
+        if (arena is null)
+            lock (Idle) current = arena = Idle.TryPop(out var idle) ? idle : new Arena();
+        arena.Depth++;
+        return new Scratch(arena);
+    }
+
+    public Mat Matrix(int rows, int columns) => Matrix<double>(rows, columns);
+
+    public Block<T> Matrix<T>(int rows, int columns) where T : unmanaged
+    {
+        var bytes = (long)rows * columns * sizeof(T);
+        if (bytes > ChunkBytes) MemoryBudget.RequireMatrix(rows, columns, sizeof(T));
+        return new((T*)arena.Take(bytes), rows, columns);
+    }
+
+    public Mat Zeros(int rows, int columns)
+    {
+        var block = Matrix(rows, columns);
+        block.Span.Clear();
+        return block;
+    }
+
+    public Mat Identity(int size)
+    {
+        var block = Zeros(size, size);
+        block.AddToDiagonal(1);
+        return block;
+    }
+
+    public Mat Copy(Mat source)
+    {
+        var block = Matrix(source.Rows, source.Columns);
+        source.CopyTo(block);
+        return block;
+    }
+
+    public Mat Transpose(Mat source)
+    {
+        var block = Matrix(source.Columns, source.Rows);
+        Transposition.Copy(source, block);
+        return block;
+    }
+
+    public Span<double> Vector(int length) => Matrix(length, 1).Span;
+
+    public void Dispose()
+    {
+        (arena.Chunk, arena.Used) = (chunk, used);
+        if (--arena.Depth > 0) return;
+        current = null;
+        lock (Idle)
+        {
+            var keep = Idle.Count < KeptArenas;
+            arena.Trim(keep ? KeptBytes : 0);
+            if (keep) Idle.Push(arena);
+        }
+    }
+
+    sealed class Arena
+    {
+        readonly List<(nint Address, long Size)> chunks = [];
+
+        public int Depth { get; set; }
+        public int Chunk { get; set; } = -1;
+        public long Used { get; set; }
+
+        public void* Take(long bytes)
+        {
+            bytes = (bytes + Alignment - 1) & -Alignment;
+            if (Chunk < 0 || Used + bytes > chunks[Chunk].Size) Advance(bytes);
+            var address = (byte*)chunks[Chunk].Address + Used;
+            Used += bytes;
+            return address;
+        }
+
+        public void Trim(long limit)
+        {
+            var count = 0;
+            while (count < chunks.Count && (limit -= chunks[count].Size) >= 0) count++;
+            FreeFrom(count);
+        }
+
+        void Advance(long bytes)
+        {
+            var next = Chunk + 1;
+            if (next < chunks.Count && chunks[next].Size < bytes) FreeFrom(next);
+            if (next == chunks.Count)
+            {
+                var size = Math.Max(bytes, ChunkBytes);
+                chunks.Add(((nint)NativeMemory.AlignedAlloc((nuint)size, Alignment), size));
+            }
+            (Chunk, Used) = (next, 0);
+        }
+
+        void FreeFrom(int first)
+        {
+            for (var i = first; i < chunks.Count; i++) NativeMemory.AlignedFree((void*)chunks[i].Address);
+            chunks.RemoveRange(first, chunks.Count - first);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FdW.Kernels;
+
+/// <summary>The inner loop of a product: up to four registers of rows by six columns, summed in registers.</summary>
+internal unsafe struct Tile<TV, T> where TV : struct, ILanes<TV, T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public T* A;
+    public nint AStep, BStep, BColumn, CColumn;
+
+    /// <summary>The row at which the panel's last register starts.</summary>
+    public nint Last;
+
+    public int Depth;
+    public T Alpha, Beta;
+
+    // Sizes as types, so that each shape compiles to its own loop with no branch inside.
+    interface ISize { static abstract int Value { get; } }
+    struct One : ISize { public static int Value => 1; }
+    struct Two : ISize { public static int Value => 2; }
+    struct Three : ISize { public static int Value => 3; }
+    struct Four : ISize { public static int Value => 4; }
+    struct Five : ISize { public static int Value => 5; }
+    struct Six : ISize { public static int Value => 6; }
+
+    public readonly void Run(int height, T* b, T* c, int columns)
+    {
+        if (height == 1) Across<One>(b, c, columns);
+        else if (height == 2 || TV.TileHeight == 2) Across<Two>(b, c, columns);
+        else if (height == 3) Across<Three>(b, c, columns);
+        else Across<Four>(b, c, columns);
+    }
+
+    readonly void Across<TH>(T* b, T* c, int columns) where TH : struct, ISize
+    {
+        for (; columns >= 6; columns -= 6, b += 6 * BColumn, c += 6 * CColumn) Sum<TH, Six>(b, c);
+        switch (columns)
+        {
+            case 1: Sum<TH, One>(b, c); break;
+            case 2: Sum<TH, Two>(b, c); break;
+            case 3: Sum<TH, Three>(b, c); break;
+            case 4: Sum<TH, Four>(b, c); break;
+            case 5: Sum<TH, Five>(b, c); break;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    readonly void Sum<TH, TW>(T* b, T* c) where TH : struct, ISize where TW : struct, ISize
+    {
+        TV p0 = default, q0 = default, r0 = default, z0 = default;
+        TV p1 = default, q1 = default, r1 = default, z1 = default;
+        TV p2 = default, q2 = default, r2 = default, z2 = default;
+        TV p3 = default, q3 = default, r3 = default, z3 = default;
+        TV p4 = default, q4 = default, r4 = default, z4 = default;
+        TV p5 = default, q5 = default, r5 = default, z5 = default;
+        var a = A;
+        nint last = Last, aStep = AStep, bStep = BStep, b1 = BColumn, b2 = 2 * b1, b3 = 3 * b1, b4 = 4 * b1, b5 = 5 * b1;
+        for (var k = Depth; k > 0; k--, a += aStep, b += bStep)
+        {
+            TV p = default, q = default, r = default, z = TV.Load(a + last);
+            if (TH.Value > 1) p = TV.Load(a);
+            if (TH.Value > 2) q = TV.Load(a + TV.Count);
+            if (TH.Value > 3) r = TV.Load(a + 2 * TV.Count);
+            if (TW.Value > 0)
+            {
+                var x = TV.All(b[0]);
+                z0 = TV.MulAdd(z, x, z0);
+                if (TH.Value > 1) p0 = TV.MulAdd(p, x, p0);
+                if (TH.Value > 2) q0 = TV.MulAdd(q, x, q0);
+                if (TH.Value > 3) r0 = TV.MulAdd(r, x, r0);
+            }
+            if (TW.Value > 1)
+            {
+                var x = TV.All(b[b1]);
+                z1 = TV.MulAdd(z, x, z1);
+                if (TH.Value > 1) p1 = TV.MulAdd(p, x, p1);
+                if (TH.Value > 2) q1 = TV.MulAdd(q, x, q1);
+                if (TH.Value > 3) r1 = TV.MulAdd(r, x, r1);
+            }
+            if (TW.Value > 2)
+            {
+                var x = TV.All(b[b2]);
+                z2 = TV.MulAdd(z, x, z2);
+                if (TH.Value > 1) p2 = TV.MulAdd(p, x, p2);
+                if (TH.Value > 2) q2 = TV.MulAdd(q, x, q2);
+                if (TH.Value > 3) r2 = TV.MulAdd(r, x, r2);
+            }
+            if (TW.Value > 3)
+            {
+                var x = TV.All(b[b3]);
+                z3 = TV.MulAdd(z, x, z3);
+                if (TH.Value > 1) p3 = TV.MulAdd(p, x, p3);
+                if (TH.Value > 2) q3 = TV.MulAdd(q, x, q3);
+                if (TH.Value > 3) r3 = TV.MulAdd(r, x, r3);
+            }
+            if (TW.Value > 4)
+            {
+                var x = TV.All(b[b4]);
+                z4 = TV.MulAdd(z, x, z4);
+                if (TH.Value > 1) p4 = TV.MulAdd(p, x, p4);
+                if (TH.Value > 2) q4 = TV.MulAdd(q, x, q4);
+                if (TH.Value > 3) r4 = TV.MulAdd(r, x, r4);
+            }
+            if (TW.Value > 5)
+            {
+                var x = TV.All(b[b5]);
+                z5 = TV.MulAdd(z, x, z5);
+                if (TH.Value > 1) p5 = TV.MulAdd(p, x, p5);
+                if (TH.Value > 2) q5 = TV.MulAdd(q, x, q5);
+                if (TH.Value > 3) r5 = TV.MulAdd(r, x, r5);
+            }
+        }
+        Write<TH>(c, p0, q0, r0, z0);
+        if (TW.Value > 1) Write<TH>(c + CColumn, p1, q1, r1, z1);
+        if (TW.Value > 2) Write<TH>(c + 2 * CColumn, p2, q2, r2, z2);
+        if (TW.Value > 3) Write<TH>(c + 3 * CColumn, p3, q3, r3, z3);
+        if (TW.Value > 4) Write<TH>(c + 4 * CColumn, p4, q4, r4, z4);
+        if (TW.Value > 5) Write<TH>(c + 5 * CColumn, p5, q5, r5, z5);
+    }
+
+    // Every old value is read before any is written, because the last register may overlap the one before it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    readonly void Write<TH>(T* c, TV p, TV q, TV r, TV z) where TH : struct, ISize
+    {
+        var alpha = TV.All(Alpha);
+        z *= alpha;
+        if (TH.Value > 1) p *= alpha;
+        if (TH.Value > 2) q *= alpha;
+        if (TH.Value > 3) r *= alpha;
+        if (Beta != T.Zero)
+        {
+            var beta = TV.All(Beta);
+            z = TV.MulAdd(beta, TV.Load(c + Last), z);
+            if (TH.Value > 1) p = TV.MulAdd(beta, TV.Load(c), p);
+            if (TH.Value > 2) q = TV.MulAdd(beta, TV.Load(c + TV.Count), q);
+            if (TH.Value > 3) r = TV.MulAdd(beta, TV.Load(c + 2 * TV.Count), r);
+        }
+        if (TH.Value > 1) TV.Store(c, p);
+        if (TH.Value > 2) TV.Store(c + TV.Count, q);
+        if (TH.Value > 3) TV.Store(c + 2 * TV.Count, r);
+        TV.Store(c + Last, z);
+    }
+}

@@ -1,0 +1,91 @@
+namespace FdW.Kernels;
+
+/// <summary>a = Scale × Q T Qᵀ, for a symmetric a, by Householder reflections. It lives in scratch space.</summary>
+internal readonly unsafe ref struct Tridiagonal
+{
+    const int Padding = 8;
+
+    readonly Mat reflectors;
+    readonly Span<double> taus;
+
+    public Tridiagonal(Scratch scratch, Mat a, double scale)
+    {
+        var n = a.Rows;
+        var padded = (n + Padding - 1) / Padding * Padding;
+        Diagonal = scratch.Vector(n);
+        OffDiagonal = scratch.Zeros(n, 1).Span;
+        taus = scratch.Zeros(n, 1).Span;
+
+        // Each finished column makes room for its reflector. Padding lets every loop run in whole registers.
+        var work = reflectors = scratch.Matrix(padded, padded);
+        for (var j = 0; j < padded; j++)
+        {
+            work.Column(j)[(j < n ? n : 0)..].Clear();
+            if (j < n) Vectors.Combine(1 / scale, a.Column(j), 0, a.Column(j), work.Column(j)[..n]);
+        }
+        var vectors = scratch.Zeros(padded, 4);
+        Span<double> v = vectors.Column(0), w = vectors.Column(1), u = vectors.Column(2), y = vectors.Column(3);
+        for (var m = n - 1; m >= 0; m--)
+        {
+            if (m > 128) Checkpoint.Pass();
+            var active = (m + Padding) / Padding * Padding;
+            Vectors.Combine(-w[m], v, 1, work.Column(m), u[..active]);
+            Vectors.AddScaled(u[..active], -v[m], w);
+            Diagonal[m] = u[m];
+            if (m == 0) break;
+            u[m..].Clear();
+            (taus[m], OffDiagonal[m - 1]) = Reflector.Make(u[..active], m - 1);
+            y.Clear();
+            fixed (double* pa = &work.Origin, pv = v, pw = w, pu = u, py = y)
+            {
+                var kernel = new UpdateAndMultiply(pa, padded, m, pv, pw, pu, py);
+                Simd.Run<UpdateAndMultiply, double>(ref kernel, Padding);
+            }
+            u[..m].CopyTo(work.Column(m));
+            Vectors.Combine(taus[m], y, -0.5 * taus[m] * Vectors.Dot<double>(y[..active], u) * taus[m], u, w[..active]);
+            u[..active].CopyTo(v);
+        }
+    }
+
+    public Span<double> Diagonal { get; }
+
+    /// <summary>Entry i joins rows i and i + 1; the last is zero.</summary>
+    public Span<double> OffDiagonal { get; }
+
+    public Mat Basis(Scratch scratch)
+    {
+        var q = scratch.Identity(Diagonal.Length);
+        for (var m = 1; m < Diagonal.Length; m++) Reflector.Apply(reflectors.Column(m)[..m], taus[m], q.Part(0, 0, m, m));
+        return q;
+    }
+
+    // One pass over memory finishes the last reflection, a −= v wᵀ + w vᵀ, and starts the next, y = a u.
+    readonly struct UpdateAndMultiply(double* matrix, nint stride, int size, double* pv, double* pw, double* pu, double* py) : IKernel<double>
+    {
+        public void Run<TV>() where TV : struct, ILanes<TV, double>
+        {
+            double* v = pv, w = pw, u = pu, y = py;
+            nint n = size;
+            for (nint j = 0; j < n; j += 4)
+            {
+                double* a0 = matrix + j * stride, a1 = a0 + stride, a2 = a1 + stride, a3 = a2 + stride;
+                TV v0 = TV.All(-v[j]), v1 = TV.All(-v[j + 1]), v2 = TV.All(-v[j + 2]), v3 = TV.All(-v[j + 3]);
+                TV w0 = TV.All(-w[j]), w1 = TV.All(-w[j + 1]), w2 = TV.All(-w[j + 2]), w3 = TV.All(-w[j + 3]);
+                TV u0 = TV.All(u[j]), u1 = TV.All(u[j + 1]), u2 = TV.All(u[j + 2]), u3 = TV.All(u[j + 3]);
+                for (nint i = 0; i < n; i += TV.Count)
+                {
+                    TV vi = TV.Load(v + i), wi = TV.Load(w + i);
+                    var x0 = TV.MulAdd(vi, w0, TV.MulAdd(wi, v0, TV.Load(a0 + i)));
+                    var x1 = TV.MulAdd(vi, w1, TV.MulAdd(wi, v1, TV.Load(a1 + i)));
+                    var x2 = TV.MulAdd(vi, w2, TV.MulAdd(wi, v2, TV.Load(a2 + i)));
+                    var x3 = TV.MulAdd(vi, w3, TV.MulAdd(wi, v3, TV.Load(a3 + i)));
+                    TV.Store(y + i, TV.MulAdd(x0, u0, TV.MulAdd(x1, u1, TV.Load(y + i))) + TV.MulAdd(x2, u2, x3 * u3));
+                    TV.Store(a0 + i, x0);
+                    TV.Store(a1 + i, x1);
+                    TV.Store(a2 + i, x2);
+                    TV.Store(a3 + i, x3);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,153 @@
+using System.Numerics;
+
+namespace FdW.Kernels;
+
+/// <summary>
+/// The vector loops on hot paths. TensorPrimitives will not do here: the order of its sums depends on the alignment
+/// of the data, which would make results differ between runs, and its stores bypass the cache on large spans.
+/// </summary>
+internal static unsafe class Vectors
+{
+    public static T Dot<T>(ReadOnlySpan<T> x, ReadOnlySpan<T> y) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        fixed (T* px = x, py = y[..x.Length])
+        {
+            var kernel = new DotLoop<T>(px, py, x.Length);
+            Simd.Run<DotLoop<T>, T>(ref kernel, x.Length);
+            return kernel.Result;
+        }
+    }
+
+    /// <summary>target = a x + b y. The target may be x or y.</summary>
+    public static void Combine<T>(T a, ReadOnlySpan<T> x, T b, ReadOnlySpan<T> y, Span<T> target) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        fixed (T* px = x[..target.Length], py = y[..target.Length], pt = target)
+        {
+            var kernel = new CombineLoop<T>(a, px, b, py, pt, target.Length);
+            Simd.Run<CombineLoop<T>, T>(ref kernel, target.Length);
+        }
+    }
+
+    /// <summary>target += a x.</summary>
+    public static void AddScaled<T>(Span<T> target, T a, ReadOnlySpan<T> x) where T : unmanaged, IFloatingPointIeee754<T> =>
+        Combine(a, x, T.One, target, target);
+
+    public static void Scale<T>(Span<T> x, T a) where T : unmanaged, IFloatingPointIeee754<T> => Combine(a, x, T.Zero, x, x);
+
+    /// <summary>target = (x − y) ∘ weights. The target may be x or y.</summary>
+    public static void WeightedDifference<T>(ReadOnlySpan<T> x, ReadOnlySpan<T> y, ReadOnlySpan<T> weights, Span<T> target)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        fixed (T* px = x[..target.Length], py = y[..target.Length], pw = weights[..target.Length], pt = target)
+        {
+            var kernel = new DifferenceLoop<T>(px, py, pw, pt, target.Length);
+            Simd.Run<DifferenceLoop<T>, T>(ref kernel, target.Length);
+        }
+    }
+
+    /// <summary>target += a (x − y). Subtracting first keeps the digits of a small difference.</summary>
+    public static void AddDifference<T>(Span<T> target, T a, ReadOnlySpan<T> x, ReadOnlySpan<T> y) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        fixed (T* px = x[..target.Length], py = y[..target.Length], pt = target)
+        {
+            var kernel = new AddDifferenceLoop<T>(a, px, py, pt, target.Length);
+            Simd.Run<AddDifferenceLoop<T>, T>(ref kernel, target.Length);
+        }
+    }
+
+    /// <summary>(x, y) = (c x − s y, s x + c y).</summary>
+    public static void Rotate(Span<double> x, Span<double> y, double c, double s)
+    {
+        fixed (double* px = x, py = y[..x.Length])
+        {
+            var kernel = new RotateLoop(px, py, c, s, x.Length);
+            Simd.Run<RotateLoop, double>(ref kernel, x.Length);
+        }
+    }
+
+    struct DotLoop<T>(T* left, T* right, int length) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        public T Result { get; private set; }
+
+        public void Run<TV>() where TV : struct, ILanes<TV, T>
+        {
+            T* x = left, y = right;
+            nint n = length, w = TV.Count, i = 0;
+            TV s0 = default, s1 = default, s2 = default, s3 = default;
+            for (; i + 4 * w <= n; i += 4 * w)
+            {
+                s0 = TV.MulAdd(TV.Load(x + i), TV.Load(y + i), s0);
+                s1 = TV.MulAdd(TV.Load(x + i + w), TV.Load(y + i + w), s1);
+                s2 = TV.MulAdd(TV.Load(x + i + 2 * w), TV.Load(y + i + 2 * w), s2);
+                s3 = TV.MulAdd(TV.Load(x + i + 3 * w), TV.Load(y + i + 3 * w), s3);
+            }
+            for (; i + w <= n; i += w) s0 = TV.MulAdd(TV.Load(x + i), TV.Load(y + i), s0);
+            var tail = T.Zero;
+            for (; i < n; i++) tail += x[i] * y[i];
+            Result = TV.Sum(s0 + s1 + (s2 + s3)) + tail;
+        }
+    }
+
+    // The loops below end with one register that overlaps its neighbour. It is computed first, from the old values,
+    // so that working in place is safe.
+    readonly struct CombineLoop<T>(T a, T* left, T b, T* right, T* result, int length) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        public void Run<TV>() where TV : struct, ILanes<TV, T>
+        {
+            if (length == 0) return;
+            T* x = left, y = right, target = result;
+            TV va = TV.All(a), vb = TV.All(b);
+            nint last = length - TV.Count;
+            var end = TV.MulAdd(va, TV.Load(x + last), vb * TV.Load(y + last));
+            for (nint i = 0; i < last; i += TV.Count) TV.Store(target + i, TV.MulAdd(va, TV.Load(x + i), vb * TV.Load(y + i)));
+            TV.Store(target + last, end);
+        }
+    }
+
+    readonly struct DifferenceLoop<T>(T* left, T* right, T* weights, T* result, int length) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        public void Run<TV>() where TV : struct, ILanes<TV, T>
+        {
+            if (length == 0) return;
+            T* x = left, y = right, w = weights, target = result;
+            nint last = length - TV.Count;
+            var end = (TV.Load(x + last) - TV.Load(y + last)) * TV.Load(w + last);
+            for (nint i = 0; i < last; i += TV.Count) TV.Store(target + i, (TV.Load(x + i) - TV.Load(y + i)) * TV.Load(w + i));
+            TV.Store(target + last, end);
+        }
+    }
+
+    readonly struct AddDifferenceLoop<T>(T a, T* left, T* right, T* result, int length) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        public void Run<TV>() where TV : struct, ILanes<TV, T>
+        {
+            if (length == 0) return;
+            T* x = left, y = right, target = result;
+            var va = TV.All(a);
+            nint last = length - TV.Count;
+            var end = TV.MulAdd(va, TV.Load(x + last) - TV.Load(y + last), TV.Load(target + last));
+            for (nint i = 0; i < last; i += TV.Count) TV.Store(target + i, TV.MulAdd(va, TV.Load(x + i) - TV.Load(y + i), TV.Load(target + i)));
+            TV.Store(target + last, end);
+        }
+    }
+
+    readonly struct RotateLoop(double* left, double* right, double cosine, double sine, int length) : IKernel<double>
+    {
+        public void Run<TV>() where TV : struct, ILanes<TV, double>
+        {
+            if (length == 0) return;
+            double* x = left, y = right;
+            TV c = TV.All(cosine), s = TV.All(sine), minus = TV.All(-sine);
+            nint last = length - TV.Count;
+            TV endX = TV.Load(x + last), endY = TV.Load(y + last);
+            for (nint i = 0; i < last; i += TV.Count)
+            {
+                TV u = TV.Load(x + i), v = TV.Load(y + i);
+                TV.Store(x + i, TV.MulAdd(c, u, minus * v));
+                TV.Store(y + i, TV.MulAdd(s, u, c * v));
+            }
+            TV.Store(x + last, TV.MulAdd(c, endX, minus * endY));
+            TV.Store(y + last, TV.MulAdd(s, endX, c * endY));
+        }
+    }
+}

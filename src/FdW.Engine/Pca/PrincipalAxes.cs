@@ -1,0 +1,124 @@
+namespace FdW;
+
+/// <summary>The PCA of long vectors, in the memory that they occupy.</summary>
+internal static class PrincipalAxes
+{
+    const int RowsAtOnce = 1024, MostPartialSums = 16;
+
+    /// <summary>
+    /// Writes the mean of the columns of <paramref name="data"/>, replaces the first columns with orthonormal
+    /// principal axes, and returns the scores. Axes of zero variance are tangent vectors at root², while there are any.
+    /// </summary>
+    public static Mat Replace(Team team, Mat data, Mat centre, int components, Mat root)
+    {
+        var count = data.Columns;
+        var scores = Mat.Zeros(count, components);
+        var unit = Math.Sqrt(root.SquaredNorm());
+        ForRows(team, data, 4, (first, rows) =>
+        {
+            var mean = centre.Span.Slice(first, rows.Rows);
+            for (var k = 0; k < count; k++) Vectors.AddScaled(mean, 1.0 / count, rows.Column(k));
+            for (var k = 0; k < count; k++) Vectors.AddScaled(rows.Column(k), -1, mean);
+        });
+        var rank = unit < 1e-150 ? 0 : FromGram(team, data, scores, unit) ?? FromSvd(data, scores, unit);
+        for (var c = 0; c < rank; c++)
+        {
+            if (LeadingSign(scores.ColumnRange(c, 1)) > 0) continue;
+            Vectors.Scale(scores.Column(c), -1);
+            Vectors.Scale(data.Column(c), -1);
+        }
+        Complete(data.ColumnRange(0, components), rank, root, unit);
+        return scores;
+    }
+
+    // The first of the largest scores decides, so that rounding cannot flip a component whose extremes tie.
+    static int LeadingSign(Mat scores)
+    {
+        var level = scores.LargestMagnitude() * (1 - 1e-6);
+        foreach (var score in scores.Span)
+            if (Math.Abs(score) >= level) return Math.Sign(score);
+        return 1;
+    }
+
+    // Declines when squaring would cost the small components their digits. Centring always leaves one zero.
+    static int? FromGram(Team team, Mat data, Mat scores, double unit)
+    {
+        var (count, rank) = (data.Columns, data.Columns - 1);
+        if (count > data.Rows) return null;
+        using var scratch = Scratch.Open();
+        var parts = Math.Clamp(data.Rows / (4 * count), 1, MostPartialSums);
+        var partial = scratch.Matrix(count * count, parts);
+        team.For(parts, (double)data.Rows * count * count / parts, part =>
+        {
+            int first = (int)((long)data.Rows * part / parts), end = (int)((long)data.Rows * (part + 1) / parts);
+            var rows = data.Part(first, 0, end - first, count);
+            Product.Symmetric(rows, rows, partial.Slice(part, count, count), Form.TransposeLeft, 1 / unit / unit);
+        });
+        for (var part = 1; part < parts; part++) Vectors.AddScaled(partial.Column(0), 1, partial.Column(part));
+        var eigen = SymmetricEigen.Of(scratch, partial.Slice(0, count, count));
+        if (!(eigen.Values[rank - 1] > Math.Max(1e-6 * eigen.Values[0], 1e-16))) return null;
+
+        var mix = eigen.Basis.ColumnRange(0, rank);
+        for (var c = 0; c < rank; c++)
+        {
+            var length = unit * Math.Sqrt(eigen.Values[c]);
+            Vectors.AddScaled(scores.Column(c), length, mix.Column(c));
+            Vectors.Scale(mix.Column(c), 1 / length);
+        }
+        ForRows(team, data, 2 * count, (_, rows) =>
+        {
+            using var inner = Scratch.Open();
+            inner.Multiply(inner.Copy(rows), mix).CopyTo(rows.ColumnRange(0, rank));
+        });
+        return rank;
+    }
+
+    static int FromSvd(Mat data, Mat scores, double unit)
+    {
+        using var scratch = Scratch.Open();
+        data.Scale(1 / unit);
+        var svd = Svd.Of(scratch, data, 1e-13 * Math.Sqrt(data.Columns));
+        var rank = svd.Values.Length;
+        svd.U.CopyTo(data.ColumnRange(0, rank));
+        for (var c = 0; c < rank; c++) Vectors.AddScaled(scores.Column(c), unit * svd.Values[c], svd.V.Column(c));
+        return rank;
+    }
+
+    // Gram–Schmidt on root × (E_ij + E_ji), and then on unit vectors, of which enough must be independent.
+    static void Complete(Mat axes, int rank, Mat root, double unit)
+    {
+        var p = root.Rows;
+        var symmetric = unit < 1e-150 ? 0 : (int)Math.Min((long)p * p, 2L * axes.Columns + 8);
+        for (var candidate = 0; rank < axes.Columns; candidate++)
+        {
+            using var scratch = Scratch.Open();
+            var axis = axes.Slice(rank, p, p);
+            axis.Span.Clear();
+            if (candidate < symmetric)
+            {
+                Vectors.AddScaled(axis.Column(candidate % p), 1 / unit, root.Column(candidate / p));
+                Vectors.AddScaled(axis.Column(candidate / p), 1 / unit, root.Column(candidate % p));
+            }
+            else axis.Span[candidate - symmetric] = 1;
+
+            Mat known = axes.ColumnRange(0, rank), column = axes.ColumnRange(rank, 1), overlap = scratch.Matrix(rank, 1);
+            double before = axis.SquaredNorm(), after = before;
+            for (var pass = 0; pass < 2 && (pass == 0 || after < before / 2); pass++)
+            {
+                for (var c = 0; c < rank; c++) overlap[c, 0] = known.ColumnRange(c, 1).Dot(column);
+                for (var c = 0; c < rank; c++) column.AddScaled(-overlap[c, 0], known.ColumnRange(c, 1));
+                after = axis.SquaredNorm();
+            }
+            if (after <= 0.1 * before / axes.Rows) continue;
+            axis.Scale(1 / Math.Sqrt(after));
+            rank++;
+        }
+    }
+
+    static void ForRows(Team team, Mat data, double flopsPerEntry, Action<int, Mat> body) =>
+        team.For((data.Rows + RowsAtOnce - 1) / RowsAtOnce, flopsPerEntry * RowsAtOnce * data.Columns, block =>
+        {
+            var first = block * RowsAtOnce;
+            body(first, data.Part(first, 0, Math.Min(RowsAtOnce, data.Rows - first), data.Columns));
+        });
+}

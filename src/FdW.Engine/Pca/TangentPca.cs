@@ -1,0 +1,63 @@
+namespace FdW;
+
+/// <summary>Settings of <see cref="TangentPca.Fit"/>.</summary>
+public sealed record PcaOptions
+{
+    /// <summary>The most steps of the barycenter.</summary>
+    public int MaxIterations { get; init; } = 30;
+
+    /// <summary>Each Σ_k is replaced by Σ_k + Lambda s I, where s is the mean of tr Σ_k / M.</summary>
+    public double Lambda { get; init; }
+
+    /// <summary>Which eigenvalues count as zero.</summary>
+    public Cutoff Cutoff { get; init; }
+}
+
+/// <summary>Principal components of covariances, in the tangent space at their barycenter (Masarotto, Panaretos and Zemel, 2022).</summary>
+public static class TangentPca
+{
+    /// <summary>
+    /// The centred PCA of the K matrices Γ^½ (t_k − I), with Γ the equally weighted barycenter and t_k the optimal map
+    /// from Γ to Σ_k. There are min(K, M²) components, each signed so that its largest score is positive.
+    /// </summary>
+    public static PcaResult Fit(IReadOnlyList<Covariance> covariances, PcaOptions? options = null, Execution? execution = null)
+    {
+        using var team = new Team(execution);
+        return Decompose(team, covariances, options ?? new PcaOptions(), null);
+    }
+
+    /// <summary>Works in <paramref name="room"/>, of size M² × K, when no smaller coordinates exist.</summary>
+    internal static PcaResult Decompose(Team team, IReadOnlyList<Covariance> covariances, PcaOptions options, Mat? room)
+    {
+        var mean = new BarycenterOptions { MaxIterations = options.MaxIterations, Lambda = options.Lambda, Cutoff = options.Cutoff };
+        var (weights, ridge) = Barycenter.Check(covariances, mean);
+        var (count, m) = (covariances.Count, covariances[0].Dimension);
+        Require.That(count > 1, "There is only one covariance. Principal components need two or more.");
+        var components = (int)Math.Min(count, (long)m * m);
+        var space = Subspace.Around(covariances);
+        if ((long)space.Dimension * space.Dimension < components) space = Subspace.Whole(m);
+        var p = space.Dimension;
+        MemoryBudget.RequireMatrix((int)Math.Min((long)p * p, int.MaxValue), count);
+
+        using var scratch = Scratch.Open();
+        var factors = space.Factors(team, covariances, ridge, options.Cutoff);
+        var g = FixedPoint.MeanRoot(team, scratch, factors, weights);
+        FixedPoint.Iterate(team, factors, weights, g, space, mean, ridge, countsAsProgress: true);
+        var root = Transport.Root(scratch, Factor.Cut(scratch, Factor.Compress(scratch, g), options.Cutoff)).Clone();
+        var tangents = room is { } given && space.IsGrid && given.Columns == count ? given : Mat.Zeros(p * p, count);
+        team.For(count, Transport.Flops(p, factors[0].Columns, p), k => WriteTangent(factors[k], g, root, options.Cutoff, tangents.Slice(k, p, p)));
+
+        var centre = Mat.Zeros(p * p, 1);
+        var scores = PrincipalAxes.Replace(team, tangents, centre, components, root);
+        return new PcaResult(space.ToCovariance(g, ridge), ridge, options.Cutoff, space, root, centre, tangents.ColumnRange(0, components), scores);
+    }
+
+    /// <summary>Γ^½ (t − I), with t the map from g gᵀ to l lᵀ.</summary>
+    internal static void WriteTangent(Mat l, Mat g, Mat root, Cutoff cutoff, Mat target)
+    {
+        using var scratch = Scratch.Open();
+        var map = Transport.MapFactor(scratch, l, g, cutoff);
+        root.CopyTo(target);
+        Product.Multiply(scratch.Multiply(root, map), map, target, Form.TransposeRight, beta: -1);
+    }
+}

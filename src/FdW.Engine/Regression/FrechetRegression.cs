@@ -1,0 +1,128 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace FdW;
+
+/// <summary>
+/// Regression of covariances on covariates (Petersen and Müller, 2019). The estimate at x minimises
+/// Σ s_i(x) d²(Σ_i, Γ), where s_i(x) are the weights of global or local linear least squares.
+/// </summary>
+public sealed class FrechetRegression
+{
+    readonly Covariance[] covariances;
+    readonly Matrix<double> x;
+    readonly double[] weights;
+    readonly Subspace space;
+    readonly bool choosesBandwidth;
+
+    /// <summary>Checks and keeps the input, and fits nothing.</summary>
+    internal FrechetRegression(IReadOnlyList<Covariance> covariances, Matrix<double> covariates, RegressionOptions options)
+    {
+        Require.SameSize(covariances, nameof(covariances));
+        Require.Finite(Require.Dense(covariates, nameof(covariates)), nameof(covariates), 1e50);
+        Require.That(covariates.RowCount == covariances.Count && covariates.ColumnCount > 0,
+            $"`covariates` is {covariates.RowCount} x {covariates.ColumnCount}, for {covariances.Count} covariances. Give one row for each.");
+        Require.Defined(options.Method, nameof(options.Method));
+        Require.That(options.Method == RegressionMethod.Global || covariates.ColumnCount == 1,
+            $"The local method takes one covariate, but there are {covariates.ColumnCount}. Use the global method.");
+        Require.That(options.Method == RegressionMethod.Local || options.Bandwidth is null, "`Bandwidth` belongs to the local method. Drop it, or choose that method.");
+        Require.That(options.Bandwidth is null or (> 0 and < double.PositiveInfinity), $"`Bandwidth` must be positive and finite, but is {options.Bandwidth}.");
+        (this.covariances, x) = ([.. covariances], Matrix<double>.Build.DenseOfMatrix(covariates));
+        weights = Require.Weights(options.Weights, covariances.Count, nameof(options.Weights));
+
+        // Refuses covariates that are constant or collinear.
+        _ = new LinearWeights(x, weights);
+        (Method, Bandwidth, space) = (options.Method, options.Bandwidth, Subspace.Around(covariances));
+        choosesBandwidth = Method == RegressionMethod.Local && Bandwidth is null;
+    }
+
+    /// <summary>The kind of regression.</summary>
+    public RegressionMethod Method { get; }
+
+    /// <summary>The local method's bandwidth, as given or as chosen.</summary>
+    public double? Bandwidth { get; private set; }
+
+    /// <summary>The bandwidths that were tried, if one was chosen.</summary>
+    public IReadOnlyList<BandwidthScore> CrossValidation { get; private set; } = [];
+
+    /// <summary>The estimate at each observation's covariates.</summary>
+    public IReadOnlyList<Prediction> Fitted { get; private set; } = [];
+
+    /// <summary>The distance from each covariance to its fitted value.</summary>
+    public IReadOnlyList<double> Residuals { get; private set; } = [];
+
+    /// <summary>1 − Σ w_i d²(Σ_i, fitted_i) / Σ w_i d²(Σ_i, barycenter); 0 if the covariances are all equal.</summary>
+    public double RSquared { get; private set; }
+
+    /// <summary>Fits N covariances against an N × p matrix of covariates. Estimates that do not converge log a warning.</summary>
+    public static FrechetRegression Fit(
+        IReadOnlyList<Covariance> covariances, Matrix<double> covariates, RegressionOptions? options = null, Execution? execution = null)
+    {
+        using var team = new Team(execution);
+        var fit = new FrechetRegression(covariances, covariates, options ?? new RegressionOptions());
+        var model = fit.Model(team);
+        if (fit.choosesBandwidth) fit.Bandwidth = Best(fit.CrossValidation = model.CrossValidate(fit.x));
+        fit.Fitted = fit.Estimate(team, model, fit.x);
+        fit.Residuals = team.Map(covariances.Count, model.Solver.Flops / 10 / covariances.Count,
+            i => Math.Sqrt(Transport.SquaredDistance(covariances[i].L, fit.Fitted[i].Covariance.L)));
+        fit.RSquared = fit.Explained(fit.Residuals.Select((residual, i) => fit.weights[i] * residual * residual).Sum(), model.Variance());
+        return fit;
+    }
+
+    /// <summary>The estimate at each row of new covariates. Estimates that do not converge log a warning.</summary>
+    public IReadOnlyList<Prediction> Predict(Matrix<double> covariates, Execution? execution = null)
+    {
+        Require.Finite(Require.Dense(covariates, nameof(covariates)), nameof(covariates));
+        Require.That(covariates.ColumnCount == x.ColumnCount, $"The fit has {x.ColumnCount} covariates, but the new values have {covariates.ColumnCount} columns.");
+        using var team = new Team(execution);
+        return Estimate(team, Model(team), covariates);
+    }
+
+    /// <summary>
+    /// Tests for no effect, by refitting with the covariates shuffled; the statistic is R². A bandwidth that was
+    /// cross-validated is chosen afresh each time, which keeps the test exact and makes it about ten times slower.
+    /// </summary>
+    public MonteCarloResult Test(int permutations = 199, int seed = 0, ISampler? sampler = null, Execution? execution = null)
+    {
+        Require.AtLeast(permutations, 1, nameof(permutations));
+        MemoryBudget.RequireMatrix(permutations, 1);
+        sampler ??= new SeededSampler(seed);
+        using var team = new Team(execution);
+        var model = Model(team);
+        var variance = model.Variance();
+        double Statistic(Matrix<double> arranged) =>
+            Explained(model.Residual(arranged, choosesBandwidth ? Best(model.CrossValidate(arranged)) : Bandwidth, 1e-8), variance);
+
+        // A covariance of no weight is no observation, so it takes no part in the shuffle.
+        var used = Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0).ToArray();
+        var (order, replicates, shuffled) = (new int[used.Length], new double[permutations], x.Clone());
+        team.Expect(permutations);
+        for (var b = 0; b < permutations; b++, team.Advance())
+        {
+            sampler.Sample(order.Length, order, replace: false);
+            for (var i = 0; i < used.Length; i++) shuffled.SetRow(used[i], x.Row(used[order[i]]));
+            replicates[b] = Statistic(shuffled);
+        }
+        return new MonteCarloResult(Statistic(x), replicates, 1e6);
+    }
+
+    static double Best(IReadOnlyList<BandwidthScore> scores) => scores.MinBy(score => score.Error)!.Bandwidth;
+
+    double Explained(double residual, double variance) => variance > 1e-18 * covariances.Max(covariance => covariance.Trace) ? 1 - residual / variance : 0;
+
+    RegressionModel Model(Team team) => new(team, space.Factors(team, covariances), weights);
+
+    Prediction[] Estimate(Team team, RegressionModel model, Matrix<double> points)
+    {
+        var weightsAt = model.WeightsAt(x, Bandwidth);
+        var estimates = team.MapWithProgress(points.RowCount, model.Solver.Flops, i =>
+        {
+            using var scratch = Scratch.Open();
+            var (g, converged) = model.Solver.Solve(scratch, weightsAt(points.Row(i)), RegressionModel.Tolerance);
+            return new Prediction(space.ToCovariance(g), converged);
+        });
+        if (Array.FindIndex(estimates, estimate => !estimate.Converged) is var first and >= 0)
+            team.Warn($"The solver did not converge at {estimates.Count(estimate => !estimate.Converged)} of {estimates.Length} points, the first being " +
+                $"point {first + 1}. Negative weights can push a variance to zero there; the result is the best valid covariance found.");
+        return estimates;
+    }
+}

@@ -1,0 +1,104 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace FdW;
+
+/// <summary>Checks of the caller's input. Messages count rows, columns and items from 1.</summary>
+internal static class Require
+{
+    public static void That(bool condition, string message)
+    {
+        if (!condition) throw new ArgumentException(message);
+    }
+
+    public static void AtLeast(double value, double least, string name)
+    {
+        if (!(value >= least && double.IsFinite(value))) throw new ArgumentException($"`{name}` must be a finite number of at least {least}, but is {value}.");
+    }
+
+    public static void Defined<T>(T value, string name) where T : struct, Enum
+    {
+        if (!Enum.IsDefined(value)) throw new ArgumentException($"`{name}` has the unknown value {value}.");
+    }
+
+    /// <summary>Returns the largest magnitude, which must be 0 or lie between 1 / limit and limit.</summary>
+    public static double Finite(Mat values, string name, double limit = double.PositiveInfinity)
+    {
+        var largest = values.LargestMagnitude();
+        if (!double.IsFinite(largest))
+        {
+            var (count, first) = (0, 0);
+            for (var i = values.Span.Length - 1; i >= 0; i--)
+                if (!double.IsFinite(values.Span[i])) (count, first) = (count + 1, i);
+            throw new ArgumentException(
+                $"`{name}` has {count} missing or infinite value{(count == 1 ? "" : "s")}, the first at row {first % values.Rows + 1}, " +
+                $"column {first / values.Rows + 1}. Remove or interpolate them.");
+        }
+        if (largest > limit || (largest > 0 && largest < 1 / limit))
+            throw new ArgumentException($"The largest value in `{name}` is {largest:G3}, outside the workable range {1 / limit:G1} to {limit:G1}. Change the units.");
+        return largest;
+    }
+
+    /// <summary>Returns a symmetric copy, in scratch space, of a matrix that is square, finite and nearly symmetric.</summary>
+    public static Mat Symmetric(Scratch scratch, Mat matrix, string name)
+    {
+        if (matrix.Rows != matrix.Columns || matrix.IsEmpty)
+            throw new ArgumentException($"`{name}` must be a square matrix, but is {matrix.Rows} x {matrix.Columns}.");
+        var largest = Finite(matrix, name, 1e280);
+        var skew = scratch.Transpose(matrix);
+        skew.AddScaled(-1, matrix);
+        var gap = skew.LargestMagnitude();
+        if (gap > 1e-6 * largest)
+        {
+            var at = skew.Span.IndexOf(gap);
+            int row = at % skew.Rows, column = at / skew.Rows;
+            throw new ArgumentException(
+                $"`{name}` is not symmetric: row {row + 1}, column {column + 1} is {matrix[row, column]:G7}, but row {column + 1}, " +
+                $"column {row + 1} is {matrix[column, row]:G7}. If that is noise, average the matrix with its transpose.");
+        }
+        Vectors.Combine(0.5, skew.Span, 1, matrix.Span, skew.Span);
+        return skew;
+    }
+
+    /// <summary>Returns the size that the covariances share.</summary>
+    public static int SameSize(IReadOnlyList<Covariance> covariances, string name)
+    {
+        ArgumentNullException.ThrowIfNull(covariances, name);
+        if (covariances.Count == 0) throw new ArgumentException($"`{name}` is empty. Give at least one covariance.");
+        for (var k = 0; k < covariances.Count; k++)
+        {
+            if (covariances[k] is null) throw new ArgumentException($"Covariance {k + 1} of `{name}` is null.");
+            if (covariances[k].Dimension != covariances[0].Dimension)
+                throw Unequal($"covariance 1 of `{name}`", covariances[0].Dimension, $"covariance {k + 1}", covariances[k].Dimension);
+        }
+        return covariances[0].Dimension;
+    }
+
+    public static void SameSize(int first, string firstName, int second, string secondName)
+    {
+        if (first != second) throw Unequal($"`{firstName}`", first, $"`{secondName}`", second);
+    }
+
+    /// <summary>Returns the weights scaled to sum to one; none means equal weights.</summary>
+    public static double[] Weights(IReadOnlyList<double>? weights, int count, string name)
+    {
+        if (weights is null) return [.. Enumerable.Repeat(1.0 / count, count)];
+        if (weights.Count != count) throw new ArgumentException($"`{name}` has {weights.Count} values for {count} covariances. Give one for each.");
+        for (var k = 0; k < count; k++)
+            if (!(weights[k] >= 0 && double.IsFinite(weights[k])))
+                throw new ArgumentException($"Value {k + 1} of `{name}` is {weights[k]}. Weights must be finite and not negative.");
+        var largest = weights.Max();
+        if (largest == 0) throw new ArgumentException($"`{name}` is all zero. Make at least one weight positive.");
+        var sum = weights.Sum(weight => weight / largest);
+        return [.. weights.Select(weight => weight / largest / sum)];
+    }
+
+    /// <summary>A read-only view of the caller's matrix, which is copied only if it is not dense.</summary>
+    public static Mat Dense(Matrix<double> matrix, string name)
+    {
+        ArgumentNullException.ThrowIfNull(matrix, name);
+        return new(matrix.AsColumnMajorArray() ?? matrix.ToColumnMajorArray(), matrix.RowCount, matrix.ColumnCount);
+    }
+
+    static ArgumentException Unequal(string first, int a, string second, int b) =>
+        new($"The sizes differ: {first} is on {a} grid points, but {second} is on {b}. Put them on one grid.");
+}
