@@ -37,7 +37,6 @@ internal sealed class ClusterProblem
         using var scratch = Scratch.Open();
         Mat[] centres = [.. search.Best(k, isVerbose).Select(i => searched.Factors[i].Clone())];
         var state = Assign(searched, centres, scratch.Matrix(searched.Count, k), scratch.Matrix(searched.Count, k), 0);
-        state = Descend(centres, state, isVerbose);
         if (options.Centres == CentreRank.Full)
         {
             for (var j = 0; j < k; j++)
@@ -45,8 +44,9 @@ internal sealed class ClusterProblem
                 using var inner = Scratch.Open();
                 if (Pull(state, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.MeanRoot(team, inner, searched.Cut, weights)).Clone();
             }
-            state = Descend(centres, Assign(searched, centres, state.D, state.W, state.Eta), isVerbose);
+            state = Assign(searched, centres, state.D, state.W, state.Eta);
         }
+        state = Descend(centres, state, isVerbose);
 
         var searchEta = state.Eta;
         if (searched != all) state = Assign(all, centres, scratch.Matrix(all.Count, k), scratch.Matrix(all.Count, k), searchEta);

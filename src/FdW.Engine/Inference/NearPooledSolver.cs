@@ -22,7 +22,7 @@ internal sealed class NearPooledSolver
 
     readonly int size;
     readonly PackedLayout layout;
-    readonly double[] weights;
+    readonly double[] weights, identity;
     readonly double unit, allowedRate;
     readonly Constants<double> doubles;
     readonly Constants<float> singles;
@@ -35,8 +35,8 @@ internal sealed class NearPooledSolver
         var scale = Packed((i, j) => 2 * Math.Sqrt(variances[i] * variances[j]));
         doubles = new(Packed((i, j) => 1 / (variances[i] + variances[j])), scale, [.. scale.Select(value => 1 / value)], new double[layout.Length], weights);
         singles = new(Single(doubles.Gain), Single(doubles.Scale), Single(doubles.Unscale), Single(doubles.Zero), Single(weights));
-        var identity = Single(Packed((i, j) => i == j ? 1 : 0));
-        start = [.. identity.Select(value => value / 2), .. weights.SelectMany(_ => identity)];
+        identity = Packed((i, j) => i == j ? 1 : 0);
+        start = Single([.. identity.Select(value => value / 2), .. weights.SelectMany(_ => identity)]);
     }
 
     /// <summary>A solver for groups of at least <paramref name="smallest"/> curves, if it is likely to succeed.</summary>
@@ -71,6 +71,7 @@ internal sealed class NearPooledSolver
         var first = 0.0;
         if (!Iterate(singles, roughTargets, rough, SingleTolerance, 2e-7 * Math.Sqrt(rough.Span.Length), ref first)) return null;
         TensorPrimitives.ConvertTruncating<float, double>(rough.Span, state.Span);
+        RestoreMeanMap(state);
         if (!Iterate(doubles, targets, state, DoubleTolerance, 1e-15 * Math.Sqrt(state.Span.Length), ref first)) return null;
 
         var maps = new Mat[count];
@@ -100,6 +101,15 @@ internal sealed class NearPooledSolver
         if (layout.IsWhole) return packed.Slice(0, size, size);
         layout.Unpack(packed, room);
         return room;
+    }
+
+    // The iteration keeps Σ w_k t_k at whatever value it starts with, so what single precision lost must be put back.
+    void RestoreMeanMap(Mat state)
+    {
+        using var scratch = Scratch.Open();
+        var drift = scratch.Zeros(layout.Length, 1).Span;
+        for (var k = 0; k < weights.Length; k++) Vectors.AddDifference(drift, weights[k], state.Column(k + 1), identity);
+        for (var k = 0; k < weights.Length; k++) Vectors.AddScaled(state.Column(k + 1), -1, drift);
     }
 
     // Column 0 of the state is Γ over its scale, so that every direction counts alike; the others are the maps.

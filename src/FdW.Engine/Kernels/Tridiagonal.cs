@@ -43,6 +43,7 @@ internal readonly unsafe ref struct Tridiagonal
             }
             u[..m].CopyTo(work.Column(m));
             Vectors.Combine(taus[m], y, -0.5 * taus[m] * Vectors.Dot<double>(y[..active], u) * taus[m], u, w[..active]);
+            w[m..].Clear();
             u[..active].CopyTo(v);
         }
     }
