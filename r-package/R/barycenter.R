@@ -1,0 +1,96 @@
+#' The Wasserstein barycenter of covariances
+#'
+#' Finds the \eqn{\Gamma} that minimises \eqn{\sum_k w_k d^2(\Sigma_k, \Gamma)}. One step is
+#' \eqn{\Gamma \leftarrow T \Gamma T}{\Gamma <- T \Gamma T}, with T the weighted mean of the optimal
+#' maps from \eqn{\Gamma} to each \eqn{\Sigma_k}.
+#'
+#' @inheritParams dwasserstein
+#' @inheritParams wassersteinMap
+#' @param sigma K covariances: an M x M x K array, a list of matrices, or [groupCovariances()].
+#' @param w K weights, not negative, as a vector or a table. They are scaled to sum to one.
+#' @param gamma The start; by default \eqn{(\sum_k w_k \Sigma_k^{1/2})^2}. No step raises its rank.
+#' @param sigma0.5 The square roots of the covariances, which are then used in their place. It saves
+#'   no time here.
+#' @param max.iter The most steps. With 0 the result is the start.
+#' @param eps Stop once no entry changes by `eps` times the smaller of 1 and the largest variance of
+#'   the start, or once the change is at rounding level.
+#' @param silent Whether to omit the warning when `max.iter` is reached.
+#' @return A list of class `fdw_barycenter`: `gamma`, and `iter`, the number of steps before the one
+#'   that met the tolerance.
+#' @references The iteration is due to Alvarez-Esteban, del Barrio, Cuesta-Albertos and Matran
+#'   (2016). For covariance operators: Masarotto, V., Panaretos, V. M. and Zemel, Y. (2019).
+#'   \doi{10.1007/s13171-018-0130-1}
+#' @examples
+#' sigma <- groupCovariances(iris[1:4], iris$Species)
+#' gaussBary(sigma, w = table(iris$Species) - 1)$gamma
+#' @export
+gaussBary <- function(sigma, w = rep(1, dim(sigma)[3]), gamma, sigma0.5, max.iter = 30, eps = 1e-8,
+                      silent = max.iter == 0, lambda = 0, factors = FALSE) {
+  covariances <- as_covariances(sigma, "sigma")
+  if (!missing(sigma0.5)) {
+    covariances$arguments <- as_roots(sigma0.5, covariances)
+  }
+  if (!missing(gamma)) {
+    start <- as_covariance(gamma, "gamma")
+    check_same_size(covariances, start, c("sigma", "gamma"))
+    covariances$arguments <- c(covariances$arguments, start$arguments)
+  }
+  find_centre("barycenter", covariances, factors, list(
+    w = if (!missing(w)) as_weights(w, covariances$count),
+    max.iter = as_count(max.iter, "max.iter", 0, unbounded = TRUE),
+    eps = as_nonnegative(eps, "eps"),
+    silent = as_flag(silent, "silent"),
+    lambda = as_nonnegative(lambda, "lambda"),
+    cutoff = cutoff_option()
+  ))
+}
+
+#' The geometric median of covariances
+#'
+#' Finds the \eqn{\Gamma} that minimises \eqn{\sum_k w_k d(\Sigma_k, \Gamma)}. Distances are not
+#' squared, so an outlier pulls no harder for being far away. A median that is one of the inputs is
+#' returned exactly.
+#'
+#' @inheritParams gaussBary
+#' @param max.iter The most steps. Reaching it gives a warning.
+#' @param eps Stop once a step is shorter than `eps` times the square root of the trace.
+#' @return A list of class `fdw_median`, which is an `fdw_barycenter`: `gamma` and `iter`.
+#' @references The iteration is Weiszfeld's (1937), with the condition of Vardi and Zhang (2000) for
+#'   a median at an input.
+#' @examples
+#' sigma <- list(diag(2), 1.2 * diag(2), 1000 * diag(2))
+#' wassersteinMedian(sigma)$gamma
+#' gaussBary(sigma)$gamma
+#' @export
+wassersteinMedian <- function(sigma, w = NULL, max.iter = 500, eps = 1e-9, factors = FALSE) {
+  covariances <- as_covariances(sigma, "sigma")
+  median <- find_centre("median", covariances, factors, list(
+    w = if (!is.null(w)) as_weights(w, covariances$count),
+    max.iter = as_count(max.iter, "max.iter", 1, unbounded = TRUE),
+    eps = as_nonnegative(eps, "eps")
+  ))
+  structure(median, class = c("fdw_median", class(median)))
+}
+
+find_centre <- function(operation, covariances, factors, settings) {
+  factors <- as_flag(factors, "factors")
+  if (!factors) {
+    check_room_for_array(covariances$size, 1, use_factors)
+  }
+  result <- engine(operation, c(covariances$arguments, settings, factors = factors))
+  gamma <- covariance_in(result, "gamma", covariances$grid, factors)
+  structure(list(gamma = gamma, iter = result$iter), class = "fdw_barycenter")
+}
+
+# A square root is a factor like any other.
+as_roots <- function(sigma0.5, covariances) {
+  roots <- as_covariances(sigma0.5, "sigma0.5")
+  check_same_size(covariances, roots, c("sigma", "sigma0.5"))
+  if (roots$count != covariances$count) {
+    abort(
+      "`sigma0.5` has %s for %s. Give one for each, or leave it out.",
+      counted(roots$count, "root"), counted(covariances$count, "covariance")
+    )
+  }
+  stats::setNames(roots$arguments, rep("sigma.factor", length(roots$arguments)))
+}

@@ -1,0 +1,130 @@
+# Each as_*() returns its argument in the form that the engine takes, or says what is wrong with it.
+
+is_number <- function(x) {
+  is.numeric(x) && length(x) == 1 && !is.na(x)
+}
+
+# With `unbounded`, a huge or infinite value means "no limit".
+as_count <- function(x, name, least, most = .Machine$integer.max, unbounded = FALSE) {
+  if (is_number(x) && unbounded && x > most) {
+    return(as.integer(most))
+  }
+  if (!is_number(x) || !isTRUE(x >= least & x <= most & abs(x - round(x)) < 1e-8)) {
+    abort("`%s` must be a whole number from %d to %d, but is %s.", name, least, most, described(x))
+  }
+  as.integer(round(x))
+}
+
+as_nonnegative <- function(x, name) {
+  if (!is_number(x) || !is.finite(x) || x < 0) {
+    abort("`%s` must be one finite number, 0 or more, but is %s.", name, described(x))
+  }
+  as.double(x)
+}
+
+as_flag <- function(x, name) {
+  if (!(is.logical(x) || is.numeric(x)) || length(x) != 1 || is.na(x)) {
+    abort("`%s` must be TRUE or FALSE, but is %s.", name, described(x))
+  }
+  as.logical(x)
+}
+
+# Matches as match.arg() does, and returns the position counted from 0.
+as_choice <- function(x, name, choices) {
+  if (is.null(x) || identical(x, choices)) {
+    return(0L)
+  }
+  at <- if (is.character(x) && length(x) == 1) pmatch(x, choices) else NA
+  if (is.na(at)) {
+    abort("`%s` must be one of %s, but is %s.", name, toString(dQuote(choices, FALSE)), described(x))
+  }
+  at - 1L
+}
+
+as_numbers <- function(x, name) {
+  if (!is.numeric(x) || length(x) == 0) {
+    abort("`%s` must be a numeric vector, but is %s.", name, described(x))
+  }
+  x <- as.double(x)
+  check_finite(x, name, "Give finite numbers.")
+  x
+}
+
+as_weights <- function(w, count) {
+  w <- as_numbers(w, "w")
+  if (length(w) != count) {
+    abort(
+      "`w` has %s for %s. Give one weight for each.",
+      counted(length(w), "value"), counted(count, "covariance")
+    )
+  }
+  w
+}
+
+check_finite <- function(x, name, remedy) {
+  if (is.finite(sum(x))) {
+    return(invisible())
+  }
+  bad <- which(!is.finite(x))
+  if (length(bad) == 0) {
+    return(invisible())
+  }
+  missing <- is.na(x[bad])
+  kind <- if (all(missing)) "missing" else if (any(missing)) "missing or infinite" else "infinite"
+  place <- if (length(dim(x)) > 1) {
+    at <- arrayInd(bad, dim(x))
+    first <- at[order(if (ncol(at) > 2) at[, 3] else at[, 1], at[, 1])[1], ]
+    paste(c("row", "column", "matrix")[seq_along(first)], first, collapse = ", ")
+  } else {
+    paste("position", bad[1])
+  }
+  abort(
+    "`%s` has %s, %s %s. %s", name, counted(length(bad), paste(kind, "value")),
+    if (length(bad) == 1) "at" else "the first at", place, remedy
+  )
+}
+
+# A double array from a numeric array, vector or data frame. Clean input is not copied.
+as_double_array <- function(x, name, expected) {
+  if (is.data.frame(x)) {
+    x <- frame_as_matrix(x, name)
+  } else if (isS4(x) && inherits(x, "Matrix")) {
+    x <- as.matrix(x)
+  }
+  if (!is.numeric(x) || length(x) == 0) {
+    abort("`%s` must be %s, but is %s.", name, expected, described(x))
+  }
+  if (length(dim(x)) < 2) {
+    return(matrix(as.double(x), dimnames = if (!is.null(names(x))) list(names(x), NULL)))
+  }
+  if (is.double(x) && !is.object(x)) x else array(as.double(x), dim(x), dimnames(x))
+}
+
+frame_as_matrix <- function(x, name) {
+  numeric <- vapply(x, function(column) is.numeric(column) || all(is.na(column)), NA)
+  if (!all(numeric)) {
+    first <- which(!numeric)[1]
+    abort(
+      "Column `%s` of `%s` holds %s values, not numbers. Drop it, or convert it.",
+      names(x)[first], name, class(x[[first]])[1]
+    )
+  }
+  x <- as.matrix(x)
+  storage.mode(x) <- "double"
+  x
+}
+
+as_double_matrix <- function(x, name, expected, remedy) {
+  x <- as_double_array(x, name, expected)
+  if (length(dim(x)) != 2) {
+    abort("`%s` must be %s, but is %s.", name, expected, described(x))
+  }
+  check_finite(x, name, remedy)
+  x
+}
+
+check_class <- function(x, class, name, maker) {
+  if (!inherits(x, class) || !is.list(x)) {
+    abort("`%s` must be a result of %s(), but is %s.", name, maker, described(x))
+  }
+}

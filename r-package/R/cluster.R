@@ -1,0 +1,167 @@
+#' Soft clustering of covariances
+#'
+#' `grp` splits the curves into N samples, with covariances \eqn{\Sigma_i} and \eqn{\nu_i = n_i - 1}
+#' degrees of freedom. For each k this minimises
+#' \eqn{\sum_i \nu_i \sum_j w_{ij} d^2(\Sigma_i, \Gamma_j)} over k centres \eqn{\Gamma_j} and
+#' memberships \eqn{w_{ij}} whose rows have mean entropy `E`. A random search picks samples as first
+#' centres, and barycenter steps then improve them.
+#'
+#' @inheritParams wassersteinTest
+#' @param kmin,kmax The range of k. `kmax` is lowered, with a warning, to the number of samples.
+#' @param E The mean entropy of the memberships, between 0 and `log(kmin)`. Less is harder.
+#' @param nstart The random starts for each k.
+#' @param nrefine The rounds, in each start, of trying other samples as centres.
+#' @param ntry The samples tried for a centre in a round. 0 means `round(1 + N / k)`; a fixed number
+#'   makes the cost linear in N.
+#' @param max.iter,tol The descent stops after `max.iter` steps, or once the objective falls by less
+#'   than the share `tol`.
+#' @param nreduced Finds the centres on a random subset of this many samples.
+#' @param nperm The reruns, on shuffled curves, of a test for no clusters.
+#' @param add.sigma Whether to keep the samples' covariances.
+#' @param verbose Whether to report each step as a message.
+#' @param keep.centers With `FALSE`, centres and samples' covariances are returned as factors, as
+#'   [groupCovariances()] does, and no M x M matrix is formed.
+#' @param centers By default a centre never exceeds the rank of the sample it started from. `"full"`
+#'   restarts each from the weighted square-root mean before the descent, so that it tends to
+#'   its cluster's barycenter. This matters with fewer curves in a sample than grid points.
+#' @return A list of class `fdw_cluster`, with one element for each k: `k`, `E`, `eta`, the N x k
+#'   memberships `w` (with attribute `eta`), the M x M x k centres `g`, the N x k squared distances
+#'   `d`, and `obj`. Its attributes are `df`; `sample.covariances` with `add.sigma`; `argvals` if
+#'   given; and with `nperm`, `tasw.test`: the best silhouette `maxTASW`, that of each rerun
+#'   `tasw0`, and `p.value`.
+#' @references Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
+#' @seealso [trimmedAverageSilhouette()], [predict.fdw_cluster()]
+#' @examples
+#' set.seed(1)
+#' samples <- paste(iris$Species, 1:3)
+#' fit <- wassersteinCluster(iris[1:4], samples, kmax = 4, verbose = FALSE)
+#' round(fit[[1]]$w, 2)
+#' @export
+wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
+                               E = -0.75 * (0.95 * log(0.95) + 0.05 * log(0.05)) + 0.25 * log(2),
+                               nstart = 5, nrefine = 5, ntry = 0, max.iter = 20, tol = 0.001,
+                               nreduced = length(unique(grp)), nperm = 0, add.sigma = FALSE,
+                               use.future = FALSE, verbose = TRUE, keep.centers = TRUE,
+                               centers = c("sample", "full"), argvals = NULL) {
+  curves <- as_grouped_curves(data, grp, argvals)
+  check_several_groups(curves)
+  if (missing(nreduced)) {
+    nreduced <- length(curves$sizes)
+  }
+  kmin <- as_count(kmin, "kmin", 2)
+  settings <- list(
+    kmin = kmin,
+    kmax = as_count(kmax, "kmax", kmin, unbounded = TRUE),
+    E = as_nonnegative(E, "E"),
+    nstart = as_count(nstart, "nstart", 1),
+    nrefine = as_count(nrefine, "nrefine", 0),
+    ntry = as_count(ntry, "ntry", 0, unbounded = TRUE),
+    max.iter = as_count(max.iter, "max.iter", 0, unbounded = TRUE),
+    tol = as_nonnegative(tol, "tol"),
+    nreduced = as_count(nreduced, "nreduced", 2, unbounded = TRUE),
+    nperm = as_count(nperm, "nperm", 0),
+    verbose = as_flag(verbose, "verbose"),
+    factors = !as_flag(keep.centers, "keep.centers"),
+    centers = as_choice(centers, "centers", c("sample", "full")),
+    cutoff = cutoff_option()
+  )
+  add.sigma <- as_flag(add.sigma, "add.sigma")
+  check_room_for_centres(curves, settings, add.sigma)
+  arguments <- c(curves$arguments, settings)
+  result <- if (uses_future(use.future)) cluster_in_parts(arguments) else engine("cluster", arguments)
+
+  structure(
+    cluster_fits(result, curves, settings),
+    sample.covariances = if (add.sigma) sample_covariances(curves, settings$factors),
+    df = unname(curves$sizes) - 1,
+    tasw.test = if (settings$nperm > 0) {
+      list(maxTASW = result$stat, tasw0 = result$trep, p.value = result$p.value)
+    },
+    argvals = curves$arguments$argvals,
+    class = c("fdw_cluster", "list")
+  )
+}
+
+#' Memberships of new samples
+#'
+#' Gives each new sample the memberships \eqn{w_j \propto \exp(-\nu d^2(\Sigma, \Gamma_j) / \eta)}{
+#' w_j ~ exp(-\nu d^2(\Sigma, \Gamma_j) / \eta)}, with the centres and \eqn{\eta} of a fit.
+#'
+#' @param object A result of [wassersteinCluster()].
+#' @param data,grp New curves on the same grid, and their labels. The fit's `argvals` apply.
+#' @param k The number of clusters. By default, the one with the highest silhouette.
+#' @param ... Not used.
+#' @return A matrix with one row for each new sample and one column for each cluster.
+#' @inherit wassersteinCluster references
+#' @examples
+#' set.seed(1)
+#' fit <- wassersteinCluster(iris[1:4], paste(iris$Species, 1:3), kmax = 3, verbose = FALSE)
+#' round(predict(fit, iris[1:4], iris$Species, k = 3), 2)
+#' @export
+predict.fdw_cluster <- function(object, data, grp, k = NULL, ...) {
+  silhouettes <- trimmedAverageSilhouette(object, plot = FALSE)
+  at <- if (is.null(k)) which.max(silhouettes) else match(as_count(k, "k", 2), names(silhouettes))
+  if (is.na(at)) {
+    abort("`k` is %d, but the fit has k = %s only.", as.integer(k), toString(names(silhouettes)))
+  }
+  curves <- as_grouped_curves(data, grp, attr(object, "argvals"))
+  centres <- as_covariances(object[[at]]$g, "g")
+  if (curves$size != centres$size) {
+    abort("`data` has %d columns, but the fit is on %d grid points.", curves$size, centres$size)
+  }
+  settings <- list(eta = as_nonnegative(attr(object[[at]]$w, "eta"), "eta"), cutoff = cutoff_option())
+  w <- engine("memberships", c(curves$arguments, centres$arguments, settings))$w
+  with_names(w, names(curves$sizes), NULL)
+}
+
+check_room_for_centres <- function(curves, settings, add.sigma) {
+  samples <- length(curves$sizes)
+  kmax <- min(settings$kmax, settings$nreduced, samples)
+  centres <- max(0, (kmax - settings$kmin + 1) / 2 * (as.double(kmax) + settings$kmin))
+  check_room(4 * centres * samples, "The memberships and distances", "Lower `kmax`.")
+  if (!settings$factors) {
+    count <- centres + add.sigma * samples
+    check_room(
+      curves$size^2 * count, sprintf("%.0f matrices of %d x %d", count, curves$size, curves$size),
+      "Pass `keep.centers = FALSE` to get the centres as factors."
+    )
+  }
+}
+
+cluster_fits <- function(result, curves, settings) {
+  fit <- function(w, d, eta, search_eta, obj) {
+    list(
+      k = ncol(w), E = settings$E, eta = search_eta,
+      w = structure(with_names(w, names(curves$sizes), NULL), eta = eta),
+      g = covariances_in(result, paste0("g", ncol(w)), curves$grid, factors = settings$factors),
+      d = with_names(d, names(curves$sizes), NULL), obj = obj
+    )
+  }
+  do.call(Map, c(fit, lapply(c("w", "d", "eta", "search.eta", "obj"), all_named, result = result)))
+}
+
+sample_covariances <- function(curves, factors) {
+  result <- engine("covariances", curves$arguments)
+  sigma <- covariances_in(result, "sigma", curves$grid, names(curves$sizes), factors = TRUE)
+  if (factors) sigma else as.array(sigma)
+}
+
+cluster_in_parts <- function(arguments) {
+  plan <- engine("cluster_plan", arguments)
+  arguments$kmax <- plan$kmax
+  arguments$subset <- plan$subset
+  counts <- shares(plan$kmax - arguments$kmin + 1L)
+  fits <- Map(
+    function(last, count) list(kmin = last - count + 1L, kmax = last, nperm = 0L),
+    arguments$kmin - 1L + cumsum(counts), counts
+  )
+  reruns <- lapply(shares(arguments$nperm), function(count) list(nperm = count))
+  result <- do.call(c, run_on_workers("cluster_part", arguments, c(fits, reruns)))
+  if (arguments$nperm == 0) {
+    return(result)
+  }
+  df <- tabulate(arguments$grp) - 1
+  silhouettes <- mapply(silhouette, all_named(result, "w"), all_named(result, "d"), list(df))
+  test <- list(stat = max(silhouettes), trep = unlist(all_named(result, "trep")), scale = 1)
+  c(test, engine("p_value", test), result)
+}

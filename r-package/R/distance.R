@@ -1,0 +1,42 @@
+#' Wasserstein distances between covariances
+#'
+#' `dwasserstein()` gives the **squared** 2-Wasserstein distance between two centred Gaussian
+#' measures,
+#' \deqn{d^2(A, B) = \mathrm{tr} A + \mathrm{tr} B - 2\,\mathrm{tr} (B^{1/2} A B^{1/2})^{1/2}.}{
+#' d^2(A, B) = tr A + tr B - 2 tr (B^(1/2) A B^(1/2))^(1/2).}
+#' `wassersteinDist()` gives the distances between all pairs, not squared unless asked.
+#'
+#' Asymmetry beyond 1e-6 of the largest entry is an error. Negative eigenvalues become 0: silently
+#' down to -1e-6 of the largest, with a warning down to -0.1, and with an error below that.
+#'
+#' @param A,B Covariances: M x M matrices, or elements of [groupCovariances()].
+#' @param sigma K covariances: an M x M x K array, a list of matrices, or [groupCovariances()].
+#' @param squared Whether to return squared distances.
+#' @return A number; or a `dist` object, for [hclust()] and [cmdscale()].
+#' @references Masarotto, V., Panaretos, V. M. and Zemel, Y. (2019).
+#'   \doi{10.1007/s13171-018-0130-1}
+#' @examples
+#' dwasserstein(diag(c(4, 1)), diag(c(1, 9)))
+#' wassersteinDist(groupCovariances(iris[1:4], iris$Species))
+#' @export
+dwasserstein <- function(A, B) {
+  pair <- as_covariance_pair(A, B, c("A", "B"))
+  engine("distance", c(pair$arguments, cutoff = cutoff_option()))$d
+}
+
+#' @rdname dwasserstein
+#' @export
+wassersteinDist <- function(sigma, squared = FALSE) {
+  sigma <- as_covariances(sigma, "sigma")
+  squared <- as_flag(squared, "squared")
+  check_room(
+    as.double(sigma$count)^2, sprintf("The distances between %d covariances", sigma$count),
+    "Use a subset, or wassersteinCluster() with a fixed `ntry`."
+  )
+  d <- engine("distances", sigma$arguments)$d
+  structure(
+    if (squared) d else sqrt(d),
+    Size = sigma$count, Labels = sigma$names, Diag = FALSE, Upper = FALSE,
+    method = if (squared) "squared Wasserstein" else "Wasserstein", class = "dist"
+  )
+}

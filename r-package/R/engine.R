@@ -1,0 +1,79 @@
+# Runs one operation of the engine on a named list of double, integer and logical arrays; NULL
+# entries are left out. Returns a named list, in which a name may repeat.
+engine <- function(operation, arguments = list()) {
+  if (is.null(arguments[["threads"]])) {
+    arguments$threads <- threads_option()
+  }
+  bar <- progress_bar()
+  on.exit(bar$clear())
+  listener <- function(kind, content) {
+    if (kind == 0L) {
+      return(bar$update(content))
+    }
+    bar$clear()
+    if (kind == 1L) message(content) else warn(in_r_terms(content))
+  }
+  result <- .Call(C_fdw_call, operation, arguments, listener)
+  if (is.character(result)) {
+    abort("%s", in_r_terms(result))
+  }
+  result
+}
+
+# The values of a repeated name.
+all_named <- function(result, name) {
+  unname(result[names(result) == name])
+}
+
+# The engine's messages use the names of its C# options.
+in_r_terms <- function(text) {
+  terms <- c(
+    MinClusters = "kmin", MaxClusters = "kmax", Entropy = "E", Weights = "w", Strata = "strata",
+    Bandwidth = "bandwidth", covariances = "sigma", covariates = "x", grid = "argvals",
+    times = "t", memberships = "w", squaredDistances = "d", samples = "data"
+  )
+  for (name in names(terms)) {
+    text <- gsub(sprintf("`%s`", name), sprintf("`%s`", terms[[name]]), text, fixed = TRUE)
+  }
+  text
+}
+
+threads_option <- function(name = "fdw.threads") {
+  threads <- getOption(name)
+  if (!is.null(threads)) {
+    return(as_count(threads, sprintf("options(%s)", name), 1, most = 1024))
+  }
+  limited <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
+  if (limited || nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) 2L
+}
+
+cutoffs <- c("relative", "cran")
+
+cutoff_option <- function() {
+  as_choice(getOption("fdw.cutoff", "relative"), "options(fdw.cutoff)", cutoffs)
+}
+
+# Refuses a result before any work goes into it. `entries` counts doubles.
+check_room <- function(entries, what, remedy) {
+  bytes <- 8 * entries
+  if (bytes < 64e6) {
+    return(invisible())
+  }
+  free <- function() min(engine("free_memory")$bytes, mem.maxVSize() * 2^20)
+  if (bytes > free()) {
+    gc()
+    if (bytes > free()) {
+      abort(
+        "%s would take %s GB, but only %s GB of memory is free. %s",
+        what, format(signif(bytes / 1e9, 3)), format(signif(free() / 1e9, 3)), remedy
+      )
+    }
+  }
+}
+
+check_room_for_array <- function(size, count, remedy = "Use a coarser grid.") {
+  shape <- paste(c(size, size, if (count > 1) count), collapse = " x ")
+  check_room(as.double(size)^2 * count, sprintf("The %s result", shape), remedy)
+}
+
+use_factors <- "Pass `factors = TRUE` to get factors in place of full matrices."

@@ -1,0 +1,29 @@
+#' Wasserstein statistics for covariance operators of functional data
+#'
+#' Curves are the rows of a matrix, with one column for each of M grid points. Covariances are
+#' M x M, and several of them are an M x M x K array, a list of matrices, or the result of
+#' [groupCovariances()]. They may be singular.
+#'
+#' @section Options:
+#' * `fdw.threads`: the number of threads. By default, every core that the process may use, given
+#'   its CPU affinity and container limits; two under `R CMD check`. It never changes a result.
+#' * `fdw.worker.threads`: the threads of each `future` worker. By default, what
+#'   `future::availableCores()` gives there.
+#' * `fdw.cutoff`: `"relative"` (the default) takes eigenvalues at rounding level for zero.
+#'   `"cran"` restores the absolute cut-off and stopping tolerance of fdWasserstein 1.0 in the six
+#'   functions that it has, to reproduce old results.
+#' * `fdw.progress`: whether long calls show a progress bar. By default, in interactive sessions.
+#'
+#' @section Conditions:
+#' Errors have class `fdw_error`, and warnings `fdw_warning`.
+#'
+#' @references
+#' Masarotto, V., Panaretos, V. M. and Zemel, Y. (2019). \doi{10.1007/s13171-018-0130-1}
+#'
+#' Masarotto, V., Panaretos, V. M. and Zemel, Y. (2022). \doi{10.48550/arXiv.2212.04797}
+#'
+#' Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
+#' @useDynLib fdw, .registration = TRUE, .fixes = "C_"
+#' @importFrom stats fitted predict
+#' @keywords internal
+"_PACKAGE"

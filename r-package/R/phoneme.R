@@ -1,0 +1,31 @@
+#' Log-periodograms of five phonemes
+#'
+#' `data(phoneme)` gives `logPeriodogram`, a 4509 x 256 matrix with one spectrum in each row, and
+#' `Phoneme`, the label of each: "aa", "ao", "dcl", "iy" or "sh".
+#'
+#' The data do not come with this package. They are read from `phoneme.rda` in the folder named by
+#' the environment variable `FDW_DATA`, or else from the package fdWasserstein if it is installed.
+#'
+#' @source The TIMIT speech corpus, as prepared by Hastie, Buja and Tibshirani.
+#' @name phoneme
+#' @aliases logPeriodogram Phoneme
+#' @docType data
+#' @keywords datasets
+#' @examples
+#' if (file.exists(file.path(Sys.getenv("FDW_DATA"), "phoneme.rda"))) {
+#'   data(phoneme)
+#'   table(Phoneme)
+#' }
+NULL
+
+phoneme_file <- function() {
+  folders <- c(Sys.getenv("FDW_DATA"), system.file("data", package = "fdWasserstein"))
+  files <- file.path(folders[nzchar(folders)], "phoneme.rda")
+  if (!any(file.exists(files))) {
+    abort(paste(
+      "The phoneme data do not come with fdw. Run install.packages(\"fdWasserstein\"), or set the",
+      "environment variable FDW_DATA to a folder that holds that package's phoneme.rda."
+    ))
+  }
+  files[file.exists(files)][1]
+}

@@ -1,0 +1,156 @@
+#' Regression of covariances on covariates
+#'
+#' Frechet regression. The estimate at x minimises \eqn{\sum_i s_i(x) d^2(\Sigma_i, \Gamma)}, where
+#' \eqn{s_i(x) = w_i (1 + (x_i - \bar{x})^T C^{-1} (x - \bar{x}))}{
+#' s_i(x) = w_i (1 + (x_i - m)' C^-1 (x - m))} are the weights of least squares, built from the
+#' weighted mean and covariance of the covariates. The local method first multiplies \eqn{w_i} by a
+#' Gaussian kernel around x. Covariances that move along one geodesic, linearly in x, are recovered
+#' exactly.
+#'
+#' The weights can be negative. Every estimate is a valid covariance, but far from the data the
+#' minimum can lie on the edge of the cone, where the solver cannot confirm it. There is then a
+#' warning, and `converged` is `FALSE` for that point.
+#'
+#' @inheritParams gaussBary
+#' @param x The covariates: a numeric vector, or a matrix or data frame with a row for each
+#'   covariance. The local method takes one covariate.
+#' @param method Global, like [lm()], or local linear.
+#' @param bandwidth The standard deviation of the local method's kernel. By default, the best of ten
+#'   values by leave-one-out cross-validation.
+#' @param object A result of `wassersteinRegression()`.
+#' @param newx New covariates, in the form of `x`. Named columns are matched by name.
+#' @param ... Not used.
+#' @return `wassersteinRegression()`: a list of class `fdw_regression`.
+#' * `r.squared`: the Frechet \eqn{R^2}, 1 - the weighted sum of squared residuals over that of the
+#'   squared distances to the barycenter.
+#' * `fitted`: the estimates at `x`; as factors if `sigma` held factors.
+#' * `residuals`: the distance from each covariance to its estimate.
+#' * `converged`: for each estimate.
+#' * `method`, `bandwidth`, and `cv`, a data frame of each `bandwidth` tried and its `error`.
+#' * `sigma`, `x`, `w`: the input.
+#'
+#' `predict()` and `fitted()`: an M x M x n array, or factors. If an estimate of `predict()` did not
+#' converge, its result has an attribute `converged`.
+#' @references Petersen, A. and Mueller, H.-G. (2019). Frechet regression for random objects with
+#'   Euclidean predictors. *The Annals of Statistics*, 47.
+#' @seealso [wassersteinRegressionTest()]
+#' @examples
+#' returns <- 100 * diff(log(EuStockMarkets))
+#' sigma <- groupCovariances(returns, floor(time(returns)))
+#' fit <- wassersteinRegression(sigma, x = 1991:1998)
+#' fit$r.squared
+#' predict(fit, 1995.5)
+#' @export
+wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandwidth = NULL,
+                                  w = NULL) {
+  model <- as_regression(sigma, x, method, bandwidth, w)
+  covariances <- model$covariances
+  factors <- covariances$factors
+  if (!factors) {
+    check_room_for_array(covariances$size, covariances$count, "Pass groupCovariances() as `sigma`.")
+  }
+  result <- engine("regression", c(model$arguments, factors = factors))
+  structure(class = "fdw_regression", list(
+    r.squared = result$r.squared,
+    fitted = covariances_in(result, "sigma", covariances$grid, covariances$names, factors),
+    residuals = stats::setNames(result$residuals, covariances$names),
+    converged = result$converged == 1,
+    method = c("global", "local")[model$arguments$method + 1],
+    bandwidth = result$bandwidth,
+    cv = if (length(result$tried) > 0) data.frame(bandwidth = result$tried, error = result$error),
+    sigma = sigma, x = model$arguments[["x"]], w = model$arguments[["w"]]
+  ))
+}
+
+#' @rdname wassersteinRegression
+#' @export
+predict.fdw_regression <- function(object, newx = object$x, ..., factors = FALSE) {
+  if (...length() > 0) {
+    abort("predict() takes new covariates as `newx`, and no other arguments but `factors`.")
+  }
+  model <- stored_regression(object, "object")
+  newx <- as_new_covariates(newx, model$arguments[["x"]])
+  factors <- as_flag(factors, "factors")
+  if (!factors) {
+    check_room_for_array(model$covariances$size, nrow(newx), use_factors)
+  }
+  result <- engine("regression_predict", c(model$arguments, list(newx = newx, factors = factors)))
+  estimates <- covariances_in(result, "sigma", model$covariances$grid, rownames(newx), factors)
+  if (all(result$converged == 1)) estimates else structure(estimates, converged = result$converged == 1)
+}
+
+#' @rdname wassersteinRegression
+#' @export
+fitted.fdw_regression <- function(object, ...) {
+  as.array(object$fitted)
+}
+
+#' Test a regression of covariances for no effect
+#'
+#' Refits with the rows of the covariates shuffled, and compares the Frechet \eqn{R^2}. The p-value
+#' is (1 + the number of shuffles with at least the observed value) / (1 + B). A bandwidth that was
+#' cross-validated is chosen afresh in each shuffle, which keeps the test exact and makes it about
+#' ten times slower.
+#'
+#' @param fit A result of [wassersteinRegression()].
+#' @param B The number of shuffles.
+#' @return A list of class `fdw_regression_test`, which is an `htest`, with `stat`, `p.value` and
+#'   the B values `trep`.
+#' @inherit wassersteinRegression references
+#' @examples
+#' returns <- 100 * diff(log(EuStockMarkets))
+#' fit <- wassersteinRegression(groupCovariances(returns, floor(time(returns))), 1991:1998)
+#' set.seed(1)
+#' wassersteinRegressionTest(fit, B = 99)
+#' @export
+wassersteinRegressionTest <- function(fit, B = 199) {
+  name <- if (is.language(substitute(fit))) deparse(substitute(fit), nlines = 1) else "fit"
+  arguments <- stored_regression(fit, "fit")$arguments
+  if (!is.null(fit[["cv"]])) {
+    arguments$bandwidth <- NULL
+  }
+  result <- engine("regression_test", c(arguments, B = as_count(B, "B", 1)))
+  structure(class = c("fdw_regression_test", "htest"), list(
+    stat = result$stat, p.value = result$p.value, trep = result$trep,
+    statistic = c("R-squared" = result$stat),
+    method = sprintf("Permutation test of no effect in a %s Wasserstein regression", fit$method),
+    data.name = name
+  ))
+}
+
+as_regression <- function(sigma, x, method, bandwidth, w) {
+  covariances <- as_covariances(sigma, "sigma")
+  list(covariances = covariances, arguments = c(covariances$arguments, list(
+    x = as_covariates(x, "x"),
+    method = as_choice(method, "method", c("global", "local")),
+    bandwidth = if (!is.null(bandwidth)) as_nonnegative(bandwidth, "bandwidth"),
+    w = if (!is.null(w)) as_weights(w, covariances$count)
+  )))
+}
+
+stored_regression <- function(fit, name) {
+  check_class(fit, "fdw_regression", name, "wassersteinRegression")
+  as_regression(fit[["sigma"]], fit[["x"]], fit[["method"]], fit[["bandwidth"]], fit[["w"]])
+}
+
+as_covariates <- function(x, name) {
+  as_double_matrix(x, name, "a numeric vector, matrix or data frame", "Give finite values.")
+}
+
+as_new_covariates <- function(newx, x) {
+  if (is.numeric(newx) && is.null(dim(newx)) && ncol(x) > 1) {
+    newx <- t(newx)
+  }
+  wanted <- colnames(x)
+  if (!is.null(wanted) && !anyDuplicated(wanted) && all(wanted %in% colnames(newx))) {
+    newx <- newx[, match(wanted, colnames(newx)), drop = FALSE]
+  }
+  newx <- as_covariates(newx, "newx")
+  if (ncol(newx) != ncol(x)) {
+    abort(
+      "`newx` has %s, but the fit has %s. Give one column for each.",
+      counted(ncol(newx), "column"), counted(ncol(x), "covariate")
+    )
+  }
+  newx
+}

@@ -1,0 +1,160 @@
+#' Test whether groups of curves share one covariance
+#'
+#' With \eqn{\Sigma_k} the covariance of the \eqn{n_k} curves of group k, \eqn{\Gamma} their
+#' barycenter with weights \eqn{n_k}, and \eqn{t_k} the optimal map from \eqn{\Gamma} to
+#' \eqn{\Sigma_k}, the transport statistic is \eqn{\sum_k n_k \|t_k - I\|_r^2}{
+#' \sum_k n_k ||t_k - I||_r^2} and the distance statistic is
+#' \eqn{\sum_k n_k d^2(\Sigma_k, \Gamma)}. The p-value is (1 + the number of replicates that are at
+#' least the statistic) / (1 + B).
+#'
+#' @inheritParams groupCovariances
+#' @param B The number of replicates.
+#' @param statistic What is measured.
+#' @param type Whether curves are shuffled between the groups, or drawn with replacement.
+#' @param r The norm of \eqn{t_k - I}: Hilbert-Schmidt, or the sum or the largest of its absolute
+#'   eigenvalues.
+#' @param align Whether each group is first centred on its own mean. This guards against unequal
+#'   means, but makes the test approximate, most of all with fewer curves than grid points.
+#' @param use.future Whether to spread the work over the current [future::plan()]. The result is
+#'   the same, to the last bit on one kind of processor.
+#' @param iter.bary The most steps of each barycenter.
+#' @param lambda A ridge without units: each \eqn{\Sigma_k} is replaced by
+#'   \eqn{\Sigma_k + \lambda s I}, where s is the mean variance at a grid point, with weights
+#'   \eqn{n_k}. `"auto"` takes it from Ledoit and Wolf's (2004) shrinkage of the pooled curves,
+#'   without their labels, kept between 1e-4 and 10.
+#' @param strata A block label for each curve, such as the subject in repeated measures. Curves are
+#'   then resampled within their blocks only.
+#' @return A list of class `fdw_test`, which is an `htest`.
+#' * `stat`, `p.value`, `trep`: the statistic, its p-value and the B replicates.
+#' * `groups`: a data frame with each `group`, its size `n`, its `contribution` to the statistic,
+#'   and the `ratio` of its variance to the barycenter's along its direction.
+#' * `directions`: M x K, for each group the leading eigenvector of \eqn{\Sigma_k - \Gamma}: the
+#'   curve along which it differs most.
+#' * `lambda`, `argvals`: as used.
+#' * `statistic`, `method`, `data.name`: as in any `htest`.
+#' @references Masarotto, V., Panaretos, V. M. and Zemel, Y. (2022).
+#'   \doi{10.48550/arXiv.2212.04797}
+#' @seealso [pairwiseWassersteinTest()]
+#' @examples
+#' set.seed(1)
+#' wassersteinTest(iris[1:4], iris$Species, B = 199)
+#' @export
+wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "distance"),
+                            type = c("permutation", "bootstrap"),
+                            r = c("HS", "trace", "operator"), align = TRUE, use.future = FALSE,
+                            iter.bary = 10, lambda = 0, strata = NULL, argvals = NULL) {
+  data_name <- data_name(substitute(data), substitute(grp))
+  curves <- as_grouped_curves(data, grp, argvals)
+  check_several_groups(curves)
+  settings <- list(
+    B = as_count(B, "B", 1),
+    statistic = as_choice(statistic, "statistic", c("transport", "distance")),
+    type = as_choice(type, "type", c("permutation", "bootstrap")),
+    r = as_choice(r, "r", c("HS", "trace", "operator")),
+    align = as_flag(align, "align"),
+    iter.bary = as_count(iter.bary, "iter.bary", 0, unbounded = TRUE),
+    lambda = as_test_lambda(lambda),
+    strata = if (!is.null(strata)) as.integer(as_labels(strata, "strata", curves$arguments$data)),
+    cutoff = cutoff_option()
+  )
+  check_room(2 * settings$B, sprintf("%d replicates", settings$B), "Lower `B`.")
+  arguments <- c(curves$arguments, settings)
+  result <- if (uses_future(use.future)) test_in_parts(arguments) else engine("test", arguments)
+
+  groups <- names(curves$sizes)
+  structure(class = c("fdw_test", "htest"), list(
+    stat = result$stat,
+    p.value = result$p.value,
+    trep = result$trep,
+    groups = list2DF(list(
+      group = groups, n = unname(curves$sizes), contribution = result$contribution,
+      ratio = result$ratio
+    )),
+    directions = with_names(result$directions, curves$grid, groups),
+    lambda = result$lambda,
+    argvals = curves$arguments$argvals,
+    statistic = stats::setNames(result$stat, c("transport", "distance")[settings$statistic + 1]),
+    method = test_title(settings),
+    data.name = data_name
+  ))
+}
+
+#' Which groups differ in covariance?
+#'
+#' Runs [wassersteinTest()] on the curves of each pair of groups, in the order (1, 2), (1, 3), ...,
+#' (2, 3), ..., and adjusts the p-values for their number. With m pairs, Holm's method cannot give
+#' less than m / (B + 1).
+#'
+#' @inheritParams wassersteinTest
+#' @param ... Other arguments of [wassersteinTest()].
+#' @param p.adjust.method One of [stats::p.adjust.methods].
+#' @return A list of class `fdw_pairwise`, which is a `pairwise.htest`. `p.value` is the lower
+#'   triangle of adjusted p-values; `p.unadjusted` and `stat` have the same shape.
+#' @inherit wassersteinTest references
+#' @examples
+#' set.seed(1)
+#' pairwiseWassersteinTest(iris[1:4], iris$Species, B = 199)
+#' @export
+pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.method = "holm") {
+  data_name <- data_name(substitute(data), substitute(grp))
+  methods <- stats::p.adjust.methods
+  method <- methods[as_choice(p.adjust.method, "p.adjust.method", methods) + 1]
+  curves <- as_grouped_curves(data, grp)
+  check_several_groups(curves)
+  values <- curves$arguments$data
+  labels <- curves$arguments$grp
+  if (!is.null(strata)) {
+    strata <- as_labels(strata, "strata", values)
+  }
+
+  groups <- names(curves$sizes)
+  count <- length(groups) - 1
+  stat <- p <- matrix(NA_real_, count, count, dimnames = list(groups[-1], groups[-count - 1]))
+  for (first in seq_len(count)) {
+    for (second in first:count) {
+      rows <- labels %in% c(first, second + 1)
+      test <- wassersteinTest(values[rows, , drop = FALSE], labels[rows], ..., strata = strata[rows])
+      stat[second, first] <- test$stat
+      p[second, first] <- test$p.value
+    }
+  }
+  structure(class = c("fdw_pairwise", "pairwise.htest"), list(
+    method = test$method, data.name = data_name,
+    p.value = replace(p, !is.na(p), stats::p.adjust(p[!is.na(p)], method)),
+    p.adjust.method = method, p.unadjusted = p, stat = stat
+  ))
+}
+
+# NULL asks the engine to choose.
+as_test_lambda <- function(lambda) {
+  if (!is.character(lambda)) {
+    return(as_nonnegative(lambda, "lambda"))
+  }
+  if (!identical(lambda, "auto")) {
+    abort("`lambda` must be a number, 0 or more, or \"auto\", but is %s.", described(lambda))
+  }
+  NULL
+}
+
+test_title <- function(settings) {
+  paste0(
+    "Wasserstein ", c("permutation", "bootstrap")[settings$type + 1], " test of equal covariances",
+    if (settings$statistic == 0) c("", ", trace norm", ", operator norm")[settings$r + 1],
+    if (!is.null(settings$strata)) ", within strata"
+  )
+}
+
+# do.call() puts whole data sets where expressions would be.
+data_name <- function(data, grp) {
+  name <- function(x, otherwise) if (is.language(x)) deparse(x, nlines = 1) else otherwise
+  paste(name(data, "data"), "by", name(grp, "grp"))
+}
+
+test_in_parts <- function(arguments) {
+  tasks <- lapply(shares(arguments$B), function(count) list(B = count))
+  parts <- run_on_workers("test", arguments, tasks)
+  result <- parts[[1]]
+  result$trep <- unlist(lapply(parts, `[[`, "trep"))
+  result$p.value <- engine("p_value", result[c("stat", "trep", "scale")])$p.value
+  result
+}

@@ -1,0 +1,18 @@
+#ifndef FDW_H
+#define FDW_H
+
+#define R_NO_REMAP
+#define STRICT_R_HEADERS
+#include <Rinternals.h>
+
+#include "abi.h"
+
+/* loader.c */
+extern fdw_entry fdw_engine;
+SEXP fdw_load(SEXP path);
+SEXP fdw_instruction_sets(void);
+
+/* host.c: runs one operation. Returns its named results, or the text of its error. */
+SEXP fdw_run(const char *operation, const fdw_value *values, int count, SEXP listener);
+
+#endif

@@ -1,0 +1,50 @@
+/* The routines that R calls. Arguments are described to the engine, never copied. */
+#include <limits.h>
+
+#include "fdw.h"
+
+#include <R_ext/Rdynload.h>
+
+static fdw_value describe(const char *name, SEXP x) {
+  fdw_value value = {.name = name, .columns = 1, .slices = 1};
+  switch (TYPEOF(x)) {
+  case REALSXP: value.kind = FDW_DOUBLE, value.data = REAL_RO(x); break;
+  case INTSXP: value.kind = FDW_INTEGER, value.data = INTEGER_RO(x); break;
+  case LGLSXP: value.kind = FDW_INTEGER, value.data = LOGICAL_RO(x); break;
+  default: Rf_error("`%s` has type %s, which the engine does not take", name, Rf_type2char(TYPEOF(x)));
+  }
+  SEXP dim = Rf_getAttrib(x, R_DimSymbol);
+  int rank = TYPEOF(dim) == INTSXP ? LENGTH(dim) : 0;
+  value.rows = rank > 0 ? INTEGER(dim)[0] : XLENGTH(x) > INT_MAX ? INT_MAX : (int)XLENGTH(x);
+  if (rank > 1) value.columns = INTEGER(dim)[1];
+  if (rank > 2) value.slices = INTEGER(dim)[2];
+  double entries = (double)value.rows * value.columns;
+  if (entries > INT_MAX || entries * value.slices != (double)XLENGTH(x))
+    Rf_error("`%s` has too many dimensions or entries for the engine", name);
+  return value;
+}
+
+static SEXP fdw_call(SEXP operation, SEXP arguments, SEXP listener) {
+  if (!fdw_engine) Rf_error("the engine is not loaded");
+  if (!Rf_isString(operation) || XLENGTH(operation) != 1 || TYPEOF(arguments) != VECSXP || !Rf_isFunction(listener))
+    Rf_error("the engine takes an operation, a named list and a function");
+  int count = LENGTH(arguments), used = 0;
+  SEXP names = PROTECT(Rf_getAttrib(arguments, R_NamesSymbol));
+  if (count > 0 && Rf_isNull(names)) Rf_error("the engine's arguments must have names");
+  fdw_value *values = (fdw_value *)R_alloc(count, sizeof(fdw_value));
+  for (int i = 0; i < count; i++)
+    if (!Rf_isNull(VECTOR_ELT(arguments, i))) values[used++] = describe(CHAR(STRING_ELT(names, i)), VECTOR_ELT(arguments, i));
+  SEXP result = fdw_run(CHAR(STRING_ELT(operation, 0)), values, used, listener);
+  UNPROTECT(1);
+  return result;
+}
+
+void R_init_fdw(DllInfo *dll) {
+  static const R_CallMethodDef routines[] = {{"fdw_call", (DL_FUNC)&fdw_call, 3},
+                                             {"fdw_load", (DL_FUNC)&fdw_load, 1},
+                                             {"fdw_instruction_sets", (DL_FUNC)&fdw_instruction_sets, 0},
+                                             {NULL, NULL, 0}};
+  R_registerRoutines(dll, NULL, routines, NULL, NULL);
+  R_useDynamicSymbols(dll, FALSE);
+  R_forceSymbols(dll, TRUE);
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(fdw)
+
+test_check("fdw")

@@ -1,0 +1,43 @@
+# Seeded curves with autocorrelated noise, whose spread is `sd` in each group.
+example_curves <- function(sizes = c(20, 25, 30), points = 5, sd = 1, seed = 1) {
+  grp <- rep(seq_along(sizes), sizes)
+  root <- chol(0.6^abs(outer(seq_len(points), seq_len(points), "-")))
+  noise <- withr::with_seed(seed, matrix(rnorm(length(grp) * points), ncol = points))
+  list(data = rep_len(sd, length(sizes))[grp] * noise %*% root, grp = grp)
+}
+
+# The covariances of those groups, as an array.
+example_covariances <- function(...) {
+  curves <- example_curves(...)
+  groups <- split.data.frame(curves$data, curves$grp)
+  array(unlist(lapply(groups, cov)), c(ncol(curves$data), ncol(curves$data), length(groups)))
+}
+
+seeded <- function(code, seed = 1) {
+  withr::with_seed(seed, code)
+}
+
+# A power of a symmetric matrix, on its non-zero eigenvalues, by R's own linear algebra.
+matrix_power <- function(x, power) {
+  parts <- eigen(x, symmetric = TRUE)
+  kept <- parts$values > 1e-12 * parts$values[1]
+  vectors <- parts$vectors[, kept, drop = FALSE]
+  vectors %*% (parts$values[kept]^power * t(vectors))
+}
+
+# The objects in one of the real data files. CI must have them.
+outside_data <- function(name) {
+  file <- file.path(Sys.getenv("FDW_DATA"), paste0(name, ".rda"))
+  if (!file.exists(file)) {
+    reason <- sprintf("needs %s.rda in the folder named by FDW_DATA", name)
+    if (identical(Sys.getenv("CI"), "true") && nzchar(Sys.getenv("FDW_GOLDEN"))) stop(reason)
+    testthat::skip(reason)
+  }
+  objects <- new.env()
+  load(file, objects)
+  as.list(objects)
+}
+
+expect_refused <- function(code, pattern) {
+  testthat::expect_error(code, pattern, class = "fdw_error")
+}

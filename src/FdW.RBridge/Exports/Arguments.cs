@@ -1,0 +1,68 @@
+using System.Runtime.InteropServices;
+
+namespace FdW.RBridge.Exports;
+
+/// <summary>The named values of a call. Type and shape are checked here again, before any of R's memory is read.</summary>
+internal sealed unsafe class Arguments
+{
+    readonly (string Name, NativeValue Value)[] all;
+
+    public Arguments(NativeValue* values, int count)
+    {
+        all = new (string, NativeValue)[count];
+        for (var i = 0; i < count; i++) all[i] = (Marshal.PtrToStringUTF8((nint)values[i].Name)!, values[i]);
+    }
+
+    public bool Has(string name) => all.Any(entry => entry.Name == name || entry.Name == FactorName(name));
+
+    public double Number(string name) => Numbers(name) is [var value] ? value : throw Malformed(name);
+
+    public int Integer(string name) => Integers(name) is [var value] ? value : throw Malformed(name);
+
+    public bool Flag(string name) => Integer(name) != 0;
+
+    public Cutoff Cutoff => (Cutoff)Integer("cutoff");
+
+    public double[] Numbers(string name) => Matrix(name).Span.ToArray();
+
+    public double[]? OptionalNumbers(string name) => Has(name) ? Numbers(name) : null;
+
+    public int[] Integers(string name)
+    {
+        var value = Find(name, ValueKind.Integer);
+        return new ReadOnlySpan<int>(value.Data, checked(value.Rows * value.Columns)).ToArray();
+    }
+
+    public int[]? OptionalIntegers(string name) => Has(name) ? Integers(name) : null;
+
+    /// <summary>A view of R's memory, which must not be written to.</summary>
+    public Mat Matrix(string name)
+    {
+        var value = Find(name, ValueKind.Double);
+        return new Mat((double*)value.Data, value.Rows, value.Columns);
+    }
+
+    /// <summary>The slices of all values with this name, in order. Those named "name.factor" are factors.</summary>
+    public List<(Mat Matrix, bool IsFactor)> Slices(string name)
+    {
+        var (slices, factorName) = (new List<(Mat, bool)>(), FactorName(name));
+        foreach (var (key, value) in all.Where(entry => entry.Name == name || entry.Name == factorName))
+        {
+            if (value.Kind != ValueKind.Double) throw Malformed(name);
+            for (var k = 0; k < value.Slices; k++)
+                slices.Add((new Mat((double*)value.Data + (long)k * value.Rows * value.Columns, value.Rows, value.Columns), key == factorName));
+        }
+        return slices.Count > 0 ? slices : throw Malformed(name);
+    }
+
+    public static string FactorName(string name) => name + ".factor";
+
+    static ArgumentException Malformed(string name) => new($"`{name}` is missing, or has the wrong type or shape.");
+
+    NativeValue Find(string name, ValueKind kind)
+    {
+        foreach (var (key, value) in all)
+            if (key == name && value.Kind == kind && value.Slices == 1) return value;
+        throw Malformed(name);
+    }
+}

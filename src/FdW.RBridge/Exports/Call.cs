@@ -1,0 +1,87 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace FdW.RBridge.Exports;
+
+/// <summary>One call from R: turns its arguments into the engine's types, and the engine's results into R values.</summary>
+internal sealed unsafe class Call
+{
+    public Call(Arguments arguments, Host host, bool isForked)
+    {
+        (In, Host) = (arguments, host);
+        host.IsVerbose = arguments.Has("verbose") && arguments.Flag("verbose");
+        var threads = isForked ? 1 : arguments.Has("threads") ? arguments.Integer("threads") : Environment.ProcessorCount;
+        Execution = new Execution { Threads = threads, Progress = host, Logger = host };
+    }
+
+    public Arguments In { get; }
+    public Host Host { get; }
+    public Execution Execution { get; }
+
+    public static string SliceName(string name, int index, int count) => count == 1 ? name : $"{name}[, , {index + 1}]";
+
+    public GroupedCurves Curves() => new(In.Matrix("data"), In.Integers("grp"), In.OptionalNumbers("argvals"), "data");
+
+    public Covariance Covariance(string name) => Pair(name, null).First;
+
+    /// <summary>Two single covariances, factored side by side.</summary>
+    public (Covariance First, Covariance Second) Pair(string first, string? second)
+    {
+        string[] names = second is null ? [first] : [first, second];
+        var read = Read([.. names.Select(name => In.Slices(name) is [var only] ? only : throw new ArgumentException($"`{name}` must be one covariance."))], i => names[i]);
+        return (read[0], read[^1]);
+    }
+
+    public Covariance[] Covariances(string name)
+    {
+        var slices = In.Slices(name);
+        return Read(slices, k => SliceName(name, k, slices.Count));
+    }
+
+    public void Return(string name, double value) => Return(name, [value]);
+
+    public void Return(string name, IReadOnlyList<double> values)
+    {
+        var target = NewVector(name, values.Count).Span;
+        for (var i = 0; i < target.Length; i++) target[i] = values[i];
+    }
+
+    public void Return(string name, ReadOnlySpan<int> values) => values.CopyTo(new Span<int>(Host.Allocate(name, ValueKind.Integer, values.Length), values.Length));
+
+    public void Return(string name, Matrix<double> matrix) => Require.Dense(matrix, name).CopyTo(NewMatrix(name, matrix.RowCount, matrix.ColumnCount));
+
+    /// <summary>Returns an M × M × K array, or one value for each factor.</summary>
+    public void Return(string name, IReadOnlyList<Covariance> covariances, bool asFactors = false)
+    {
+        if (asFactors)
+            foreach (var covariance in covariances) covariance.L.CopyTo(NewMatrix(name, covariance.Dimension, covariance.Rank));
+        else ReturnArray(name, Require.SameSize(covariances, name), covariances.Count, (_, k, slice) => covariances[k].WriteTo(slice));
+    }
+
+    /// <summary>Returns an M × M × K array whose slices are written straight into R's memory, in parallel.</summary>
+    public void ReturnArray(string name, int size, int count, Action<Team, int, Mat> write)
+    {
+        Require.That((long)size * size <= int.MaxValue, $"A {size} x {size} matrix is too large. Keep covariances as factors.");
+        var array = new Mat((double*)Host.Allocate(name, ValueKind.Double, size, size, count), size * size, count);
+        using var team = new Team(Execution);
+        team.Expect(count);
+        team.For(count, 200.0 * size * size, k =>
+        {
+            write(team, k, array.Slice(k, size, size));
+            team.Advance();
+        });
+    }
+
+    public Mat NewVector(string name, int length) => new((double*)Host.Allocate(name, ValueKind.Double, length), length, 1);
+
+    public Mat NewMatrix(string name, int rows, int columns) => new((double*)Host.Allocate(name, ValueKind.Double, rows, columns), rows, columns);
+
+    Covariance[] Read(List<(Mat Matrix, bool IsFactor)> slices, Func<int, string> name)
+    {
+        using var team = new Team(Execution);
+        int[] dense = [.. Enumerable.Range(0, slices.Count).Where(k => !slices[k].IsFactor)];
+        var factored = FdW.Covariance.FromMatrices(team, [.. dense.Select(k => slices[k].Matrix)], i => name(dense[i]));
+        var first = slices[0];
+        return team.Map(slices.Count, first.IsFactor ? (double)first.Matrix.Rows * first.Matrix.Columns * first.Matrix.Columns : 0, k =>
+            slices[k].IsFactor ? FdW.Covariance.FromFactor(slices[k].Matrix, name(k)) : factored[Array.BinarySearch(dense, k)]);
+    }
+}

@@ -1,0 +1,88 @@
+namespace FdW.RBridge.Exports;
+
+/// <summary>Soft clustering, whole or in the parts that R sends to other processes.</summary>
+internal static class ClusterCalls
+{
+    public static void Fit(Call call)
+    {
+        var result = SoftClustering.Fit(call.Curves(), Options(call), call.Execution);
+        ReturnFits(call, result.Fits);
+        if (result.Test is { } test) TestCalls.Return(call, test);
+    }
+
+    /// <summary>What all parts share: the largest k, and the samples to search.</summary>
+    public static void Plan(Call call)
+    {
+        using var team = new Team(call.Execution);
+        var (options, samples) = Settled(call, team);
+        call.Return("kmax", [options.MaxClusters]);
+        if (SoftClustering.DrawSubset(samples, options) is { } subset) call.Return("subset", subset);
+    }
+
+    /// <summary>Some reruns if there are permutations, else the fits for some values of k.</summary>
+    public static void Part(Call call)
+    {
+        IReadOnlyList<ClusterFit> fits = [];
+        using (var team = new Team(call.Execution))
+        {
+            var options = Settled(call, team).Options;
+            if (options.Permutations > 0) call.Return("trep", SoftClustering.Rerun(team, call.Curves(), options));
+            else fits = SoftClustering.FitSubset(team, call.Curves(), options, call.In.OptionalIntegers("subset"), isVerbose: true).Fits;
+        }
+        ReturnFits(call, fits);
+    }
+
+    /// <summary>Moves R's generator past the draws that <see cref="Part"/> is expected to make.</summary>
+    public static void RehearsePart(Call call)
+    {
+        using var team = new Team(call.Execution);
+        var (options, samples) = Settled(call, team);
+        if (options.Permutations > 0) SoftClustering.RehearseRerun(call.In.Integers("grp").Length, samples, options);
+        else SoftClustering.RehearseFit(options);
+    }
+
+    public static void Memberships(Call call)
+    {
+        var centres = call.Covariances("g");
+        using var team = new Team(call.Execution);
+        call.Return("w", SoftClustering.Predict(team, call.Curves(), centres, call.In.Number("eta"), call.In.Cutoff).ToMatrix());
+    }
+
+    public static void Silhouette(Call call) => call.Return("tasw", FdW.Silhouette.TrimmedAverage(call.In.Matrix("w"), call.In.Matrix("d"), call.In.Numbers("df")));
+
+    static void ReturnFits(Call call, IReadOnlyList<ClusterFit> fits)
+    {
+        foreach (var fit in fits)
+        {
+            call.Return("w", fit.Memberships);
+            call.Return("d", fit.SquaredDistances);
+            call.Return($"g{fit.Clusters}", fit.Centres, call.In.Flag("factors"));
+            call.Return("eta", fit.Eta);
+            call.Return("search.eta", fit.SearchEta);
+            call.Return("obj", fit.Objective);
+        }
+    }
+
+    static (ClusterOptions Options, int Samples) Settled(Call call, Team team)
+    {
+        var samples = call.In.Integers("grp").Distinct().Count();
+        return (Options(call).Settled(samples, team), samples);
+    }
+
+    static ClusterOptions Options(Call call) => new()
+    {
+        MinClusters = call.In.Integer("kmin"),
+        MaxClusters = call.In.Integer("kmax"),
+        Entropy = call.In.Number("E"),
+        Starts = call.In.Integer("nstart"),
+        Refinements = call.In.Integer("nrefine"),
+        Candidates = call.In.Integer("ntry"),
+        MaxIterations = call.In.Integer("max.iter"),
+        Tolerance = call.In.Number("tol"),
+        ReducedSamples = call.In.Integer("nreduced"),
+        Permutations = call.In.Integer("nperm"),
+        Centres = (CentreRank)call.In.Integer("centers"),
+        Cutoff = call.In.Cutoff,
+        Sampler = call.Host,
+    };
+}

@@ -1,0 +1,88 @@
+namespace FdW.RBridge.Exports;
+
+/// <summary>Covariances, distances, maps and centres.</summary>
+internal static class GeometryCalls
+{
+    public static void Covariances(Call call) => call.Return("sigma", call.Curves().Covariances(call.Execution), asFactors: true);
+
+    public static void Expand(Call call) => call.Return("sigma", call.Covariances("sigma"));
+
+    public static void Distance(Call call)
+    {
+        var (a, b) = call.Pair("A", "B");
+        call.Return("d", Wasserstein.SquaredDistance(a, b, call.In.Cutoff, call.Execution));
+    }
+
+    /// <summary>The lower triangle by columns, as in R's <c>dist</c>.</summary>
+    public static void Distances(Call call)
+    {
+        var sigma = call.Covariances("sigma");
+        Require.SameSize(sigma, nameof(sigma));
+        long count = sigma.Length, pairs = count * (count - 1) / 2;
+        Require.That(pairs <= int.MaxValue, $"{count} covariances have too many pairs for one vector. Use a subset.");
+        var all = call.NewVector("d", (int)pairs);
+        using var team = new Team(call.Execution);
+        Wasserstein.WritePairs(team, sigma, j => all.Part((int)(j * (2 * count - j - 1) / 2), 0, sigma.Length - j - 1, 1));
+    }
+
+    public static void Map(Call call)
+    {
+        var (from, to) = call.Pair("from", "to");
+        Require.SameSize(from.Dimension, nameof(from), to.Dimension, nameof(to));
+        var lambda = call.In.Number("lambda");
+        call.ReturnArray("map", from.Dimension, 1, (team, _, target) => Wasserstein.WriteMap(team, from, nameof(from), to, nameof(to), lambda, target));
+    }
+
+    public static void Geodesic(Call call)
+    {
+        var (a, b) = call.Pair("A", "B");
+        call.Return("sigma", Wasserstein.Geodesic(a, b, call.In.Numbers("t"), call.Execution), call.In.Flag("factors"));
+    }
+
+    public static void Log(Call call)
+    {
+        var (sigma, at) = (call.Covariances("sigma"), call.Covariance("at"));
+        Require.SameSize(Require.SameSize(sigma, nameof(sigma)), nameof(sigma), at.Dimension, nameof(at));
+        call.ReturnArray("v", at.Dimension, sigma.Length, (team, k, target) =>
+            Wasserstein.WriteLog(team, sigma[k], Call.SliceName(nameof(sigma), k, sigma.Length), at, target));
+    }
+
+    public static void Exp(Call call)
+    {
+        var (v, at) = (call.In.Slices("v"), call.Covariance("at"));
+        call.ReturnArray("sigma", at.Dimension, v.Count, (_, k, target) => Wasserstein.Exp(v[k].Matrix, Call.SliceName(nameof(v), k, v.Count), at).WriteTo(target));
+    }
+
+    public static void Barycenter(Call call)
+    {
+        var sigma = call.Covariances("sigma");
+        var options = new BarycenterOptions
+        {
+            Weights = call.In.OptionalNumbers("w"),
+            Start = call.In.Has("gamma") ? call.Covariance("gamma") : null,
+            MaxIterations = call.In.Integer("max.iter"),
+            Tolerance = call.In.Number("eps"),
+            Lambda = call.In.Number("lambda"),
+            Cutoff = call.In.Cutoff,
+        };
+        CentreResult result;
+        using (var team = new Team(call.Execution))
+        {
+            result = FdW.Barycenter.Compute(team, sigma, options);
+            if (!result.Converged && !call.In.Flag("silent")) team.Warn(FdW.Barycenter.OutOfSteps);
+        }
+        ReturnCentre(call, result);
+    }
+
+    public static void Median(Call call)
+    {
+        var options = new MedianOptions { Weights = call.In.OptionalNumbers("w"), MaxIterations = call.In.Integer("max.iter"), Tolerance = call.In.Number("eps") };
+        ReturnCentre(call, FdW.Median.Compute(call.Covariances("sigma"), options, call.Execution));
+    }
+
+    static void ReturnCentre(Call call, CentreResult result)
+    {
+        call.Return("gamma", [result.Covariance], call.In.Flag("factors"));
+        call.Return("iter", result.Iterations);
+    }
+}

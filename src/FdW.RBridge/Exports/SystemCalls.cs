@@ -1,0 +1,35 @@
+using System.Globalization;
+using FdW.Kernels;
+
+namespace FdW.RBridge.Exports;
+
+/// <summary>Facts about the machine.</summary>
+internal static class SystemCalls
+{
+    public static void Info(Call call)
+    {
+        call.Return("simd", [.. Simd.Name.Select(letter => (int)letter)]);
+        call.Return("threads", [call.Execution.Threads]);
+        call.Return("runtime", [Environment.Version.Major, Environment.Version.Minor, Environment.Version.Build]);
+    }
+
+    /// <summary>The bytes that this process can still take. Where /proc is absent, that is the machine's memory.</summary>
+    public static void FreeMemory(Call call)
+    {
+        double[] limits =
+        [
+            MemoryBudget.Total - Environment.WorkingSet,
+            1024 * (Field("/proc/meminfo", "MemAvailable:") + Field("/proc/meminfo", "SwapFree:")),
+            Field("/proc/self/limits", "Max address space") - 1024 * Field("/proc/self/status", "VmSize:"),
+            Field("/proc/self/limits", "Max data size") - 1024 * Field("/proc/self/status", "VmData:"),
+        ];
+        call.Return("bytes", Math.Max(0, limits.Where(double.IsFinite).Min()));
+    }
+
+    static double Field(string path, string label)
+    {
+        var line = File.Exists(path) ? File.ReadLines(path).FirstOrDefault(text => text.StartsWith(label, StringComparison.Ordinal)) : null;
+        var first = line?[label.Length..].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries).FirstOrDefault();
+        return double.TryParse(first, CultureInfo.InvariantCulture, out var value) ? value : double.NaN;
+    }
+}
