@@ -1,0 +1,52 @@
+LIBRARY := $(CURDIR)/build/library
+DATA := $(abspath ../shared/data)
+
+export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
+export FDW_GOLDEN := $(CURDIR)/tests/golden
+export DOTNET_CLI_TELEMETRY_OPTOUT := 1
+export DOTNET_NOLOGO := 1
+ifneq ($(wildcard $(DATA)),)
+export FDW_DATA ?= $(DATA)
+endif
+
+VALIDATION := dotnet run -c Release --project src/FdW.Validation --
+
+.PHONY: demo install test lint validate record simulate bench bench-kernels docs dist check clean run-tools test-tools
+
+demo: install
+	Rscript r-package/inst/case-study/run.R build/demo
+
+install: run-tools
+	mkdir -p "$(LIBRARY)"
+	R CMD INSTALL -l "$(LIBRARY)" r-package
+
+test: test-tools install lint
+	scripts/test
+
+lint: test-tools install
+	scripts/lint
+
+validate record simulate bench: test-tools install
+	$(VALIDATION) $@ $(ARGS)
+
+bench-kernels:
+	dotnet run -c Release --project src/FdW.Benchmarks -- $(ARGS)
+
+docs:
+	scripts/prerequisites docs
+	Rscript -e 'roxygen2::roxygenise("r-package", load_code = "source")'
+
+dist: test-tools
+	scripts/dist
+
+check: dist
+	scripts/check-dist
+
+clean:
+	rm -rf build dist r-package/src/engine r-package/src/*.o r-package/src/*.so src/*/bin src/*/obj tests/*/bin tests/*/obj
+
+run-tools:
+	@scripts/prerequisites run
+
+test-tools:
+	@scripts/prerequisites test
