@@ -1,5 +1,7 @@
 # Runs a golden case through either package. A case is list(fun, data, arguments, seed).
 
+# nolint start: object_usage_linter. The scripts share one environment, which lintr cannot see.
+
 # Arguments that are matrices or tables are named in a case, and built here from its data.
 case_arguments <- function(case, set) {
   given <- case$arguments
@@ -16,7 +18,8 @@ case_arguments <- function(case, set) {
     identity = function() diag(nrow(sigma)),
     roots = function() simplify2array(lapply(slices(sigma), matrix_power, 0.5))
   )
-  c(list(sigma), lapply(given, function(value) if (is.character(value)) built[[value]]() else value))
+  build <- function(value) if (is.character(value)) built[[value]]() else value
+  c(list(sigma), lapply(given, build))
 }
 
 start_generator <- function(case, set) {
@@ -56,3 +59,5 @@ run_case <- function(case, set, package) {
   ))
   c(case_fields(case, result, package), if (case$fun == "gaussBary") list(warned = warned + 0))
 }
+
+# nolint end

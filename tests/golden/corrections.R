@@ -1,9 +1,14 @@
 # Where fdWasserstein 1.0 is wrong or fails. Each case has `value`, which takes the namespace of
 # either package, and `proof`: a closed form, or the paper's formulas in plain R with no cut-off.
 
+# nolint start: object_usage_linter. The scripts share one environment, which lintr cannot see.
+
+# With to^(1/2) from^(1/2) = U S V', the inverse root in the map is U S^-1 U'. Taking it from the
+# singular values does not square the condition number.
 plain_map <- function(from, to) {
   root <- matrix_power(to, 0.5)
-  root %*% matrix_power(root %*% from %*% root, -0.5) %*% root
+  parts <- svd(root %*% matrix_power(from, 0.5))
+  root %*% parts$u %*% (t(parts$u) / parts$d) %*% root
 }
 
 plain_mean <- function(matrices, w) Reduce(`+`, Map(`*`, matrices, w / sum(w)))
@@ -41,14 +46,15 @@ plain_p_value <- function(set, count) {
 # The number of steps before the first that changes no entry by `eps` times the start's size.
 plain_steps <- function(sigma, eps) {
   size <- max(diag(plain_barycenter(sigma, 0)))
-  change <- function(step) max(abs(plain_barycenter(sigma, step) - plain_barycenter(sigma, step - 1)))
-  Position(function(step) change(step) < eps * size, 1:30) - 1
+  change <- function(step) plain_barycenter(sigma, step + 1) - plain_barycenter(sigma, step)
+  Find(function(step) max(abs(change(step))) < eps * size, 0:29)
 }
 
 noise <- function(groups, size, points, sd = 1) {
   set.seed(1)
   labels <- rep(seq_len(groups), each = size)
-  list(curves = matrix(stats::rnorm(length(labels) * points, sd = sd), ncol = points), labels = labels)
+  values <- stats::rnorm(length(labels) * points, sd = sd)
+  list(curves = matrix(values, ncol = points), labels = labels)
 }
 
 test_of <- function(package, set, ...) {
@@ -129,14 +135,18 @@ corrections <- list(
     proof = function() (1 + 0) / (1 + 4)
   ),
   "eps: steps at variance 1e-3, eps = 1e-5" = list(
-    value = function(package) package$gaussBary(1e-3 * covariances(noise(3, 8, 4)), eps = 1e-5)$iter,
+    value = function(package) {
+      package$gaussBary(1e-3 * covariances(noise(3, 8, 4)), eps = 1e-5)$iter
+    },
     proof = function() plain_steps(covariances(noise(3, 8, 4)), 1e-5)
   ),
   "eps: end of the iteration at variance 1e12" = list(
     value = function(package) {
       if (package$gaussBary(1e12 * covariances(noise(3, 20, 4)))$iter < 30) "converges" else "never"
     },
-    proof = function() if (is.na(plain_steps(covariances(noise(3, 20, 4)), 1e-14))) "never" else "converges"
+    proof = function() {
+      if (is.null(plain_steps(covariances(noise(3, 20, 4)), 1e-13))) "never" else "converges"
+    }
   ),
   "use.future: last of five replicates" = list(
     value = function(package) test_of(package, noise(2, 20, 3), B = 5, use.future = TRUE)$trep[5],
@@ -179,3 +189,5 @@ correction_value <- function(name, package) {
 }
 
 correction_proof <- function(name) corrections[[name]]$proof()
+
+# nolint end

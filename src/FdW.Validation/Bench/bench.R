@@ -1,5 +1,7 @@
 # R's side of the benchmark. Building the arguments is never timed.
 
+# nolint start: object_usage_linter. The scripts share one environment, which lintr cannot see.
+
 # The median time of repeated calls after one to warm up, or the time of that one if it is long.
 time_case <- function(case, package, budget) {
   set <- data_set(case$data)
@@ -48,3 +50,5 @@ define_walks <- function(name, samples, size, points) {
   }
   NULL
 }
+
+# nolint end

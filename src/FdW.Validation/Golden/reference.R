@@ -1,5 +1,7 @@
 # What the validation program asks of R, beyond the scripts of tests/golden.
 
+# nolint start: object_usage_linter. The scripts share one environment, which lintr cannot see.
+
 can_load <- function(package) requireNamespace(package, quietly = TRUE)
 
 reference_source <- function() {
@@ -41,3 +43,5 @@ run_reference <- function(case) {
   fields <- drop_null_components(run_case(case, set, "fdWasserstein"))
   list(fields = fields, generator = generator_state(), draws = draws)
 }
+
+# nolint end

@@ -16,7 +16,7 @@ internal static class Studies
     private const double Effect = 4;
     private const int CellWidth = 20;
 
-    private static readonly Scenario[] Rough = [new(30, 6, Polynomial), new(10, 32, Polynomial)];
+    private static readonly Scenario[] Rough = [new(30, 6, Polynomial), new(8, 24, Polynomial)];
 
     public static IReadOnlyList<Study> All { get; } =
     [
@@ -68,7 +68,7 @@ internal static class Studies
     {
         var table = Table(output, "`lambda`", "Size", "Power, 1st component", "Power, 5th component");
         (string Name, TestOptions Options)[] choices = [("0", new()), ("0.01", new() { Lambda = 0.01 }), ("\"auto\"", new() { AutomaticLambda = true })];
-        foreach (var scenario in new Scenario[] { new(30, 12, Exponential), new(10, 32, Exponential) })
+        foreach (var scenario in new Scenario[] { new(30, 8, Exponential), new(8, 24, Exponential) })
         {
             foreach (var (name, options) in choices)
             {
