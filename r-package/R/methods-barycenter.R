@@ -1,0 +1,79 @@
+#' Show a barycenter or a median
+#'
+#' None of these methods prints the matrix, which is in the field `gamma`. If that is a factor, only
+#' `as.data.frame()` expands it. An image of more than 400 grid points shows 400, evenly spaced.
+#'
+#' @inheritParams fdw_test
+#' @param x,object A result of [gaussBary()] or [wassersteinMedian()].
+#' @param ... For `plot()`, arguments of [image()], such as `main`, `col` and `zlim`.
+#' @return `as.data.frame()`: a row for each entry, with `row`, `column` and `covariance`. `tidy()`:
+#'   the `variance` at each grid `point`. `glance()`: one row, with `points`, `trace` and `iter`.
+#'   `summary()`: a list of the tables `variances`, their quantiles, and `eigenvalues`, the first
+#'   five. `print()` and `plot()`: `x`, invisibly.
+#' @examples
+#' centre <- gaussBary(groupCovariances(iris[1:4], iris$Species))
+#' summary(centre)
+#' tidy(centre)
+#' plot(centre)
+#' @name fdw_barycenter
+NULL
+
+#' @rdname fdw_barycenter
+#' @export
+print.fdw_barycenter <- function(x, digits = NULL, ...) {
+  writeLines(centre_heading(x, digits))
+  invisible(x)
+}
+
+#' @rdname fdw_barycenter
+#' @export
+summary.fdw_barycenter <- function(object, ...) {
+  values <- spectrum_of(object$gamma)$values
+  shares <- if (values[1] > 0) proportions(values) else values
+  eigenvalues <- table_of(eigenvalue = values, share = shares, cumulative = cumsum(shares))
+  tables <- list(
+    variances = list2DF(as.list(stats::quantile(variances_of(object$gamma)))),
+    eigenvalues = utils::head(eigenvalues, 5)
+  )
+  captions <- c("Quantiles of the variance at a grid point", "Leading eigenvalues")
+  new_summary(object, centre_heading(object), tables, captions)
+}
+
+#' @rdname fdw_barycenter
+#' @export
+as.data.frame.fdw_barycenter <- function(x, row.names = NULL, optional = FALSE, ...) {
+  with_row_names(entries_table(x$gamma), row.names)
+}
+
+#' @rdname fdw_barycenter
+#' @export
+tidy.fdw_barycenter <- function(x, ...) {
+  points <- names_or_numbers(rownames(x$gamma), nrow(x$gamma))
+  table_of(point = points, variance = variances_of(x$gamma))
+}
+
+#' @rdname fdw_barycenter
+#' @export
+glance.fdw_barycenter <- function(x, ...) {
+  table_of(points = nrow(x$gamma), trace = sum(variances_of(x$gamma)), iter = x$iter)
+}
+
+centre_title <- function(centre) {
+  paste("Wasserstein", if (inherits(centre, "fdw_median")) "median" else "barycenter")
+}
+
+centre_heading <- function(centre, digits = NULL) {
+  overall <- glance(centre)
+  c(
+    sprintf(
+      "%s on %s, after %s", centre_title(centre), counted(overall$points, "grid point"),
+      counted(overall$iter, "iteration")
+    ),
+    paste("Trace:", shown(overall$trace, digits)),
+    if (is_factor(centre$gamma)) {
+      sprintf("$gamma is a factor with %s.", counted(ncol(centre$gamma), "column"))
+    } else {
+      sprintf("$gamma is the %d x %d matrix.", overall$points, overall$points)
+    }
+  )
+}

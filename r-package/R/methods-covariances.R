@@ -1,0 +1,87 @@
+#' Show covariances that are held as factors
+#'
+#' Only `as.data.frame()` expands the factors. An image of more than 400 grid points shows 400,
+#' evenly spaced.
+#'
+#' @inheritParams fdw_test
+#' @param x,object A result of [groupCovariances()], or of a call with `factors = TRUE`.
+#' @param ... For `plot()`, arguments of [image()]. `main` gives a title for each covariance.
+#' @param which `"images"`, of up to the first 12 covariances on one colour scale, or `"variances"`,
+#'   a curve for each covariance.
+#' @return `tidy()`: a row for each `group`, with its size `n` if known, the `rank` of its factor
+#'   and its `trace`. `summary()`: a list whose table `covariances` adds the `largest.eigenvalue`,
+#'   and `components.95`, the number of eigenvalues that hold 95% of the trace. `glance()`: one row.
+#'   `as.data.frame()`: a row for each entry of each covariance. `print()` and `plot()`: `x`,
+#'   invisibly.
+#' @examples
+#' sigma <- groupCovariances(iris[1:4], iris$Species)
+#' summary(sigma)
+#' plot(sigma)
+#' plot(sigma, which = "variances")
+#' @name fdw_covariances
+NULL
+
+#' @rdname fdw_covariances
+#' @export
+print.fdw_covariances <- function(x, digits = NULL, ...) {
+  if (length(x) == 0) {
+    writeLines("No covariances")
+    return(invisible(x))
+  }
+  writeLines(c(covariances_heading(x), ""))
+  print_table(tidy(x), digits, rows = 10)
+  invisible(x)
+}
+
+#' @export
+print.fdw_factor <- function(x, digits = NULL, ...) {
+  writeLines(c(
+    sprintf(
+      "A covariance on %s, held as a factor with %s",
+      counted(nrow(x), "grid point"), counted(ncol(x), "column")
+    ),
+    paste("Trace:", shown(sum(variances_of(x)), digits)),
+    "as.matrix() gives the covariance, and unclass() the factor."
+  ))
+  invisible(x)
+}
+
+#' @rdname fdw_covariances
+#' @export
+summary.fdw_covariances <- function(object, ...) {
+  table <- cbind(tidy(object), spectra_table(object)[-1])
+  new_summary(object, covariances_heading(object), list(covariances = table), "Covariances")
+}
+
+#' @rdname fdw_covariances
+#' @export
+as.data.frame.fdw_covariances <- function(x, row.names = NULL, optional = FALSE, ...) {
+  groups <- names_or_numbers(names(x), length(x))
+  with_row_names(entries_table(x, list(group = groups)), row.names)
+}
+
+#' @rdname fdw_covariances
+#' @export
+tidy.fdw_covariances <- function(x, ...) {
+  table_of(
+    group = names_or_numbers(names(x), length(x)), n = attr(x, "n", exact = TRUE),
+    rank = unlist(each_covariance(x, ncol)), trace = total_variances(x)
+  )
+}
+
+#' @rdname fdw_covariances
+#' @export
+glance.fdw_covariances <- function(x, ...) {
+  groups <- tidy(x)
+  table_of(
+    groups = length(x), points = nrow(x[[1]]), max.rank = max(groups$rank),
+    nobs = if (is.null(groups[["n"]])) NA_integer_ else sum(groups$n)
+  )
+}
+
+covariances_heading <- function(sigma) {
+  sprintf(
+    "%s on %s, held as factors",
+    counted(length(sigma), "covariance"), counted(nrow(sigma[[1]]), "grid point")
+  )
+}

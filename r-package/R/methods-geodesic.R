@@ -1,0 +1,65 @@
+#' Show the covariances along a principal component
+#'
+#' The plot has a panel for each leading eigenfunction, with a curve for each value of `t`. Each
+#' curve is multiplied by the square root of its eigenvalue, so that it shows the change in both
+#' shape and size, and takes the sign that is nearest to its neighbour's.
+#'
+#' @inheritParams fdw_test
+#' @param x,object A result of [principalGeodesic()].
+#' @param functions The numbers of the eigenfunctions to plot. By default, the first two.
+#' @param argvals The grid that was given to [groupCovariances()], if any. The curves are then drawn
+#'   against it, without its quadrature weights.
+#' @return `tidy()`: a row for each `t`, with the `trace`, the `largest.eigenvalue`, and
+#'   `components.95`, the number of eigenvalues that hold 95% of the trace. `summary()`: a list with
+#'   that table, `covariances`. `glance()`: one row. `as.data.frame()`: a row for each entry of each
+#'   covariance. `print()` and `plot()`: `x`, invisibly.
+#' @examples
+#' pca <- tangentPCA(groupCovariances(iris[1:4], paste(iris$Species, 1:5)))
+#' path <- principalGeodesic(pca, 1)
+#' summary(path)
+#' plot(path)
+#' @name fdw_geodesic
+NULL
+
+#' @rdname fdw_geodesic
+#' @export
+print.fdw_geodesic <- function(x, digits = NULL, ...) {
+  writeLines(c(geodesic_heading(x), ""))
+  print_table(table_of(t = attr(x, "t"), trace = total_variances(x)), digits)
+  invisible(x)
+}
+
+#' @rdname fdw_geodesic
+#' @export
+summary.fdw_geodesic <- function(object, ...) {
+  new_summary(object, geodesic_heading(object), list(covariances = tidy(object)), "Covariances")
+}
+
+#' @rdname fdw_geodesic
+#' @export
+as.data.frame.fdw_geodesic <- function(x, row.names = NULL, optional = FALSE, ...) {
+  with_row_names(entries_table(x, list(t = attr(x, "t"))), row.names)
+}
+
+#' @rdname fdw_geodesic
+#' @export
+tidy.fdw_geodesic <- function(x, ...) {
+  cbind(t = attr(x, "t"), spectra_table(x))
+}
+
+#' @rdname fdw_geodesic
+#' @export
+glance.fdw_geodesic <- function(x, ...) {
+  t <- attr(x, "t")
+  table_of(
+    component = attr(x, "component"), points = nrow(x), steps = length(t),
+    from = min(t), to = max(t)
+  )
+}
+
+geodesic_heading <- function(path) {
+  sprintf(
+    "Covariances along principal component %d, as a %s array",
+    attr(path, "component"), paste(dim(path), collapse = " x ")
+  )
+}

@@ -1,0 +1,68 @@
+#' Show pairwise tests
+#'
+#' The result prints as any `pairwise.htest` does. Its plot is the triangle of adjusted p-values,
+#' with those at or below `level` coloured.
+#'
+#' @inheritParams fdw_test
+#' @param x,object A result of [pairwiseWassersteinTest()].
+#' @param level The significance level.
+#' @param ... For `plot()`, graphical parameters. `col` is the fill of pairs that differ, and of
+#'   the others.
+#' @return `tidy()` and `as.data.frame()`: a row for each pair, with `group1`, `group2`,
+#'   `statistic`, `p.unadjusted` and the adjusted `p.value`. `glance()`: one row, which counts the
+#'   pairs that differ. `summary()`: a list with the table of `pairs`. `plot()`: `x`, invisibly.
+#' @examples
+#' set.seed(1)
+#' pairs <- pairwiseWassersteinTest(iris[1:4], iris$Species, B = 199)
+#' tidy(pairs)
+#' plot(pairs)
+#' @name fdw_pairwise
+NULL
+
+#' @rdname fdw_pairwise
+#' @export
+summary.fdw_pairwise <- function(object, level = 0.05, ...) {
+  overall <- glance(object, level = level)
+  heading <- c(
+    paste("Pairwise comparisons using", object$method),
+    paste("data: ", object$data.name),
+    sprintf(
+      "Pairs that differ at level %s: %d of %d (adjustment: %s)",
+      shown(level), overall$significant, overall$pairs, object$p.adjust.method
+    )
+  )
+  new_summary(object, heading, list(pairs = as.data.frame(object)), "Pairs")
+}
+
+#' @rdname fdw_pairwise
+#' @export
+as.data.frame.fdw_pairwise <- function(x, row.names = NULL, optional = FALSE, ...) {
+  at <- which(!is.na(x$p.value), arr.ind = TRUE)
+  with_row_names(row.names = row.names, table_of(
+    group1 = rownames(x$p.value)[at[, 1]], group2 = colnames(x$p.value)[at[, 2]],
+    statistic = x$stat[at], p.unadjusted = x$p.unadjusted[at], p.value = x$p.value[at]
+  ))
+}
+
+#' @rdname fdw_pairwise
+#' @export
+tidy.fdw_pairwise <- function(x, ...) {
+  as.data.frame(x)
+}
+
+#' @rdname fdw_pairwise
+#' @export
+glance.fdw_pairwise <- function(x, level = 0.05, ...) {
+  p <- x$p.value[!is.na(x$p.value)]
+  table_of(
+    groups = nrow(x$p.value) + 1L, pairs = length(p), significant = sum(p <= as_level(level)),
+    min.p.value = min(p), p.adjust.method = x$p.adjust.method, method = x$method
+  )
+}
+
+as_level <- function(level) {
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    abort("`level` must be a number between 0 and 1, but is %s.", described(level))
+  }
+  level
+}

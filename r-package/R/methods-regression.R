@@ -1,0 +1,95 @@
+#' Show a regression of covariances
+#'
+#' A residual is the distance from a covariance to its estimate, so it is never negative.
+#'
+#' @inheritParams fdw_test
+#' @param x,object A result of [wassersteinRegression()].
+#' @param which The panels to draw, by default all that the fit has:
+#' * `"fit"`: the trace of each covariance and of its estimate, against the covariate. With several
+#'   covariates, the one trace against the other.
+#' * `"residuals"`: the residuals against the covariate, or against the fitted trace.
+#' * `"bandwidth"`: the cross-validation error of each bandwidth that was tried.
+#' @return `as.data.frame()` and `tidy()`: a row for each `sample`, with its covariates, `trace`,
+#'   `fitted.trace`, `residual`, and whether its estimate `converged`. `glance()`: one row, with
+#'   `r.squared`. `summary()`: a list of the tables `residuals`, their quantiles, and `cv`.
+#'   `print()` and `plot()`: `x`, invisibly.
+#' @examples
+#' returns <- 100 * diff(log(EuStockMarkets))
+#' sigma <- groupCovariances(returns, floor(time(returns)))
+#' fit <- wassersteinRegression(sigma, cbind(year = 1991:1998), method = "local")
+#' summary(fit)
+#' glance(fit)
+#' plot(fit)
+#' @name fdw_regression
+NULL
+
+#' @rdname fdw_regression
+#' @export
+print.fdw_regression <- function(x, digits = NULL, ...) {
+  writeLines(regression_heading(x, digits))
+  invisible(x)
+}
+
+#' @rdname fdw_regression
+#' @export
+summary.fdw_regression <- function(object, ...) {
+  new_summary(
+    object, regression_heading(object),
+    list(residuals = list2DF(as.list(stats::quantile(object$residuals))), cv = object[["cv"]]),
+    c("Quantiles of the distance to the estimate", "Cross-validation")
+  )
+}
+
+#' @rdname fdw_regression
+#' @export
+as.data.frame.fdw_regression <- function(x, row.names = NULL, optional = FALSE, ...) {
+  samples <- table_of(
+    sample = names_or_numbers(names(x$residuals), nrow(x$x)), trace = total_variances(x$sigma),
+    fitted.trace = total_variances(x$fitted), residual = x$residuals, converged = x$converged
+  )
+  names <- make.unique(c(names(samples), covariate_names(x)))[-seq_along(samples)]
+  covariates <- matrix(x$x, nrow(x$x), dimnames = list(NULL, names))
+  with_row_names(cbind(samples[1], covariates, samples[-1]), row.names)
+}
+
+#' @rdname fdw_regression
+#' @export
+tidy.fdw_regression <- function(x, ...) {
+  as.data.frame(x)
+}
+
+#' @rdname fdw_regression
+#' @export
+glance.fdw_regression <- function(x, ...) {
+  table_of(
+    r.squared = x$r.squared, method = x$method, bandwidth = number_or_na(x[["bandwidth"]]),
+    covariates = ncol(x$x), nobs = nrow(x$x), converged = all(x$converged)
+  )
+}
+
+covariate_names <- function(fit) {
+  count <- ncol(fit$x)
+  numbered <- if (count == 1) "x" else paste0("x", seq_len(count))
+  given <- colnames(fit$x)
+  if (is.null(given)) numbered else ifelse(nzchar(given), given, numbered)
+}
+
+regression_heading <- function(fit, digits = NULL) {
+  c(
+    sprintf(
+      "%s Wasserstein regression of %s on %s",
+      if (fit$method == "local") "Local linear" else "Global", counted(nrow(fit$x), "covariance"),
+      toString(covariate_names(fit), width = 40)
+    ),
+    if (fit$method == "local") {
+      paste0(
+        "Bandwidth: ", shown(fit$bandwidth, digits),
+        if (!is.null(fit[["cv"]])) ", by cross-validation"
+      )
+    },
+    paste("Frechet R-squared:", shown(fit$r.squared, digits)),
+    if (!all(fit$converged)) {
+      sprintf("%s did not converge: see $converged.", counted(sum(!fit$converged), "estimate"))
+    }
+  )
+}

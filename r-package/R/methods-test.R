@@ -1,0 +1,126 @@
+#' Show the result of a test
+#'
+#' A test prints like any `htest`, with the Monte Carlo standard error of its p-value,
+#' \eqn{\sqrt{p (1 - p) / B}}{sqrt(p (1 - p) / B)}. `summary()` adds the quantiles of the replicates
+#' and, for [wassersteinTest()], each group's part in the statistic.
+#'
+#' @param x,object A result of [wassersteinTest()] or [wassersteinRegressionTest()].
+#' @param digits The significant digits to print.
+#' @param row.names,optional As for [as.data.frame()].
+#' @param which The panels to draw, by default all:
+#' * `"null"`: the replicates, with the observed statistic as a line.
+#' * `"groups"`: each group's share of the statistic.
+#' * `"directions"`: the curve along which each group differs most from the barycenter. The key
+#'   gives the group's variance along it, as a multiple of the barycenter's. With `argvals`, the
+#'   quadrature weights are taken out again, so that the curves are functions on the grid.
+#' @param ... For `plot()`, graphical parameters such as `main`, `xlab` and `col`, which apply to
+#'   every panel.
+#' @return `tidy()` and `glance()`: a data frame of one row, with `statistic`, `p.value`,
+#'   `p.std.error`, `replicates` and `method`; `glance()` adds the sizes and `lambda`.
+#'   `as.data.frame()`: a row for each group, or for each replicate of a regression test.
+#'   `summary()`: a list of data frames. `print()` and `plot()`: `x`, invisibly.
+#' @examples
+#' set.seed(1)
+#' test <- wassersteinTest(iris[1:4], iris$Species, B = 199)
+#' summary(test)
+#' tidy(test)
+#' plot(test)
+#' plot(test, which = "directions", main = "Where the species differ")
+#' @name fdw_test
+NULL
+
+#' @rdname fdw_test
+#' @export
+print.fdw_test <- function(x, digits = NULL, ...) {
+  writeLines(c(test_heading(x, digits), ""))
+  invisible(x)
+}
+
+#' @rdname fdw_test
+#' @export
+summary.fdw_test <- function(object, ...) {
+  levels <- c(0, 0.5, 0.95, 0.99, 1)
+  new_summary(
+    object, test_heading(object),
+    list(
+      null = list2DF(as.list(stats::quantile(object$trep, levels))),
+      groups = if (!is.null(object[["groups"]])) as.data.frame(object)
+    ),
+    c("Quantiles of the replicates", "Groups")
+  )
+}
+
+#' @rdname fdw_test
+#' @export
+as.data.frame.fdw_test <- function(x, row.names = NULL, optional = FALSE, ...) {
+  groups <- x$groups
+  total <- sum(groups$contribution)
+  with_row_names(row.names = row.names, table_of(
+    group = groups$group, n = groups$n, contribution = groups$contribution,
+    share = if (total > 0) groups$contribution / total else 0, ratio = groups$ratio
+  ))
+}
+
+#' @rdname fdw_test
+#' @export
+tidy.fdw_test <- function(x, ...) {
+  table_of(
+    statistic = x$stat, p.value = x$p.value, p.std.error = monte_carlo_error(x),
+    replicates = length(x$trep), method = x$method
+  )
+}
+
+#' @rdname fdw_test
+#' @export
+glance.fdw_test <- function(x, ...) {
+  cbind(tidy(x), nobs = sum(x$groups$n), groups = nrow(x$groups), lambda = x$lambda)
+}
+
+#' @export
+print.fdw_regression_test <- function(x, digits = NULL, ...) {
+  print.fdw_test(x, digits)
+}
+
+#' @export
+summary.fdw_regression_test <- function(object, ...) {
+  summary.fdw_test(object)
+}
+
+#' @export
+as.data.frame.fdw_regression_test <- function(x, row.names = NULL, optional = FALSE, ...) {
+  with_row_names(table_of(replicate = seq_along(x$trep), statistic = x$trep), row.names)
+}
+
+#' @export
+tidy.fdw_regression_test <- function(x, ...) {
+  tidy.fdw_test(x)
+}
+
+#' @export
+glance.fdw_regression_test <- function(x, ...) {
+  tidy.fdw_test(x)
+}
+
+monte_carlo_error <- function(test) {
+  sqrt(test$p.value * (1 - test$p.value) / length(test$trep))
+}
+
+test_heading <- function(test, digits = NULL) {
+  count <- length(test$trep)
+  c(
+    "", strwrap(test$method, prefix = "\t"), "",
+    paste("data: ", test$data.name),
+    paste0(
+      names(test$statistic), " = ", shown(test$stat, min(22, as_digits(digits) + 1)),
+      if (isTRUE(test[["lambda"]] > 0)) paste(", lambda =", shown(test$lambda, digits)),
+      ", p-value = ", shown(test$p.value, digits)
+    ),
+    sprintf(
+      "Monte Carlo standard error of the p-value: %s, from %s",
+      shown(monte_carlo_error(test), 2), counted(count, "replicate")
+    ),
+    if (test$p.value * (count + 1) < 1.5) {
+      "No replicate reached the statistic: a larger B could give a smaller p-value."
+    }
+  )
+}

@@ -1,0 +1,114 @@
+#' @rdname fdw_barycenter
+#' @export
+plot.fdw_barycenter <- function(x, ...) {
+  plot_images(x$gamma, centre_title(x), list(...))
+  invisible(x)
+}
+
+#' @rdname fdw_covariances
+#' @export
+plot.fdw_covariances <- function(x, which = c("images", "variances"), ...) {
+  groups <- names_or_numbers(names(x), length(x))
+  if (as_choice(which, "which", c("images", "variances")) == 1) {
+    variances <- do.call(cbind, each_covariance(x, variances_of))
+    rownames(variances) <- rownames(x[[1]])
+    plot_curves(variances, groups, list(...), ylab = "Variance")
+    return(invisible(x))
+  }
+  first <- seq_len(min(length(x), 12))
+  if (length(x) > 12) {
+    message(sprintf("Showing the first 12 of %d covariances. Pick others with x[i].", length(x)))
+  }
+  plot_images(unclass(x)[first], groups[first], list(...))
+  invisible(x)
+}
+
+#' @rdname fdw_geodesic
+#' @export
+plot.fdw_geodesic <- function(x, functions = seq_len(min(2, nrow(x))), argvals = NULL, ...) {
+  functions <- as_indices(functions, "functions", nrow(x))
+  argvals <- as_plot_grid(argvals, nrow(x))
+  t <- attr(x, "t")
+  spectra <- each_covariance(x, spectrum_of, max(functions))[order(t)]
+  style <- list(...)
+  in_panels(functions, function(number) {
+    curves <- followed_eigenfunction(spectra, number, nrow(x))
+    rownames(curves) <- rownames(x)
+    plot_curves(
+      unweighted(curves, argvals), signif(sort(t), 3), style,
+      col = ordered_colours(length(t)), main = paste("Eigenfunction", number),
+      ylab = "Scaled eigenfunction", argvals = argvals, key = paste0("PC", attr(x, "component"))
+    )
+  })
+  invisible(x)
+}
+
+as_plot_grid <- function(argvals, size) {
+  if (is.null(argvals)) {
+    return(NULL)
+  }
+  argvals <- as_numbers(argvals, "argvals")
+  if (length(argvals) != size || size < 2 || is.unsorted(argvals, strictly = TRUE)) {
+    abort("`argvals` must increase, with one value for each of the %d grid points.", size)
+  }
+  argvals
+}
+
+# An eigenvector's sign is arbitrary, so each takes the one that continues the previous curve.
+followed_eigenfunction <- function(spectra, number, size) {
+  curves <- matrix(0, size, length(spectra))
+  previous <- 1
+  for (i in seq_along(spectra)) {
+    vector <- matrix(spectra[[i]]$vectors, size)[, number]
+    previous <- if (sum(vector * previous) < 0) -vector else vector
+    curves[, i] <- previous * sqrt(spectra[[i]]$values[number])
+  }
+  curves
+}
+
+# An image of each covariance, all on one scale.
+plot_images <- function(sigma, titles, style) {
+  shape <- as_covariances(sigma, "x")
+  points <- round(seq(1, shape$size, length.out = min(shape$size, 400)))
+  images <- each_covariance(sigma, entries_at, points)
+  limits <- do.call(range, images)
+  if (limits[1] == limits[2]) {
+    limits <- limits + c(-1, 1) * if (limits[1] == 0) 1 else abs(limits[1]) / 2
+  }
+  edges <- seq(0.5, shape$size + 0.5, length.out = length(points) + 1)
+  if ("main" %in% names(style)) {
+    titles <- if (is.null(style$main)) "" else style$main
+  }
+  titles <- rep_len(if (is.language(titles)) as.expression(titles) else titles, shape$count)
+  in_panels(seq_along(images), function(k) {
+    plot_image(shape, style, styled(
+      style[!names(style) %in% c("main", "xaxt", "yaxt")],
+      x = edges, y = edges, z = images[[k]], zlim = limits, main = titles[[k]],
+      col = grDevices::hcl.colors(64, "viridis"), xlab = "", ylab = "", xaxt = "n", yaxt = "n",
+      useRaster = identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
+    ))
+  })
+}
+
+plot_image <- function(shape, style, arguments) {
+  breaks <- sort(arguments[["breaks"]])
+  if (is.null(breaks)) {
+    breaks <- seq(arguments$zlim[1], arguments$zlim[2], length.out = length(arguments$col) + 1)
+  }
+  ticks <- pretty(breaks)
+  ticks <- ticks[ticks >= min(breaks) & ticks <= max(breaks)]
+  old <- widen_margin(4, format(ticks), 2)
+  on.exit(graphics::par(old))
+  widen_margin(2, shape$grid, 1.5)
+  draw(graphics::image, arguments)
+  named_axis(1, shape$size, shape$grid, style)
+  named_axis(2, shape$size, shape$grid, style)
+
+  # The colour key is drawn in the margin, so that the image stays one panel of any layout.
+  right <- graphics::grconvertX(1, "npc", "inches") + c(0.4, 1.1, 1.3) * graphics::par("csi")
+  x <- graphics::grconvertX(right, "inches")
+  height <- function(z) graphics::grconvertY((z - min(breaks)) / diff(range(breaks)), "npc")
+  y <- height(breaks)
+  graphics::rect(x[1], y[-length(y)], x[2], y[-1], col = arguments$col, border = NA, xpd = NA)
+  graphics::text(x[3], height(ticks), format(ticks, trim = TRUE), adj = 0, cex = 0.85, xpd = NA)
+}

@@ -1,0 +1,77 @@
+#' @rdname fdw_test
+#' @export
+plot.fdw_test <- function(x, which = c("null", "groups", "directions"), ...) {
+  panels <- list(null = plot_null, groups = plot_shares, directions = plot_directions)
+  style <- list(...)
+  in_panels(panels[as_panels(which, names(panels))], function(panel) panel(x, style))
+  invisible(x)
+}
+
+#' @export
+plot.fdw_regression_test <- function(x, which = "null", ...) {
+  as_panels(which, "null")
+  plot_null(x, list(...))
+  invisible(x)
+}
+
+#' @rdname fdw_pairwise
+#' @export
+plot.fdw_pairwise <- function(x, level = 0.05, ...) {
+  p <- x$p.value
+  differs <- p <= as_level(level)
+  old <- widen_margin(2, rownames(p), 1.5)
+  on.exit(graphics::par(old))
+  at <- seq_len(nrow(p))
+  arguments <- styled(
+    list(...),
+    x = c(0, at) + 0.5, y = c(0, at) + 0.5, z = t(!differs) + 0, zlim = 0:1, axes = FALSE,
+    ylim = c(nrow(p), 0) + 0.5, col = c("#56B4E9", "grey92"), xlab = "", ylab = "",
+    main = sprintf("P-values (%s), coloured if at most %s", x$p.adjust.method, shown(level))
+  )
+  draw(graphics::image, arguments)
+  graphics::abline(h = at + 0.5, v = at + 0.5, col = "white", lwd = 2)
+  graphics::axis(1, at, colnames(p), tick = FALSE, cex.axis = 0.85)
+  graphics::axis(2, at, rownames(p), tick = FALSE, cex.axis = 0.85, las = 1)
+  labels <- ifelse(is.na(p), "", formatC(p, digits = 2, format = "g"))
+  graphics::text(col(p), row(p), labels, cex = min(1, 8 / nrow(p)))
+  invisible(x)
+}
+
+plot_null <- function(test, style) {
+  breaks <- if (is.null(style[["breaks"]])) "Sturges" else style[["breaks"]]
+  bars <- graphics::hist(test$trep, breaks, plot = FALSE)
+  draw(graphics::plot, styled(
+    style[names(style) != "breaks"],
+    x = bars, xlim = range(pretty(c(bars$breaks, test$stat))), col = "grey70",
+    border = "grey45", main = "Null distribution", ylab = "Replicates",
+    xlab = sprintf("Statistic (%s)", names(test$statistic))
+  ))
+  colour <- group_colours(2)[2]
+  graphics::abline(v = test$stat, col = colour, lwd = 2)
+  graphics::text(
+    test$stat, graphics::grconvertY(0.95, "npc"), paste("p =", shown(test$p.value, 2)),
+    pos = if (graphics::grconvertX(test$stat, to = "npc") > 0.6) 2 else 4, col = colour
+  )
+}
+
+plot_shares <- function(test, style) {
+  groups <- as.data.frame(test)
+  old <- widen_margin(2, groups$group, 1.5)
+  on.exit(graphics::par(old))
+  count <- nrow(groups)
+  draw(graphics::barplot, styled(
+    style,
+    height = 100 * groups$share, names.arg = groups$group, horiz = TRUE, las = 1, cex.names = 0.85,
+    xlim = c(0, max(pretty(c(1, 100 * groups$share)))), ylim = c(1.2 * count + 0.2, 0),
+    col = group_colours(count), border = NA, main = "Groups", xlab = "Share of the statistic (%)"
+  ))
+}
+
+plot_directions <- function(test, style) {
+  argvals <- test[["argvals"]]
+  labels <- sprintf("%s (x %.3g)", test$groups$group, test$groups$ratio)
+  plot_curves(
+    unweighted(test$directions, argvals), labels, style,
+    main = "Largest differences", ylab = "Direction", argvals = argvals
+  )
+}

@@ -1,0 +1,121 @@
+# What the plots share. `style` is always the list of the user's `...`, which overrides defaults.
+
+styled <- function(style, ...) {
+  defaults <- list(...)
+  c(defaults[setdiff(names(defaults), names(style))], style)
+}
+
+# Quoted, so that a title can be an expression.
+draw <- function(plotter, arguments) {
+  do.call(plotter, arguments, quote = TRUE)
+}
+
+# Okabe and Ito's colours while they last, then viridis. Both are safe for colour-blind readers.
+group_colours <- function(count) {
+  distinct <- unname(grDevices::palette.colors(9, "Okabe-Ito"))[c(6, 7, 4, 2, 8, 3, 1, 9)]
+  if (count <= length(distinct)) distinct[seq_len(count)] else ordered_colours(count)
+}
+
+# Without the palest yellow, which fades into white paper.
+ordered_colours <- function(count) {
+  grDevices::hcl.colors(100, "viridis")[round(seq(1, 90, length.out = count))]
+}
+
+as_panels <- function(which, choices) {
+  if (!is.character(which) || length(which) == 0) {
+    wanted <- toString(dQuote(choices, FALSE))
+    abort("`which` must name some of %s, but is %s.", wanted, described(which))
+  }
+  choices[vapply(which, as_choice, 1L, "which", choices) + 1]
+}
+
+as_indices <- function(x, name, most) {
+  unique(vapply(as_numbers(x, name), as_count, 1L, name, 1, most))
+}
+
+# Calls `panel` on each item. A single panel takes its place in the user's own layout.
+in_panels <- function(items, panel) {
+  count <- length(items)
+  if (count > 1) {
+    # Setting `mfrow` resets `cex` and `mex`, so those are put back after it.
+    old <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp"))
+    on.exit(graphics::par(old))
+    size <- graphics::par("din")
+    columns <- which.max(pmin(size[1] / 1.2 / seq_len(count), size[2] / ceiling(count / 1:count)))
+    cells <- seq_len(columns * ceiling(count / columns))
+    # The last of three panels fills its row.
+    cells[cells > count] <- if (count == 3) count else 0
+    graphics::layout(matrix(cells, ncol = columns, byrow = TRUE))
+    graphics::par(mar = c(3.6, 3.6, 2.6, 1), mgp = c(2.3, 0.7, 0))
+  }
+  lapply(items, panel)
+}
+
+# Widens one margin to hold `labels` and `extra` lines, within a third of the figure.
+widen_margin <- function(side, labels, extra) {
+  line <- graphics::par("csi") * graphics::par("mex")
+  wanted <- max(0, graphics::strwidth(labels, "inches", cex = 0.85)) / line + extra
+  room <- graphics::par("fin")[if (side %% 2 == 0) 1 else 2] / line / 3
+  margins <- graphics::par("mar")
+  graphics::par(mar = replace(margins, side, max(margins[side], min(wanted, room))))
+}
+
+# The key stands in the right margin, where it hides no data. A long one would not fit.
+key_labels <- function(labels) {
+  if (length(labels) <= 16) as.character(labels)
+}
+
+draw_key <- function(labels, ...) {
+  if (length(labels) > 0) {
+    graphics::legend(
+      graphics::grconvertX(1, "npc"), graphics::grconvertY(1, "npc"), labels, ...,
+      bty = "n", xpd = NA, cex = 0.85, seg.len = 1.2, x.intersp = 0.6
+    )
+  }
+}
+
+# An axis of positions 1, 2, ..., labelled by `names` if there are any.
+named_axis <- function(side, count, names, style) {
+  if (isFALSE(style[["axes"]]) || identical(style[[c("xaxt", "yaxt")[side]]], "n")) {
+    return(invisible())
+  }
+  at <- if (count <= 12) seq_len(count) else unique(pmax(1, pretty(c(1, count))))
+  at <- at[at <= count]
+  labels <- if (is.null(names)) at else names[at]
+  # axis() drops labels that touch, so they shrink a little first.
+  room <- graphics::par("pin")[1] / length(at) / max(graphics::strwidth(labels, "inches"))
+  size <- if (side == 1) max(0.6, min(1, 0.9 * room)) else 0.85
+  settings <- style[intersect(names(style), c("las", "cex.axis", "col.axis"))]
+  draw(graphics::axis, styled(
+    settings,
+    side = side, at = at, labels = labels, las = 1, cex.axis = size, gap.axis = 0.25
+  ))
+}
+
+# A curve for each column, against `argvals` if given, and else against the names of the rows.
+plot_curves <- function(curves, labels, style, ..., argvals = NULL, key = NULL) {
+  labels <- key_labels(labels)
+  old <- widen_margin(4, c(labels, key), if (is.null(labels)) 0 else 2.5)
+  on.exit(graphics::par(old))
+  count <- nrow(curves)
+  arguments <- styled(
+    styled(style, ...),
+    x = if (is.null(argvals)) seq_len(count) else argvals, y = curves,
+    type = if (count <= 12) "o" else "l", pch = 16, lty = 1, lwd = 1.5,
+    col = group_colours(ncol(curves)), xlab = if (is.null(argvals)) "Grid point" else "argvals"
+  )
+  draw(graphics::matplot, replace(arguments, if (is.null(argvals)) "xaxt", "n"))
+  if (is.null(argvals)) {
+    named_axis(1, count, rownames(curves), style)
+  }
+  draw_key(labels, col = arguments$col, lty = arguments$lty, lwd = 2, title = key)
+}
+
+# Results with `argvals` are in coordinates weighted by the trapezoid rule; a plot shows functions.
+unweighted <- function(curves, argvals) {
+  if (is.null(argvals)) {
+    return(curves)
+  }
+  gaps <- diff(argvals)
+  curves / sqrt((c(0, gaps) + c(gaps, 0)) / 2)
+}

@@ -1,0 +1,130 @@
+expect_drawn <- function(code, text) {
+  expect_identical(setdiff(text, drawn(code)$text), character())
+}
+
+# Every kind of plot, as a function of further arguments.
+every_plot <- function() {
+  results <- shown_results()
+  c(lapply(results, function(result) function(...) plot(result, ...)), list(
+    function(...) plot(results$pca, groups = rep(1:3, each = 3), components = 1:2, ...),
+    function(...) plot(results$cluster, "centers", ...),
+    function(...) plot(results$cluster, "profiles", ...),
+    function(...) plot(results$covariances, "variances", ...),
+    pairs = function(...) plot(results$pca, groups = rep(1:3, each = 3), ...)
+  ))
+}
+
+test_that("every plot fills one page, returns invisibly, and restores par()", {
+  # These describe the last plot, and any plot changes them.
+  state <- c("usr", "xaxp", "yaxp", "xlog", "ylog")
+  for (plot_it in every_plot()) {
+    page <- drawn({
+      par(cex = 0.9, mar = c(4, 4, 3, 1))
+      plot.new()
+      before <- par(no.readonly = TRUE)
+      expect_invisible(plot_it())
+      kept <- setdiff(names(before), state)
+      expect_equal(par(kept), before[kept])
+    })
+    expect_identical(page$pages, 2L)
+  }
+})
+
+test_that("every plot takes a title, an axis label and colours", {
+  plots <- every_plot()
+  for (i in seq_along(plots)) {
+    page <- drawn(plots[[i]](main = "My title", xlab = "My axis", col = c("#FF00FF", "#00FFFF")))
+    expect_true("My title" %in% page$text)
+    expect_identical("My axis" %in% page$text, names(plots)[i] != "pairs")
+    expect_true("#FF00FF" %in% page$colours)
+    expect_drawn(plots[[i]](main = quote(bold("Formula"))), "Formula")
+  }
+})
+
+test_that("single panels take their places in the user's layout", {
+  results <- shown_results()
+  page <- drawn({
+    par(mfrow = c(2, 2))
+    plot(results$test, "directions")
+    plot(results$barycenter)
+    plot(results$cluster, "memberships")
+    plot(results$pca, components = 1:2)
+  })
+  expect_identical(page$pages, 1L)
+})
+
+test_that("names of groups, samples and grid points reach the plots", {
+  results <- shown_results()
+  species <- levels(iris$Species)
+  samples <- paste(rep(species, each = 3), 1:3)
+  expect_drawn(plot(results$test, "groups"), species)
+  expect_drawn(plot(results$test, "directions"), c(names(iris)[1:4], "setosa (x 0.3)"))
+  expect_drawn(plot(results$pairwise), species)
+  expect_drawn(plot(results$covariances), species)
+  expect_drawn(plot(results$median), c("Wasserstein median", names(iris)[1:4]))
+  expect_drawn(plot(results$geodesic), c("Eigenfunction 2", "PC1", "0.2", names(iris)[1:4]))
+  expect_drawn(plot(results$cluster), c(samples, paste("Best k:", glance(results$cluster)$k)))
+  expect_drawn(plot(results$pca, components = 1:2), samples)
+  expect_drawn(plot(results$pca, groups = rep(species, each = 3)), species)
+  expect_drawn(plot(results$local), c("year", "Cross-validation"))
+})
+
+test_that("groups take the colours of Okabe and Ito", {
+  colours <- drawn(plot(shown_results()$test, "groups"))$colours
+  expect_length(colours, 4)
+  expect_identical(setdiff(colours, palette.colors(9, "Okabe-Ito")), character())
+})
+
+test_that("a PCA still plots as a prcomp", {
+  plots <- function(pca) {
+    drawn({
+      plot(pca)
+      plot(pca, npcs = 3, type = "lines")
+      plot(pca, "A title")
+      screeplot(pca)
+      suppressWarnings(biplot(pca))
+    })
+  }
+  pca <- shown_results()$pca
+  expect_identical(plots(pca), plots(structure(unclass(pca), class = "prcomp")))
+})
+
+test_that("directions are drawn against argvals, as functions without the quadrature weights", {
+  grid <- c(100, 101, 105, 150, 200)
+  flat <- seeded(rnorm(40, sd = rep(c(1, 3), each = 20))) %o% rep(1, 5)
+  test <- seeded(wassersteinTest(flat, rep(1:2, each = 20), 9, "distance", argvals = grid))
+  # The constant function of norm 1 on an interval of length 100.
+  expect_equal(unweighted(test$directions, grid), matrix(0.1, 5, 2), ignore_attr = TRUE)
+  expect_drawn(plot(test, "directions", ylim = 0:1), c("120", "180"))
+})
+
+test_that("an eigenfunction keeps its sign along a geodesic, and has the size of its eigenvalue", {
+  curves <- vapply(0:5 / 2, function(angle) (1 + angle) * c(cos(angle), sin(angle)), c(0, 0))
+  spectra <- lapply(1:6, function(i) spectrum_of(tcrossprod(curves[, i]), 1))
+  expect_equal(followed_eigenfunction(spectra, 1, 2), curves)
+})
+
+test_that("plots of many groups stay on one page, and say what they leave out", {
+  curves <- example_curves(rep(8, 40), points = 3)
+  sigma <- groupCovariances(curves$data, curves$grp)
+  expect_message(drawn(plot(sigma)), "first 12 of 40")
+  expect_identical(drawn(plot(seeded(wassersteinTest(curves$data, curves$grp, 9))))$pages, 1L)
+  expect_identical(drawn(plot(tangentPCA(sigma), groups = 1:40))$pages, 1L)
+  several <- wassersteinRegression(sigma, cbind(1:40, sin(1:40)))
+  expect_drawn(plot(several), "Fitted trace")
+})
+
+test_that("plots explain bad arguments", {
+  results <- shown_results()
+  withr::local_pdf(NULL)
+  expect_refused(plot(results$test, which = "pie"), "`which` must be one of \"null\"")
+  expect_refused(plot(results$test, which = 1), "`which` must name some of")
+  expect_refused(plot(results$pca, groups = 1:4), "`groups` has 4 labels for 9 covariances")
+  expect_refused(plot(results$pca, groups = c(1:8, NA)), "missing label, the first at position 9")
+  expect_refused(plot(results$pca, components = c(1, 10)), "`components` must be .* from 1 to 9")
+  expect_refused(plot(results$cluster, k = 9), "the fit has k = 2, 3 only")
+  expect_refused(plot(results$cluster, c("centers", "profiles")), "fills a page")
+  expect_refused(plot(results$geodesic, functions = 5), "`functions` must be .* from 1 to 4")
+  expect_refused(plot(results$geodesic, argvals = 4:1), "`argvals` must increase")
+  expect_refused(plot(results$regression, "bandwidth"), "did not cross-validate")
+})
