@@ -67,7 +67,7 @@ test_that("a small difference is put down to rounding only on ill-conditioned co
   explanation <- function(smallest, share) {
     explanations(with_stand_in(
       compareWithCran(dwasserstein(diag(c(1, smallest)), diag(2))),
-      dwasserstein = function(...) dwasserstein(...) * (1 + share)
+      dwasserstein = function(A, B) dwasserstein(A, B) * (1 + share)
     ))[["value"]]
   }
   expect_match(explanation(1e-6, 1e-3), "rounding noise")
