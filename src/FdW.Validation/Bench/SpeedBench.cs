@@ -53,9 +53,8 @@ internal static class SpeedBench
 
         var best = new[] { 1, Environment.ProcessorCount }.Distinct().Select(threads => reference with { Threads = threads })
             .MinBy(contender => contender.Measure(workload.Probe, ProbeBudget).Timing.Seconds)!;
-        var theirCase = workload.ShortCase ?? workload.Case;
-        var theirs = best.Measure(theirCase);
-        string[] theirCells = [theirs.Timing.Time, $"{best.Threads}", workload.UsesWorkers ? WithWorkers(reference, theirCase) : "unused", theirs.Timing.Memory];
+        var theirs = best.Measure(workload.ShortCase ?? workload.Case);
+        string[] theirCells = [theirs.Timing.Time, $"{best.Threads}", workload.WorkersCase is { } spread ? WithWorkers(reference, spread) : "unused", theirs.Timing.Memory];
 
         var worst = new[] { ours, oneThread, avx2 }.OfType<Measurement>().Select(run => Agreement(workload.Case, theirs.Fields, run.Fields))
             .MaxBy(row => (row.Verdict == Verdict.Disagrees, row.Difference))!;

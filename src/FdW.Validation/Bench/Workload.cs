@@ -13,8 +13,12 @@ internal sealed record Workload(string Name, string Description, Case Case, Case
     [
         new("distance", "`dwasserstein`, two phoneme covariances", Distance, Distance, 4, 10),
         new("barycenter", "`gaussBary`, five phoneme covariances", Barycenter, Barycenter, 4, 15),
-        new("test", "`wassersteinTest`, all phonemes, a replicate", Test("phoneme", 100), Test("phoneme", 1), 15, 50) { ShortCase = Test("phoneme", 12) },
-        new("test-small", "`wassersteinTest`, 200 × 16, B = 999, a replicate", Test("m16", 999), Test("m16", 49), 25, 100),
+        new("test", "`wassersteinTest`, all phonemes, a replicate", Test("phoneme", 100), Test("phoneme", 1), 15, 50)
+        {
+            ShortCase = Test("phoneme", 12),
+            WorkersCase = Test("phoneme", 12),
+        },
+        new("test-small", "`wassersteinTest`, 200 × 16, B = 999, a replicate", Test("m16", 999), Test("m16", 49), 25, 100) { WorkersCase = Test("m16", 19) },
         new("pca", "`tangentPCA`, the case study", Pca("phoneme-12x50"), Pca("phoneme-2x40"), 10, 30),
         new("cluster", "`wassersteinCluster`, the case study", Cluster("phoneme-15x40", ("kmax", 8)), Cluster("phoneme-2x40", ("kmax", 2), ("nstart", 1)), 150, 1000),
     ];
@@ -25,8 +29,11 @@ internal sealed record Workload(string Name, string Description, Case Case, Case
     /// <summary>The same call with fewer replicates, where the reference would take too long over all of them.</summary>
     public Case? ShortCase { get; init; }
 
-    /// <summary>The reference spreads only replicates and permutations over workers, and the clustering here has none.</summary>
-    public bool UsesWorkers => Case.Function == "wassersteinTest";
+    /// <summary>
+    /// The call that is timed with two workers. It is short, since handing out one replicate can cost the reference more
+    /// than computing it. Null where the reference leaves workers idle: it spreads only replicates and permutations.
+    /// </summary>
+    public Case? WorkersCase { get; init; }
 
     private static Case Test(string data, int replicates) => new("wassersteinTest", data, Agreement.FullRank, ("B", replicates)) { Seed = 1001 };
 
