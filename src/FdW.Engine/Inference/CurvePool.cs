@@ -20,7 +20,11 @@ internal sealed class CurvePool
     public CurvePool(Team team, GroupedCurves centred, Covariance[] spanning, int[][] members, TestOptions options)
     {
         (this.team, this.options, this.members) = (team, options, members);
+
+        // A map is as sensitive to small variances as to large ones, so any tolerance on the entries of the barycenter
+        // would let the units into the statistic. It stops early only at rounding level.
         barycenter = new BarycenterOptions { MaxIterations = options.BarycenterIterations, Cutoff = options.Cutoff };
+        if (options.Cutoff == Cutoff.Relative) barycenter = barycenter with { Tolerance = 0 };
         weights = [.. members.Select(group => (double)group.Length / centred.Count)];
         using var scratch = Scratch.Open();
         space = Subspace.Exactly(spanning);
@@ -117,7 +121,7 @@ internal sealed class CurvePool
             cut[k] = Factor.Cut(scratch, whole[k], options.Cutoff);
         }
 
-        // Only an absolute tolerance, which can stop the iteration far from its limit, has to be judged on the grid.
+        // With no tolerance there is nothing to judge on the grid.
         var g = FixedPoint.MeanRoot(team, scratch, cut, weights);
         FixedPoint.Iterate(team, cut, weights, g, options.Cutoff == Cutoff.Cran ? space : Subspace.Whole(g.Rows), barycenter, ridge, countsAsProgress: false);
         if (!gamma.IsEmpty) Product.Outer(g, gamma);

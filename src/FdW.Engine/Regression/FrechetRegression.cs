@@ -122,7 +122,7 @@ public sealed class FrechetRegression
         });
         if (Array.FindIndex(estimates, estimate => !estimate.Converged) is var first and >= 0)
             team.Warn($"The solver did not converge at {estimates.Count(estimate => !estimate.Converged)} of {estimates.Length} points, the first being " +
-                $"point {first + 1}. Negative weights can push a variance to zero there; the result is the best valid covariance found.");
+                $"point {first + 1}. The result there is the best valid covariance found. Singular covariances and far extrapolation make this likelier.");
         return estimates;
     }
 }

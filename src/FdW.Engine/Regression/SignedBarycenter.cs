@@ -6,7 +6,7 @@ namespace FdW;
 /// </summary>
 internal sealed class SignedBarycenter
 {
-    const int MaxSteps = 400;
+    const int MaxSteps = 150, SaddleAttempts = 3;
 
     readonly Team team;
     readonly Mat[] roots;
@@ -47,14 +47,28 @@ internal sealed class SignedBarycenter
         var g = roots.Length == 0 ? FixedPoint.MeanRoot(team, scratch, Factors, weights) : scratch.Zeros(roots[0].Rows, roots[0].Rows);
         for (var k = 0; k < roots.Length; k++) g.AddScaled(weights[k], roots[k]);
         var (_, converged, objective) = Descent.Minimise(g, Evaluate, tolerance, slack, MaxSteps);
-        var heaviest = Factors[Array.IndexOf(signed, signed.Max())];
-        if (converged && heaviest.Columns == heaviest.Rows) return (g, true);
 
         // Singular covariances in one flat, as on a geodesic, have a minimiser of their own rank. Descent from full
         // rank only creeps towards it, while one step from any of them lands on it.
-        var low = scratch.Matrix(heaviest.Rows, heaviest.Columns);
-        Evaluate(heaviest, low);
-        var other = Descent.Minimise(low, Evaluate, tolerance, slack, converged ? 1 : MaxSteps);
-        return other.Objective < objective - slack || (other.Converged && other.Objective <= objective + slack) ? (low, other.Converged) : (g, converged);
+        var heaviest = Factors[Array.IndexOf(signed, signed.Max())];
+        if (heaviest.Columns < heaviest.Rows)
+        {
+            var low = scratch.Matrix(heaviest.Rows, heaviest.Columns);
+            Evaluate(heaviest, low);
+            if (Descent.Minimise(low, Evaluate, tolerance, slack, 1) is (_, true, var flat) && flat <= objective + slack) return (low, true);
+        }
+
+        for (var attempt = 0; attempt < SaddleAttempts && !converged; attempt++)
+        {
+            var trial = scratch.Copy(g);
+            var isAtRest = new SaddleIteration(Factors, weights).Run(trial, tolerance);
+            var reached = Evaluate(trial, scratch.Matrix(g.Rows, g.Columns));
+            var margin = 100 * tolerance * scale * scale;
+            if (!(reached <= objective + margin)) break;
+
+            // The objective is −‖G‖² exactly when every Z_k at rest is an optimal alignment.
+            (g, objective, converged) = (trial, reached, isAtRest && Math.Abs(reached + trial.SquaredNorm()) <= margin);
+        }
+        return (g, converged);
     }
 }

@@ -1,0 +1,80 @@
+namespace FdW.Tests;
+
+public sealed class ExecutionTests
+{
+    static double[] Everything(Execution execution)
+    {
+        GroupedCurves full = Grouped(Curves(6, 150, 34)), singular = Grouped(Curves(14, 12, 70));
+        var sigma = singular.Covariances(execution);
+        return
+        [
+            .. KSampleTest.Run(full, new TestOptions { Replicates = 9 }, execution).Replicates,
+            .. KSampleTest.Run(singular, new TestOptions { Replicates = 3 }, execution).Replicates,
+            .. SoftClustering.Fit(singular, new ClusterOptions { MaxClusters = 3, Permutations = 1 }, execution).Best.Memberships.Enumerate(),
+            .. Barycenter.Compute(Wisharts(5, 70, 300), null, execution).Covariance.ToMatrix().Enumerate(),
+            .. Median.Compute(sigma, new MedianOptions { MaxIterations = 5 }, execution).Covariance.ToMatrix().Enumerate(),
+            .. TangentPca.Fit(sigma, new PcaOptions { MaxIterations = 2 }, execution).Component(3).Enumerate(),
+            FrechetRegression.Fit(full.Covariances(execution), Noise(6, 1, 1), null, execution).RSquared,
+        ];
+    }
+
+    [Fact]
+    public void The_thread_count_changes_no_bit_of_any_result()
+    {
+        var alone = Everything(new Execution { Threads = 1 });
+        Assert.Equal(alone, Everything(new Execution { Threads = 2 }));
+        Assert.Equal(alone, Everything(new Execution { Threads = 7 }));
+    }
+
+    [Fact]
+    public void Progress_rises_on_the_calling_thread_and_cancellation_ends_the_call()
+    {
+        using var source = new CancellationTokenSource();
+        var reports = new List<(double Share, int Thread)>();
+        var progress = new Listener(share =>
+        {
+            reports.Add((share, Environment.CurrentManagedThreadId));
+            if (reports.Count(report => report.Share > 0) == 2) source.Cancel();
+        });
+        var execution = new Execution { Threads = 3, Progress = progress, CancellationToken = source.Token };
+        Assert.ThrowsAny<OperationCanceledException>(() => KSampleTest.Run(Grouped(Curves(3, 50, 20)), new TestOptions { Replicates = 10_000_000 }, execution));
+        Assert.All(reports, report => Assert.Equal(Environment.CurrentManagedThreadId, report.Thread));
+        Assert.Equal(reports.Order(), reports);
+    }
+
+    [Fact]
+    public void A_team_joins_its_threads_and_reports_the_first_failure()
+    {
+        var threads = new System.Collections.Concurrent.ConcurrentDictionary<Thread, bool>();
+        using (var team = new Team(new Execution { Threads = 4 }))
+        {
+            var error = Assert.Throws<ArgumentException>(() => team.For(40, 1e9, i =>
+            {
+                threads[Thread.CurrentThread] = true;
+                Thread.Sleep(i == 20 ? 50 : 2);
+                Require.That(i < 20, $"item {i}");
+            }));
+            Assert.Equal("item 20", error.Message);
+        }
+        Assert.True(threads.Count > 1);
+        Assert.Equal([Thread.CurrentThread], threads.Keys.Append(Thread.CurrentThread).Distinct().Where(thread => thread.IsAlive));
+    }
+
+    [Fact]
+    public void The_seeded_sampler_draws_in_proportion_and_without_repeats()
+    {
+        var (sampler, drawn, heavy) = (new SeededSampler(1), new int[2], 0);
+        for (var i = 0; i < 4000; i++)
+        {
+            sampler.SampleWeighted([0, 1, 0, 3], drawn);
+            Assert.Equal([1, 3], drawn.Order());
+            heavy += drawn[0] == 3 ? 1 : 0;
+        }
+        Assert.InRange(heavy, 2900, 3100);
+    }
+
+    sealed class Listener(Action<double> report) : IProgress<double>
+    {
+        public void Report(double value) => report(value);
+    }
+}

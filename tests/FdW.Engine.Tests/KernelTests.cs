@@ -1,0 +1,178 @@
+namespace FdW.Tests;
+
+public sealed class KernelTests : IDisposable
+{
+    static readonly string[] Spectra = ["spread", "repeated", "clustered", "zeros", "graded"];
+
+    // MathNet's decompositions at 257 take far longer than ours, so each is made once for all widths.
+    static readonly Dictionary<(int, string), Dense> Made = [];
+
+    public static TheoryData<int, int> WidthsAndSizes()
+    {
+        var data = new TheoryData<int, int>();
+        foreach (var width in new[] { 128, 256, 512 }.Where(width => width <= Simd.Widest))
+            foreach (var size in new[] { 1, 3, 8, 17, 39, 257 }) data.Add(width, size);
+        return data;
+    }
+
+    public void Dispose() => Simd.Limit = 512;
+
+    static Block<double> View(Dense matrix) => Require.Dense(matrix.Clone(), "matrix");
+
+    static double[] Spectrum(int size, string kind) => [.. Enumerable.Range(0, size).Select(i => kind switch
+    {
+        "spread" => 1 - 0.99 * i / size,
+        "repeated" => i < size / 2 ? 1 : 0.25,
+        "clustered" => 1 - 1e-13 * i,
+        "zeros" => i <= size / 3 ? 1.0 / (i + 1) : 0,
+        _ => Math.Pow(1e-9, (double)i / size),
+    } / Math.Sqrt(size))];
+
+    static Dense Symmetric(int size, string kind) =>
+        Made.TryGetValue((size, kind), out var made) ? made : Made[(size, kind)] = WithSpectrum(Spectrum(size, kind), size);
+
+    static Dense Frame(int size) => Made.TryGetValue((size, "frame"), out var made) ? made : Made[(size, "frame")] = Orthogonal(2 * size, 7).SubMatrix(0, size, 0, 2 * size);
+
+    [Theory, MemberData(nameof(WidthsAndSizes))]
+    public void Products_match_MathNet_in_every_form(int width, int size)
+    {
+        Simd.Limit = width;
+        foreach (var (depth, columns) in new[] { (size, size), (300, 5), (2, 263) })
+        {
+            Dense a = Noise(size, depth, 1), b = Noise(depth, columns, 2), c = Noise(size, columns, 3), expected = 2 * a * b - 3 * c;
+            foreach (var form in new[] { Form.Plain, Form.TransposeLeft, Form.TransposeRight, Form.TransposeLeft | Form.TransposeRight })
+            {
+                var result = View(c);
+                Product.Multiply(View(form.HasFlag(Form.TransposeLeft) ? a.Transpose() : a), View(form.HasFlag(Form.TransposeRight) ? b.Transpose() : b), result, form, 2, -3);
+                Near(expected, result.ToMatrix(), 1e-14);
+            }
+            var single = new float[size * columns];
+            Array.Fill(single, float.NaN);
+            Product.Multiply(new Block<float>(a.ToSingle().ToColumnMajorArray(), size, depth), new Block<float>(b.ToSingle().ToColumnMajorArray(), depth, columns),
+                new Block<float>(single, size, columns), Form.Plain, 1f, 0f);
+            Near((expected + 3 * c) / 2, Matrix<float>.Build.Dense(size, columns, single).ToDouble(), 1e-5);
+        }
+    }
+
+    [Theory, MemberData(nameof(WidthsAndSizes))]
+    public void A_product_writes_nothing_outside_its_target(int width, int size)
+    {
+        Simd.Limit = width;
+        Dense a = Noise(size, 4, 1), expected = Dense.Build.Dense(size + 20, size + 2, 7);
+        var frame = View(expected);
+        Product.Outer(View(a), frame.Part(9, 1, size, size));
+        expected.SetSubMatrix(9, 1, a * a.Transpose());
+        Near(expected, frame.ToMatrix(), 1e-14);
+        Assert.True(frame.Part(9, 1, size, size).ToMatrix().IsSymmetric());
+    }
+
+    [Theory, MemberData(nameof(WidthsAndSizes))]
+    public void Vector_loops_match_MathNet_and_work_in_place(int width, int size)
+    {
+        Simd.Limit = width;
+        Dense x = Noise(size, 1, 1), y = Noise(size, 1, 2);
+        Near(x.Column(0) * y.Column(0), View(x).Dot(View(y)), 1e-12);
+        var (u, v) = (View(x), View(y));
+        Vectors.Rotate(u.Span, v.Span, 0.6, 0.8);
+        Near(0.6 * x - 0.8 * y, u.ToMatrix(), 1e-14);
+        Near(0.8 * x + 0.6 * y, v.ToMatrix(), 1e-14);
+        u = View(x);
+        Vectors.Combine(2, u.Span, 3, View(y).Span, u.Span);
+        Vectors.AddDifference(u.Span, 5, View(x).Span, View(y).Span);
+        Vectors.WeightedDifference<double>(u.Span, View(x).Span, View(y).Span, u.Span);
+        Near((6 * x - 2 * y).PointwiseMultiply(y), u.ToMatrix(), 1e-14);
+    }
+
+    [Theory, MemberData(nameof(WidthsAndSizes))]
+    public void Transposing_and_packing_lose_nothing(int width, int size)
+    {
+        Simd.Limit = width;
+        using var scratch = Scratch.Open();
+        Assert.Equal(Noise(size, 21, 1).Transpose(), scratch.Transpose(View(Noise(size, 21, 1))).ToMatrix());
+        var layout = new PackedLayout(size);
+        var (packed, back) = (scratch.Matrix<float>(layout.Length, 1), new float[size * size]);
+        var symmetric = Symmetric(size, "spread").ToSingle();
+        layout.Pack(new Block<float>(symmetric.LowerTriangle().ToColumnMajorArray(), size, size), packed);
+        layout.Unpack(packed, new Block<float>(back, size, size));
+        Assert.Equal(symmetric.ToColumnMajorArray(), back);
+    }
+
+    [Theory, MemberData(nameof(WidthsAndSizes))]
+    public void Cholesky_matches_MathNet_and_estimates_the_least_eigenvalue(int width, int size)
+    {
+        Simd.Limit = width;
+        using var scratch = Scratch.Open();
+        var a = Symmetric(size, "spread");
+        var l = View(a);
+        Assert.InRange(Cholesky.FactorAndEstimate(l, 0) / Spectrum(size, "spread")[^1], 1 - 1e-9, 10);
+        Near(a.Cholesky().Factor, l.ToMatrix(), 1e-12);
+        Near(Identity(size), scratch.Multiply(Cholesky.InverseTranspose(scratch, l), l, Form.TransposeRight).ToMatrix(), 1e-12);
+        Assert.False(Cholesky.TryFactor(View(a - 1.001 * Spectrum(size, "spread")[^1] * Identity(size)), 0));
+    }
+
+    [Theory, MemberData(nameof(WidthsAndSizes))]
+    public void Pivoted_factorisations_find_the_rank(int width, int size)
+    {
+        Simd.Limit = width;
+        using var scratch = Scratch.Open();
+        foreach (var kind in Spectra)
+        {
+            var (a, rank) = (Symmetric(size, kind), Spectrum(size, kind).Count(value => value > 0));
+            var l = Cholesky.Pivoted(scratch, View(a), Rounding.Variance * a.Trace());
+            Assert.Equal(rank, l.Columns);
+            Near(a, scratch.Outer(l).ToMatrix(), 1e-13);
+            var (basis, coordinates) = PivotedQr.Factor(scratch, View(a), 1e-14, withBasis: true);
+            Near(Identity(rank), scratch.Inner(basis).ToMatrix(), 1e-13);
+            Near(a, scratch.Multiply(basis, coordinates, Form.TransposeRight).ToMatrix(), 1e-12);
+        }
+    }
+
+    [Theory, MemberData(nameof(WidthsAndSizes))]
+    public void Eigen_decompositions_are_orthonormal_and_match_MathNet(int width, int size)
+    {
+        Simd.Limit = width;
+        using var scratch = Scratch.Open();
+        foreach (var kind in Spectra)
+        {
+            var a = Symmetric(size, kind);
+            var eigen = SymmetricEigen.Of(scratch, View(a));
+            Near(Column(Spectrum(size, kind)), Column(eigen.Values.ToArray()), 1e-13);
+            Near(Identity(size), scratch.Inner(eigen.Basis).ToMatrix(), 1e-13);
+            Near(a, scratch.Outer(eigen.Factor(scratch, 0)).ToMatrix(), 1e-12);
+        }
+        var indefinite = Symmetrised(Noise(size, size, 5));
+        Near(Column([.. Eigenvalues(indefinite).OrderDescending()]), Column(SymmetricEigen.Of(scratch, View(indefinite), false).Values.ToArray()), 1e-13);
+    }
+
+    [Theory, MemberData(nameof(WidthsAndSizes))]
+    public void Singular_values_their_sum_and_the_polar_factor_are_those_of_the_construction(int width, int size)
+    {
+        Simd.Limit = width;
+        using var scratch = Scratch.Open();
+        foreach (var kind in Spectra)
+        {
+            double[] values = [.. Spectrum(size, kind).Where(value => value > 0)];
+            var x = scratch.Multiply(View(Symmetric(size, kind)), View(Frame(size)));
+            var svd = Svd.Of(scratch, x, 1e-14);
+            Near(Column(values), Column(svd.Values.ToArray()), 1e-12);
+            Near(x.ToMatrix(), scratch.Multiply(scratch.Multiply(svd.U, View(Diagonal(values))), svd.V, Form.TransposeRight).ToMatrix(), 1e-12);
+            Near(Identity(values.Length), scratch.Inner(svd.V).ToMatrix(), 1e-12);
+            Near(values.Sum(), NuclearNorm.Of(x), 1e-12);
+
+            var q = scratch.Matrix(size, 2 * size);
+            var isWellConditioned = values.Length == size && values[^1] * values[^1] > 1e-13;
+            Assert.Equal(isWellConditioned, Polar.TryFactor(x, q, 0));
+            if (isWellConditioned) Near(Frame(size), q.ToMatrix(), 1e-13 * values[0] / values[^1]);
+        }
+    }
+
+    [Theory, InlineData(1e-1), InlineData(1e-3), InlineData(3e-5), InlineData(1e-6)]
+    public void The_polar_factor_and_nuclear_norm_match_MathNet_as_conditioning_worsens(double least)
+    {
+        var x = Orthogonal(39, 1) * Diagonal([.. Enumerable.Range(0, 39).Select(i => 0.3 * Math.Pow(least / 0.3, i / 38.0))]) * Orthogonal(39, 2);
+        var (svd, q) = (x.Svd(), Block<double>.Zeros(39, 39));
+        Assert.True(Polar.TryFactor(View(x), q, 0));
+        Near(svd.U * svd.VT, q.ToMatrix(), 1e-14 / least);
+        Near(svd.S.Sum(), NuclearNorm.Of(View(x)), 1e-11);
+    }
+}

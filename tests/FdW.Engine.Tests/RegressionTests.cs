@@ -1,0 +1,112 @@
+namespace FdW.Tests;
+
+public sealed class RegressionTests
+{
+    static readonly double[] Times = [0, 0.1, 0.25, 0.3, 0.5, 0.6, 0.85, 1];
+
+    [Theory]
+    [InlineData(RegressionMethod.Global, null, 20), InlineData(RegressionMethod.Local, 0.2, 20), InlineData(RegressionMethod.Local, null, 20), InlineData(RegressionMethod.Local, 1e-4, 20)]
+    [InlineData(RegressionMethod.Global, null, 2), InlineData(RegressionMethod.Local, 0.2, 2), InlineData(RegressionMethod.Local, null, 4)]
+    public void A_geodesic_that_is_linear_in_x_is_recovered_exactly(RegressionMethod method, double? bandwidth, int freedom)
+    {
+        Covariance a = Wishart(6, freedom, 1), b = Wishart(6, freedom, 2);
+        double[] wanted = [0, 0.05, 0.4, 0.77, 1];
+        var fit = FrechetRegression.Fit(Wasserstein.Geodesic(a, b, Times), Column(Times) * 3 + 2000, new RegressionOptions { Method = method, Bandwidth = bandwidth });
+        foreach (var (expected, estimate) in Wasserstein.Geodesic(a, b, wanted).Zip(fit.Predict(Column(wanted) * 3 + 2000)))
+        {
+            Assert.True(estimate.Converged);
+            Near(expected.ToMatrix(), estimate.Covariance, 1e-8);
+        }
+        Near(1, fit.RSquared);
+    }
+
+    [Fact]
+    public void Commuting_covariances_follow_weighted_least_squares_on_their_roots()
+    {
+        Dense x = Noise(12, 2, 1), design = Column(Ones(12)).Append(x), roots = 10 + x * Noise(2, 3, 2) + Noise(12, 3, 3);
+        double[] weights = [.. Enumerable.Range(0, 12).Select(i => i % 4 * 1.0)];
+        Dense Build(Vector<double> root) => WithSpectrum([.. root.PointwisePower(2)], 4);
+        var fit = FrechetRegression.Fit([.. roots.EnumerateRows().Select(root => Of(Build(root)))], x, new RegressionOptions { Weights = weights });
+
+        var weighted = Diagonal(weights) * design;
+        var lines = design * weighted.TransposeThisAndMultiply(design).Solve(weighted.TransposeThisAndMultiply(roots));
+        for (var i = 0; i < 12; i++) Near(Build(lines.Row(i)), fit.Fitted[i].Covariance, 1e-8);
+        double Squares(Dense residuals) => (Diagonal(weights) * residuals.PointwisePower(2)).Enumerate().Sum();
+        Near(1 - Squares(roots - lines) / Squares(roots - Dense.Build.Dense(12, 12, (_, j) => weights[j] / weights.Sum()) * roots), fit.RSquared, 1e-8);
+    }
+
+    [Fact]
+    public void An_estimate_with_negative_weights_is_stationary()
+    {
+        var sigma = Wisharts(8, 5, 25);
+        var estimate = FrechetRegression.Fit(sigma, Column(Times)).Predict(Column(1.5))[0];
+        var weights = new LinearWeights(Column(Times), [.. Ones(8).Select(one => one / 8)]).At(Vector<double>.Build.Dense(1, 1.5));
+        Assert.True(estimate.Converged && weights.Min() < -0.2);
+        Near(Identity(5), sigma.Select((s, i) => weights[i] * TextbookMap(estimate.Covariance.ToMatrix(), s.ToMatrix())).Aggregate((p, q) => p + q), 1e-8);
+    }
+
+    [Fact]
+    public void Extrapolating_out_of_the_cone_stops_at_its_edge()
+    {
+        // The roots go 3, 2, 1 and 1, 2, 3: at x = 5 the first would be −2.
+        var fit = FrechetRegression.Fit([Of(WithSpectrum([9, 1], 1)), Of(WithSpectrum([4, 4], 1)), Of(WithSpectrum([1, 9], 1))], Column(0, 1, 2));
+        var estimate = fit.Predict(Column(5))[0];
+        Assert.True(estimate.Converged);
+        Near(WithSpectrum([0, 36], 1), estimate.Covariance, 1e-8);
+    }
+
+    [Fact]
+    public void An_estimate_that_does_not_converge_is_valid_and_comes_with_a_warning()
+    {
+        // Singular, with variances over twelve orders of magnitude, and far outside the data.
+        var (log, sigma) = (new RecordingLogger(), Grouped(Curves(8, 8, 12, decay: 0.2)).Covariances());
+        var estimate = FrechetRegression.Fit(sigma, Column(Times)).Predict(Column(4), log.Execution)[0];
+        Assert.False(estimate.Converged);
+        Assert.InRange(estimate.Covariance.Trace, 1e-3, 1e3);
+        Assert.Contains("did not converge at 1 of 1", Assert.Single(log.Warnings));
+    }
+
+    [Fact]
+    public void Far_from_the_data_an_estimate_is_still_a_local_minimum()
+    {
+        for (var seed = 0; seed < 30; seed++)
+        {
+            var sigma = Wisharts(8, 4, 2 + seed % 6, seed);
+            var estimate = FrechetRegression.Fit(sigma, Column(Times)).Predict(Column(4))[0];
+            Assert.True(estimate.Converged);
+            var weights = new LinearWeights(Column(Times), [.. Ones(8).Select(one => one / 8)]).At(Vector<double>.Build.Dense(1, 4));
+            double Objective(Covariance gamma) => sigma.Select((s, i) => weights[i] * Wasserstein.SquaredDistance(s, gamma)).Sum();
+            var factor = estimate.Covariance.ToFactor();
+            for (var nudge = 0; nudge < 20; nudge++)
+            {
+                var wider = (factor + 1e-4 * Noise(4, factor.ColumnCount, nudge)).Append(1e-4 * Noise(4, 1, -nudge));
+                Assert.True(Objective(Covariance.FromFactor(wider)) >= Objective(estimate.Covariance) - 1e-10, $"seed {seed}");
+            }
+        }
+    }
+
+    [Fact]
+    public void Cross_validation_narrows_the_kernel_for_a_wave_and_the_test_sees_only_a_real_effect()
+    {
+        var x = Column([.. Enumerable.Range(0, 24).Select(i => i / 23.0)]);
+        var flat = Wisharts(24, 2, 200);
+        var wave = flat.Select((s, i) => Scaled(s, Math.Pow(2 + Math.Cos(4 * Math.PI * x[i, 0]), 2))).ToArray();
+        var local = FrechetRegression.Fit(wave, x, new RegressionOptions { Method = RegressionMethod.Local });
+        Assert.InRange(local.Bandwidth.Value, 0.01, 0.06);
+        Assert.True(local.RSquared > 0.9);
+        var test = local.Test(9);
+        Near(local.RSquared, test.Statistic, 1e-7);
+        Assert.Equal(0.1, test.PValue);
+        Assert.True(FrechetRegression.Fit(wave, x).Test(49).PValue > 0.2);
+    }
+
+    [Fact]
+    public void Unusable_covariates_are_refused()
+    {
+        var sigma = Wisharts(8, 2, 9);
+        Refused("one value only", () => FrechetRegression.Fit(sigma, Column(Ones(8))));
+        Refused("Covariate 2 is a linear function", () => FrechetRegression.Fit(sigma, Column(Times).Append(2 * Column(Times) + 1)));
+        Refused("one row for each", () => FrechetRegression.Fit(sigma, Column(1, 2)));
+        Refused("one covariate", () => FrechetRegression.Fit(sigma, Noise(8, 2, 1), new RegressionOptions { Method = RegressionMethod.Local }));
+    }
+}
