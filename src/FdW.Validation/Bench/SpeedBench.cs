@@ -20,7 +20,7 @@ internal static class SpeedBench
         foreach (var workload in workloads)
             passed &= AddRow(table, workload, reference);
         output.WriteLine();
-        output.WriteLine("Times under 6 s are medians of at least three calls. Memory is the peak of the whole R process.");
+        output.WriteLine("A call under 6 s is repeated, and its median time is given. Memory is the peak of the whole R process.");
         return passed ? 0 : 1;
     }
 
