@@ -7,6 +7,9 @@
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #include "fdw.h"
 
@@ -42,6 +45,16 @@ static int attempt(SEXP (*action)(void *), request *r) {
   return 1;
 }
 
+/* First touches of small pages can cost more than computing a large result. */
+static void prefer_huge_pages(void *data, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const uintptr_t page = 2 << 20, start = ((uintptr_t)data + page - 1) & ~(page - 1), end = ((uintptr_t)data + bytes) & ~(page - 1);
+  if (end > start) madvise((void *)start, end - start, MADV_HUGEPAGE);
+#else
+  (void)data, (void)bytes;
+#endif
+}
+
 static SEXP do_allocate(void *data) {
   request *r = data;
   double length = 1;
@@ -57,6 +70,7 @@ static SEXP do_allocate(void *data) {
   r->call->last = SETCDR(r->call->last, Rf_cons(value, R_NilValue));
   SET_TAG(r->call->last, Rf_install(r->text));
   r->data = r->kind == FDW_DOUBLE ? (void *)REAL(value) : (void *)INTEGER(value);
+  if (r->kind == FDW_DOUBLE) prefer_huge_pages(r->data, (size_t)length * sizeof(double));
   UNPROTECT(1);
   return R_NilValue;
 }

@@ -36,17 +36,17 @@ internal sealed class ClusterProblem
     {
         using var scratch = Scratch.Open();
         Mat[] centres = [.. search.Best(k, isVerbose).Select(i => searched.Factors[i].Clone())];
-        var state = Assign(searched, centres, scratch.Matrix(searched.Count, k), scratch.Matrix(searched.Count, k), 0);
+        Mat d = scratch.Matrix(searched.Count, k), w = scratch.Matrix(searched.Count, k);
         if (options.Centres == CentreRank.Full)
         {
+            var first = Assign(searched, centres, d, w, 0);
             for (var j = 0; j < k; j++)
             {
                 using var inner = Scratch.Open();
-                if (Pull(state, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.MeanRoot(team, inner, searched.Cut, weights)).Clone();
+                if (Pull(first, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.MeanRoot(team, inner, searched.Cut, weights)).Clone();
             }
-            state = Assign(searched, centres, state.D, state.W, state.Eta);
         }
-        state = Descend(centres, state, isVerbose);
+        var state = Descend(centres, d, w, isVerbose);
 
         var searchEta = state.Eta;
         if (searched != all) state = Assign(all, centres, scratch.Matrix(all.Count, k), scratch.Matrix(all.Count, k), searchEta);
@@ -66,17 +66,22 @@ internal sealed class ClusterProblem
         };
     }
 
-    State Descend(Mat[] centres, State state, bool isVerbose)
+    State Descend(Mat[] centres, Mat d, Mat w, bool isVerbose)
     {
+        using var scratch = Scratch.Open();
+        var couplings = options.Cutoff == Cutoff.Relative ? Couplings.TryCreate(team, scratch, searched.Factors, centres) : null;
+        var state = Assign(searched, centres, d, w, 0, couplings);
         for (var step = 1; step <= options.MaxIterations; step++)
         {
             for (var j = 0; j < centres.Length; j++)
             {
-                using var scratch = Scratch.Open();
-                if (Pull(state, j) is { } weights) FixedPoint.Step(team, searched.Cut, weights, scratch.Copy(centres[j]), centres[j], options.Cutoff);
+                using var inner = Scratch.Open();
+                if (Pull(state, j) is not { } weights) continue;
+                if (couplings is not null) couplings.Step(j, weights);
+                else FixedPoint.Step(team, searched.Cut, weights, inner.Copy(centres[j]), centres[j], options.Cutoff);
             }
             var previous = state.Objective;
-            state = Assign(searched, centres, state.D, state.W, state.Eta);
+            state = Assign(searched, centres, d, w, state.Eta, couplings);
             if (isVerbose) team.Inform($"k = {centres.Length}, step {step}: objective {state.Objective:G7}");
             if (previous - state.Objective < options.Tolerance * previous) break;
         }
@@ -91,9 +96,10 @@ internal sealed class ClusterProblem
         return total > 0 ? [.. weights.Select(weight => weight > Negligible * total ? weight / total : 0)] : null;
     }
 
-    State Assign(Samples samples, Mat[] centres, Mat d, Mat w, double guess)
+    State Assign(Samples samples, Mat[] centres, Mat d, Mat w, double guess, Couplings? couplings = null)
     {
-        Measure(team, samples.Factors, centres, options.Cutoff, d);
+        if (couplings is not null) couplings.Measure(d);
+        else Measure(team, samples.Factors, centres, options.Cutoff, d);
         var (eta, objective) = Memberships.Solve(d, samples.Freedom, options.Entropy, guess, w);
         return new State(d, w, eta, objective);
     }

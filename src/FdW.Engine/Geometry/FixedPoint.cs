@@ -3,13 +3,15 @@ namespace FdW;
 /// <summary>The barycenter iteration Γ ← T Γ T of Álvarez-Esteban et al. (2016), on factors: G ← Σ w_k L_k U_k V_kᵀ.</summary>
 internal static class FixedPoint
 {
-    const int MostPartialSums = 32;
+    const int MostPartialSums = 32, MostWarmEntries = 1 << 24;
 
     /// <summary>Writes one step from <paramref name="g"/>. The weights sum to one, and may be negative.</summary>
-    public static void Step(Team team, Mat[] factors, double[] weights, Mat g, Mat next, Cutoff cutoff = Cutoff.Relative) =>
+    public static void Step(Team team, Mat[] factors, double[] weights, Mat g, Mat next, Cutoff cutoff = Cutoff.Relative, WarmAlignment?[]? warm = null) =>
         Sum(team, factors.Length, Transport.Flops(g.Rows, factors[0].Columns, g.Columns), next, (k, sum) =>
         {
-            if (weights[k] != 0) Transport.AddAligned(sum, weights[k], factors[k], g, cutoff);
+            if (weights[k] == 0) return;
+            if (warm?[k] is { } alignment) alignment.AddAligned(sum, weights[k], g);
+            else Transport.AddAligned(sum, weights[k], factors[k], g, cutoff);
         });
 
     /// <summary>Σ w_k Σ_k^½, in scratch space. It is one step from the identity.</summary>
@@ -32,10 +34,15 @@ internal static class FixedPoint
         change.AddToDiagonal(-ridge);
         var tolerance = options.Tolerance * (options.Cutoff == Cutoff.Cran ? 1 : Math.Min(1, space.LargestOnDiagonal(change, ridge)));
         var previous = double.PositiveInfinity;
+        var warm = new WarmAlignment?[factors.Length];
+        if (options.Cutoff == Cutoff.Relative && (double)g.Span.Length * factors.Length <= MostWarmEntries)
+            for (var k = 0; k < warm.Length; k++)
+                if (WarmAlignment.Suits(factors[k], g, options.MaxIterations)) warm[k] = new WarmAlignment(scratch, factors[k]);
         if (countsAsProgress) team.Expect(options.MaxIterations + 1L);
         for (var iteration = 0; iteration < options.MaxIterations; iteration++)
         {
-            Step(team, factors, weights, g, next, options.Cutoff);
+            // The first step is by far the longest, so a basis found before it would age at once.
+            Step(team, factors, weights, g, next, options.Cutoff, iteration > 0 ? warm : null);
             next.CopyTo(g);
             if (countsAsProgress) team.Advance();
             (gamma, change) = (change, gamma);
@@ -50,7 +57,7 @@ internal static class FixedPoint
     }
 
     /// <summary>Adds up terms in partial sums whose bounds depend on the sizes alone, so that threads never change the order.</summary>
-    static void Sum(Team team, int count, double flops, Mat total, Action<int, Mat> addTerm)
+    public static void Sum(Team team, int count, double flops, Mat total, Action<int, Mat> addTerm)
     {
         using var scratch = Scratch.Open();
         var entries = total.Span.Length;

@@ -6,8 +6,8 @@ namespace FdW;
 /// </summary>
 internal static class Transport
 {
-    // LᵀG is scaled by 1 / (‖L‖ ‖G‖), so that this one level separates its singular values from rounding noise.
-    const double Noise = 8 * Rounding.Epsilon;
+    /// <summary>LᵀG is scaled by 1 / (‖L‖ ‖G‖), so that this one level separates its singular values from rounding noise.</summary>
+    public const double Noise = 8 * Rounding.Epsilon;
 
     /// <summary>A rough cost of one operation here, to decide whether threads are worth it.</summary>
     public static double Flops(int rows, int rank, int otherRank) =>
@@ -20,28 +20,49 @@ internal static class Transport
         g = Factor.Cut(scratch, g, cutoff);
         if (l.Columns > g.Columns) (l, g) = (g, l);
         var (x, scale) = Cross(scratch, l, g);
-        var squared = traces - 2 * scale * NuclearNorm.Of(x);
-        if (squared > 1e-3 * traces || cutoff == Cutoff.Cran) return Math.Max(squared, 0);
+        var overlap = scale * NuclearNorm.Of(x);
+        return cutoff == Cutoff.Cran ? Math.Max(traces - 2 * overlap, 0) : SquaredDistance(l, g, traces, overlap, null);
+    }
+
+    /// <summary>The squared distance from ‖L‖² + ‖G‖² and tr S, and from U Vᵀ if that is at hand.</summary>
+    public static double SquaredDistance(Mat l, Mat g, double traces, double overlap, Mat? rotation)
+    {
+        if (traces - 2 * overlap > 1e-3 * traces) return traces - 2 * overlap;
 
         // Close covariances lose their digits in that difference, but not in the residuals of the alignment.
-        var q = Rotation(scratch, l, g);
+        using var scratch = Scratch.Open();
+        var q = rotation ?? Rotation(scratch, l, g);
         var residual = scratch.Copy(g);
         Product.Multiply(l, q, residual, alpha: -1, beta: 1);
-        squared = residual.SquaredNorm() + Unmatched(scratch, l, q).SquaredNorm();
+        var squared = residual.SquaredNorm() + Unmatched(scratch, l, q).SquaredNorm();
         return squared > 1e-25 * traces ? squared : 0;
     }
 
     /// <summary>U Vᵀ, in scratch space.</summary>
     public static Mat Rotation(Scratch scratch, Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
     {
-        if (l.Columns > g.Columns) return scratch.Transpose(Rotation(scratch, g, l, cutoff));
         var q = scratch.Matrix(l.Columns, g.Columns);
         using var inner = Scratch.Open();
         var (x, scale) = Cross(inner, l, g);
-        if (q.IsEmpty || Polar.TryFactor(x, q, Floor(scale, cutoff))) return q;
-        var svd = Svd.Of(inner, x, Floor(scale, cutoff));
-        Product.Multiply(svd.U, svd.V, q, Form.TransposeRight);
+        WritePolar(x, q, Floor(scale, cutoff));
         return q;
+    }
+
+    /// <summary>U Vᵀ for the singular values of x above a floor.</summary>
+    public static void WritePolar(Mat x, Mat q, double floor)
+    {
+        using var scratch = Scratch.Open();
+        if (x.Rows > x.Columns)
+        {
+            var wide = scratch.Matrix(x.Columns, x.Rows);
+            WritePolar(scratch.Transpose(x), wide, floor);
+            Transposition.Copy(wide, q);
+        }
+        else if (!x.IsEmpty && !Polar.TryFactor(x, q, floor))
+        {
+            var svd = Svd.Of(scratch, x, floor);
+            Product.Multiply(svd.U, svd.V, q, Form.TransposeRight);
+        }
     }
 
     /// <summary>sum += weight × L U Vᵀ.</summary>

@@ -14,11 +14,12 @@ internal sealed class NearPooledSolver
     const int Depth = 3, MaxRounds = 60;
 
     // Residuals, as shares of the first. Single precision only supplies a start: the last rounds are always double.
-    const double SingleTolerance = 1e-5, DoubleTolerance = 1e-8;
+    // The errors of single entries average out in a statistic, so its error is about 1e-10 at every size.
+    const double SingleTolerance = 3e-6, DoubleTolerancePerDimension = 2e-10;
 
-    // The most that the bound on the ordinary iteration's remaining error may be. The bound is about half a step's
-    // worth too large at each step, so the true gap is some thousand times smaller.
-    const double AllowedGap = 1e-6;
+    // The most error that the ordinary iteration may have left, from a bound on its rate. That bound holds for the worst
+    // direction, and the statistic converges more than Slack times faster: in simulations the gap stayed under 2e-8.
+    const double AllowedGap = 1e-7, Slack = 1.6;
 
     readonly int size;
     readonly PackedLayout layout;
@@ -48,7 +49,7 @@ internal sealed class NearPooledSolver
 
         // A map from n curves in p effective dimensions has eigenvalues of variance about p / 4n.
         var effective = variances.Sum(value => (value - ridge) / value);
-        var allowedRate = Math.Pow(AllowedGap, 1.0 / (steps + 1));
+        var allowedRate = Math.Min(0.8, Slack * Math.Pow(AllowedGap, 1 / (steps + 1.0)));
         if (effective > 0.7 * (smallest - 1) || effective * (weights.Length - 1) / weights.Length / 4 / (smallest - 1) > allowedRate) return null;
         return new NearPooledSolver([.. variances.Select(value => value / unit)], unit, weights, allowedRate);
     }
@@ -72,7 +73,7 @@ internal sealed class NearPooledSolver
         if (!Iterate(singles, roughTargets, rough, SingleTolerance, 2e-7 * Math.Sqrt(rough.Span.Length), ref first)) return null;
         TensorPrimitives.ConvertTruncating<float, double>(rough.Span, state.Span);
         RestoreMeanMap(state);
-        if (!Iterate(doubles, targets, state, DoubleTolerance, 1e-15 * Math.Sqrt(state.Span.Length), ref first)) return null;
+        if (!Iterate(doubles, targets, state, DoubleTolerancePerDimension * Math.Min(size, 256), 1e-15 * Math.Sqrt(state.Span.Length), ref first)) return null;
 
         var maps = new Mat[count];
         for (var k = 0; k < count; k++) maps[k] = Unpack(state.ColumnRange(k + 1, 1), scratch.Matrix(size, size));

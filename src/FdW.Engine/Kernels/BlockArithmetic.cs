@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace FdW.Kernels;
 
@@ -18,7 +19,8 @@ internal static class BlockArithmetic
 
     public static void AddToDiagonal<T>(this Block<T> a, T value) where T : unmanaged, INumber<T>
     {
-        for (var i = 0; i < a.Rows; i++) a[i, i] += value;
+        ref var origin = ref a.Origin;
+        for (nint i = 0, count = Math.Min(a.Rows, a.Columns), step = a.Stride + 1; i < count; i++) Unsafe.Add(ref origin, i * step) += value;
     }
 
     public static double Trace(this Mat a)

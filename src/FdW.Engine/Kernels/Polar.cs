@@ -32,33 +32,45 @@ internal static class Polar
     static bool Iterate(Mat x, Mat gram, double least, double largest, Mat q)
     {
         using var scratch = Scratch.Open();
-        var n = x.Rows;
-        Mat current = x, next = q, spare = scratch.Matrix(n, x.Columns);
+        var (n, height) = (x.Rows, x.Rows < 8 ? x.Rows : (x.Rows + 7) / 8 * 8);
+
+        // Rows of zeros bring each column to whole cache lines.
+        Mat current = Padded(scratch, x, height), next = scratch.Matrix(height, x.Columns), padded = Padded(scratch, gram, height);
+        gram = padded.Part(0, 0, n, n);
         var low = 0.8 * Math.Sqrt(least / largest);
         var scale = 1 / Math.Sqrt(largest);
-        gram.Scale(1 / largest);
+        padded.Scale(1 / largest);
         for (var round = 0; round < MaxRounds; round++)
         {
-            gram.AddToDiagonal(-1.0);
-            var defect = low > 0.9 ? Math.Sqrt(gram.SquaredNorm()) : 1;
-            if (low > 0.9 && defect > Math.Sqrt(n) * (1 - low * low)) low = Math.Sqrt(Math.Max(1 - defect, 0.04));
-            else low = Math.Max(low, Math.Sqrt(Math.Max(1 - defect, 0)));
+            double defect = 1, shift = 0;
+            if (low > 0.9)
+            {
+                gram.AddToDiagonal(shift = -1);
+                defect = Math.Sqrt(padded.SquaredNorm());
+                var wasTooHopeful = defect > Math.Sqrt(n) * (1 - low * low);
+                low = Math.Sqrt(Math.Max(1 - defect, wasTooHopeful ? 0.04 : low * low));
+            }
 
             // Aiming at the true low would fold the largest values down to it, and lose their digits.
             var aim = Math.Max(low, 0.03);
             var square = 3 / (1 + aim + aim * aim);
             var gain = Math.Sqrt(square) / 2;
-            gram.AddToDiagonal(1 - 3 / square);
-            Product.Multiply(gram, current, next, alpha: -square * gain * scale);
-            if (defect < 1e-7)
-            {
-                if (round % 2 == 1) next.CopyTo(q);
-                return true;
-            }
-            (current, next, spare, scale) = (next, spare, next, 1);
+            gram.AddToDiagonal(-shift - 3 / square);
+            var isLast = defect < 1e-7;
+            Product.Multiply(isLast ? gram : padded, current.Part(0, 0, n, x.Columns), isLast ? q : next, alpha: -square * gain * scale);
+            if (isLast) return true;
+            (current, next, scale) = (next, current, 1);
             low = Math.Min(1, gain * low * (3 - square * low * low));
-            Product.Outer(current, gram);
+            if (n <= Product.TooSmallToHalve) Product.Multiply(current, current.Part(0, 0, n, x.Columns), padded, Form.TransposeRight);
+            else Product.Outer(current.Part(0, 0, n, x.Columns), gram);
         }
         return false;
+    }
+
+    static Mat Padded(Scratch scratch, Mat a, int height)
+    {
+        var padded = height == a.Rows ? scratch.Matrix(height, a.Columns) : scratch.Zeros(height, a.Columns);
+        a.CopyTo(padded.Part(0, 0, a.Rows, a.Columns));
+        return padded;
     }
 }

@@ -17,6 +17,9 @@ internal enum Form
 /// <summary>Matrix products.</summary>
 internal static unsafe class Product
 {
+    /// <summary>Up to this size, computing both triangles of a aᵀ costs less than mirroring one.</summary>
+    public const int TooSmallToHalve = 40;
+
     const int DepthBlock = 256;
     const int ColumnBlock = 258;
 
@@ -53,7 +56,11 @@ internal static unsafe class Product
     }
 
     /// <summary>c = alpha a aᵀ + beta c.</summary>
-    public static void Outer(Mat a, Mat c, double alpha = 1, double beta = 0) => Symmetric(a, a, c, Form.TransposeRight, alpha, beta);
+    public static void Outer(Mat a, Mat c, double alpha = 1, double beta = 0)
+    {
+        if (Math.Max(a.Rows, a.Columns) <= TooSmallToHalve) Multiply(a, a, c, Form.TransposeRight, alpha, beta);
+        else Symmetric(a, a, c, Form.TransposeRight, alpha, beta);
+    }
 
     public static Mat Outer(this Scratch scratch, Mat a, double alpha = 1)
     {

@@ -31,7 +31,8 @@ public sealed class FrechetRegression
 
         // Refuses covariates that are constant or collinear.
         _ = new LinearWeights(x, weights);
-        (Method, Bandwidth, space) = (options.Method, options.Bandwidth, Subspace.Around(covariances));
+        (Method, Bandwidth) = (options.Method, options.Bandwidth);
+        space = Subspace.Exactly(covariances);
         choosesBandwidth = Method == RegressionMethod.Local && Bandwidth is null;
     }
 
@@ -90,7 +91,7 @@ public sealed class FrechetRegression
         var model = Model(team);
         var variance = model.Variance();
         double Statistic(Matrix<double> arranged) =>
-            Explained(model.Residual(arranged, choosesBandwidth ? Best(model.CrossValidate(arranged)) : Bandwidth, 1e-8), variance);
+            Explained(model.Residual(arranged, choosesBandwidth ? Best(model.CrossValidate(arranged)) : Bandwidth, 1e-7), variance);
 
         // A covariance of no weight is no observation, so it takes no part in the shuffle.
         var used = Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0).ToArray();
