@@ -123,6 +123,16 @@ as_double_matrix <- function(x, name, expected, remedy) {
   x
 }
 
+check_no_dots <- function(...) {
+  if (...length() > 0) {
+    name <- c(names(substitute(list(...)))[-1], "")[1]
+    abort(
+      "%s is not an argument here. Check its spelling on the help page.",
+      if (nzchar(name)) sprintf("`%s`", name) else "A value without a name"
+    )
+  }
+}
+
 check_class <- function(x, class, name, maker) {
   if (!inherits(x, class) || !is.list(x)) {
     abort("`%s` must be a result of %s(), but is %s.", name, maker, described(x))

@@ -42,7 +42,8 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
                                nstart = 5, nrefine = 5, ntry = 0, max.iter = 20, tol = 0.001,
                                nreduced = length(unique(grp)), nperm = 0, add.sigma = FALSE,
                                use.future = FALSE, verbose = TRUE, keep.centers = TRUE,
-                               centers = c("sample", "full"), argvals = NULL) {
+                               centers = c("sample", "full"), ..., argvals = NULL) {
+  check_no_dots(...)
   curves <- as_grouped_curves(data, grp, argvals)
   check_several_groups(curves)
   if (missing(nreduced)) {

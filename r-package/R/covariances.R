@@ -69,7 +69,7 @@ as.matrix.fdw_factor <- function(x, ...) {
 #' @rdname groupCovariances
 #' @export
 `[.fdw_covariances` <- function(x, i, j, k, drop = TRUE) {
-  if (nargs() - !missing(drop) == 4) {
+  if (nargs() - (!missing(drop)) == 4) {
     return(as.array(x[k])[i, j, , drop = drop])
   }
   picked <- unclass(x)[i]

@@ -112,7 +112,8 @@ stored_pca <- function(pca, name) {
   }
   check_class(pca, "fdw_pca", name, "tangentPCA")
   part <- function(field) {
-    as_double_array(pca[[field]], paste0(name, "$", field), "as tangentPCA() left it")
+    label <- paste0(name, "$", field)
+    as_double_matrix(pca[[field]], label, "as tangentPCA() left it", "Fit it again.")
   }
   list(
     gamma = part("gamma"), center = part("center"), rotation = part("rotation"),

@@ -7,9 +7,9 @@
 #' Gaussian kernel around x. Covariances that move along one geodesic, linearly in x, are recovered
 #' exactly.
 #'
-#' The weights can be negative. Every estimate is a valid covariance, but far from the data the
-#' minimum can lie on the edge of the cone, where the solver cannot confirm it. There is then a
-#' warning, and `converged` is `FALSE` for that point.
+#' The weights can be negative, so the objective can have corners and several local minima. Every
+#' estimate is a valid covariance. If the solver cannot confirm one as a minimum, which is likelier
+#' for singular covariances and far from the data, there is a warning and `converged` is `FALSE`.
 #'
 #' @inheritParams gaussBary
 #' @param x The covariates: a numeric vector, or a matrix or data frame with a row for each
@@ -19,7 +19,7 @@
 #'   values by leave-one-out cross-validation.
 #' @param object A result of `wassersteinRegression()`.
 #' @param newx New covariates, in the form of `x`. Named columns are matched by name.
-#' @param ... Not used.
+#' @param ... Must be empty.
 #' @return `wassersteinRegression()`: a list of class `fdw_regression`.
 #' * `r.squared`: the Frechet \eqn{R^2}, 1 - the weighted sum of squared residuals over that of the
 #'   squared distances to the barycenter.
@@ -65,9 +65,7 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
 #' @rdname wassersteinRegression
 #' @export
 predict.fdw_regression <- function(object, newx = object$x, ..., factors = FALSE) {
-  if (...length() > 0) {
-    abort("predict() takes new covariates as `newx`, and no other arguments but `factors`.")
-  }
+  check_no_dots(...)
   model <- stored_regression(object, "object")
   newx <- as_new_covariates(newx, model$arguments[["x"]])
   factors <- as_flag(factors, "factors")

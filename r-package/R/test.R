@@ -22,6 +22,8 @@
 #'   \eqn{\Sigma_k + \lambda s I}, where s is the mean variance at a grid point, with weights
 #'   \eqn{n_k}. `"auto"` takes it from Ledoit and Wolf's (2004) shrinkage of the pooled curves,
 #'   without their labels, kept between 1e-4 and 10.
+#' @param ... Must be empty. The arguments after it need their full names, so that abbreviations in
+#'   scripts written for fdWasserstein keep their meaning.
 #' @param strata A block label for each curve, such as the subject in repeated measures. Curves are
 #'   then resampled within their blocks only.
 #' @return A list of class `fdw_test`, which is an `htest`.
@@ -42,7 +44,8 @@
 wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "distance"),
                             type = c("permutation", "bootstrap"),
                             r = c("HS", "trace", "operator"), align = TRUE, use.future = FALSE,
-                            iter.bary = 10, lambda = 0, strata = NULL, argvals = NULL) {
+                            iter.bary = 10, lambda = 0, ..., strata = NULL, argvals = NULL) {
+  check_no_dots(...)
   data_name <- data_name(substitute(data), substitute(grp))
   curves <- as_grouped_curves(data, grp, argvals)
   check_several_groups(curves)

@@ -81,7 +81,8 @@ dispatch <- function(operation, arguments, jobs) {
 work_on <- function(order, jobs) {
   arguments <- order$arguments
   if (!identical(order$origin, this_process())) {
-    arguments$threads <- if (is.null(order$threads)) future::availableCores()[[1]] else order$threads
+    threads <- if (is.null(order$threads)) future::availableCores() else order$threads
+    arguments$threads <- as.integer(threads)
   }
   own <- random_state()
   on.exit(set_random_state(own))

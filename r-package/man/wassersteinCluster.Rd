@@ -22,6 +22,7 @@ wassersteinCluster(
   verbose = TRUE,
   keep.centers = TRUE,
   centers = c("sample", "full"),
+  ...,
   argvals = NULL
 )
 }
@@ -60,8 +61,11 @@ the same, to the last bit on one kind of processor.}
 \code{\link[=groupCovariances]{groupCovariances()}} does, and no M x M matrix is formed.}
 
 \item{centers}{By default a centre never exceeds the rank of the sample it started from. \code{"full"}
-then restarts each from its weighted square-root mean and descends again, so that it tends to
+restarts each from the weighted square-root mean before the descent, so that it tends to
 its cluster's barycenter. This matters with fewer curves in a sample than grid points.}
+
+\item{...}{Must be empty. The arguments after it need their full names, so that abbreviations in
+scripts written for fdWasserstein keep their meaning.}
 
 \item{argvals}{The increasing positions of the grid points. Column j is then multiplied by the
 square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the trapezoid rule, so that results

@@ -35,7 +35,7 @@ values by leave-one-out cross-validation.}
 
 \item{newx}{New covariates, in the form of \code{x}. Named columns are matched by name.}
 
-\item{...}{Not used.}
+\item{...}{Must be empty.}
 
 \item{factors}{Whether to return factors, as \code{\link[=groupCovariances]{groupCovariances()}} does, in place of M x M
 matrices.}
@@ -64,9 +64,9 @@ Gaussian kernel around x. Covariances that move along one geodesic, linearly in 
 exactly.
 }
 \details{
-The weights can be negative. Every estimate is a valid covariance, but far from the data the
-minimum can lie on the edge of the cone, where the solver cannot confirm it. There is then a
-warning, and \code{converged} is \code{FALSE} for that point.
+The weights can be negative, so the objective can have corners and several local minima. Every
+estimate is a valid covariance. If the solver cannot confirm one as a minimum, which is likelier
+for singular covariances and far from the data, there is a warning and \code{converged} is \code{FALSE}.
 }
 \examples{
 returns <- 100 * diff(log(EuStockMarkets))

@@ -15,6 +15,7 @@ wassersteinTest(
   use.future = FALSE,
   iter.bary = 10,
   lambda = 0,
+  ...,
   strata = NULL,
   argvals = NULL
 )
@@ -46,6 +47,9 @@ the same, to the last bit on one kind of processor.}
 \eqn{\Sigma_k + \lambda s I}, where s is the mean variance at a grid point, with weights
 \eqn{n_k}. \code{"auto"} takes it from Ledoit and Wolf's (2004) shrinkage of the pooled curves,
 without their labels, kept between 1e-4 and 10.}
+
+\item{...}{Must be empty. The arguments after it need their full names, so that abbreviations in
+scripts written for fdWasserstein keep their meaning.}
 
 \item{strata}{A block label for each curve, such as the subject in repeated measures. Curves are
 then resampled within their blocks only.}

@@ -1,0 +1,56 @@
+curves <- example_curves(rep(40, 10), points = 30)
+endless_test <- function() wassersteinTest(curves$data, curves$grp, B = 1e7)
+
+test_that("a time limit stops every long call, leaves no thread, and the next call works", {
+  skip_on_cran()
+  before <- seeded(wassersteinTest(curves$data, curves$grp, B = 2)$trep)
+  threads <- process_status("Threads")
+  sigma <- groupCovariances(curves$data, curves$grp)
+  many <- rep(unclass(sigma), 300)
+  huge <- toeplitz(0.99^(0:2999))
+  line <- wassersteinRegression(sigma, 1:10)
+  calls <- alist(
+    endless_test(),
+    wassersteinCluster(curves$data, curves$grp, nstart = 1e8, verbose = FALSE),
+    gaussBary(list(huge, diag(3000))), wassersteinMap(huge, diag(3000)), tangentPCA(many),
+    wassersteinDist(many), wassersteinRegression(many, 1:3000), wassersteinRegressionTest(line, 1e6)
+  )
+  for (call in calls) {
+    expect_match(timed_out(eval(call), 0.4), "time limit", info = deparse(call))
+    Sys.sleep(0.05) # The kernel lists a joined thread for a moment longer.
+    expect_lte(process_status("Threads"), threads)
+  }
+  expect_identical(seeded(wassersteinTest(curves$data, curves$grp, B = 2)$trep), before)
+})
+
+test_that("Ctrl-C arrives as R's own interrupt", {
+  skip_on_cran()
+  skip_on_os("windows")
+  system(sprintf("(sleep 0.5; kill -INT %d)", Sys.getpid()), wait = FALSE)
+  expect_identical(tryCatch(endless_test(), interrupt = function(condition) "stopped"), "stopped")
+})
+
+test_that("a handler may leave the engine, or call it again, from a message", {
+  cluster <- function() seeded(wassersteinCluster(curves$data, curves$grp, 2, 2))
+  expect_match(tryCatch(cluster(), message = conditionMessage), "start 1")
+  nested <- withCallingHandlers(cluster(), message = function(condition) {
+    expect_equal(dwasserstein(diag(40), 4 * diag(40)), 40)
+    invokeRestart("muffleMessage")
+  })
+  expect_identical(nested, suppressMessages(cluster()))
+})
+
+test_that("the progress bar waits a second, shows the time left and erases itself", {
+  withr::local_options(fdw.progress = TRUE)
+  clock <- 0
+  bar <- progress_bar(function() clock)
+  shown <- function(code) paste(capture.output(invisible(code), type = "message"), collapse = "")
+  expect_identical(shown(bar$update(0.1)), "")
+  clock <- 20
+  expect_match(shown(bar$update(0.25)), "25%, 60 s left$")
+  expect_match(shown(bar$clear()), "^\r +\r$")
+  skip_on_cran()
+  expect_match(shown(timed_out(endless_test(), 1.5)), "%, .* left")
+  withr::local_options(fdw.progress = FALSE)
+  expect_identical(shown(timed_out(endless_test(), 1.2)), "")
+})
