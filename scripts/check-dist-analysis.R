@@ -1,4 +1,4 @@
-# A new user's first session with the copy of fdw in the given library, checked against known values.
+# A first session with the copy of fdw in the given library, checked against known values.
 library(fdw, lib.loc = commandArgs(TRUE)[1])
 print(fdwInfo())
 
