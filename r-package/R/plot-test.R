@@ -25,8 +25,9 @@ plot.fdw_pairwise <- function(x, level = 0.05, ...) {
   arguments <- styled(
     list(...),
     x = c(0, at) + 0.5, y = c(0, at) + 0.5, z = t(!differs) + 0, zlim = 0:1, axes = FALSE,
-    ylim = c(nrow(p), 0) + 0.5, col = c("#56B4E9", "grey92"), xlab = "", ylab = "",
-    main = sprintf("P-values (%s), coloured if at most %s", x$p.adjust.method, shown(level))
+    ylim = c(nrow(p), 0) + 0.5, col = c("#56B4E9", "grey92"),
+    xlab = paste("Coloured if at most", shown(level)), ylab = "",
+    main = sprintf("Adjusted p-values (%s)", x$p.adjust.method)
   )
   draw(graphics::image, arguments)
   graphics::abline(h = at + 0.5, v = at + 0.5, col = "white", lwd = 2)
