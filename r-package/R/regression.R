@@ -8,8 +8,9 @@
 #' exactly.
 #'
 #' The weights can be negative, so the objective can have corners and several local minima. Every
-#' estimate is a valid covariance. If the solver cannot confirm one as a minimum, which is likelier
-#' for singular covariances and far from the data, there is a warning and `converged` is `FALSE`.
+#' estimate is a valid covariance. A smooth minimum is found to 1e-10, and one in a corner to an
+#' optimality gap of 1e-6 of the total variance or better. If the solver confirms neither, which is
+#' likelier for singular covariances and far from the data, it warns and `converged` is `FALSE`.
 #'
 #' @inheritParams gaussBary
 #' @param x The covariates: a numeric vector, or a matrix or data frame with a row for each

@@ -58,13 +58,16 @@ public sealed class RegressionTests
     [Fact]
     public void An_estimate_that_does_not_converge_is_valid_and_comes_with_a_warning()
     {
-        // Singular, with variances over twelve orders of magnitude, and far outside the data.
-        var (log, sigma) = (new RecordingLogger(), Grouped(Curves(8, 8, 12, decay: 0.2)).Covariances());
-        var estimate = FrechetRegression.Fit(sigma, Column(Times)).Predict(Column(4), log.Execution)[0];
+        var (log, sigma) = (new RecordingLogger(), Wisharts(8, 6, 3));
+        var estimate = FrechetRegression.Fit(sigma, Column(Times), new RegressionOptions { MaxIterations = 3 }).Predict(Column(4), log.Execution)[0];
         Assert.False(estimate.Converged);
         Assert.InRange(estimate.Covariance.Trace, 1e-3, 1e3);
         Assert.Contains("did not converge at 1 of 1", Assert.Single(log.Warnings));
     }
+
+    [Theory, InlineData(8), InlineData(40)]
+    public void Smooth_curves_converge_at_the_ends_where_weights_are_negative(int size) =>
+        Assert.All(FrechetRegression.Fit(Grouped(Curves(8, size, 12, decay: 0.3)).Covariances(), Column(Times)).Fitted, estimate => Assert.True(estimate.Converged));
 
     [Fact]
     public void Far_from_the_data_an_estimate_is_still_a_local_minimum()

@@ -13,6 +13,7 @@ public sealed class FrechetRegression
     readonly double[] weights;
     readonly Subspace space;
     readonly bool choosesBandwidth;
+    readonly int maxIterations;
 
     /// <summary>Checks and keeps the input, and fits nothing.</summary>
     internal FrechetRegression(IReadOnlyList<Covariance> covariances, Matrix<double> covariates, RegressionOptions options)
@@ -31,7 +32,8 @@ public sealed class FrechetRegression
 
         // Refuses covariates that are constant or collinear.
         _ = new LinearWeights(x, weights);
-        (Method, Bandwidth) = (options.Method, options.Bandwidth);
+        Require.AtLeast(options.MaxIterations, 1, nameof(options.MaxIterations));
+        (Method, Bandwidth, maxIterations) = (options.Method, options.Bandwidth, options.MaxIterations);
         space = Subspace.Exactly(covariances);
         choosesBandwidth = Method == RegressionMethod.Local && Bandwidth is null;
     }
@@ -110,7 +112,7 @@ public sealed class FrechetRegression
 
     double Explained(double residual, double variance) => variance > 1e-18 * covariances.Max(covariance => covariance.Trace) ? 1 - residual / variance : 0;
 
-    RegressionModel Model(Team team) => new(team, space.Factors(team, covariances), weights);
+    RegressionModel Model(Team team) => new(team, space.Factors(team, covariances), weights, maxIterations);
 
     Prediction[] Estimate(Team team, RegressionModel model, Matrix<double> points)
     {

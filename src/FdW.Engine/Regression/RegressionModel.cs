@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace FdW;
 
 /// <summary>The covariances of a regression, to be fitted against any arrangement of the covariates.</summary>
-internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights)
+internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights, int maxIterations)
 {
     public const double Tolerance = 1e-10;
 
@@ -11,7 +11,7 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     const double RoughTolerance = 1e-5;
     const int Bandwidths = 10, MostLeftOut = 100;
 
-    public SignedBarycenter Solver { get; } = new(team, factors);
+    public SignedBarycenter Solver { get; } = new(team, factors, maxIterations);
 
     /// <summary>The weights at any point: those of the local method if there is a bandwidth.</summary>
     public Func<Vector<double>, double[]> WeightsAt(Matrix<double> x, double? bandwidth) =>

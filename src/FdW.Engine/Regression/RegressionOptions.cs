@@ -21,6 +21,9 @@ public sealed record RegressionOptions
 
     /// <summary>One for each covariance, not negative. By default, equal.</summary>
     public IReadOnlyList<double>? Weights { get; init; }
+
+    /// <summary>The most steps in each stage of the search for one estimate.</summary>
+    public int MaxIterations { get; init; } = 500;
 }
 
 /// <summary>The estimate at one value of the covariates.</summary>

@@ -8,7 +8,10 @@ namespace FdW;
 /// </summary>
 internal sealed class SaddleIteration
 {
-    const int Depth = 6, MaxSweeps = 800;
+    const int Depth = 6, SweepsPerCheck = 40;
+
+    /// <summary>The optimality gap, as a share of the squared scale, at which slow progress is not worth continuing.</summary>
+    public const double AcceptedGap = 1e-6;
 
     // Each term with its rows of the stacked Z, and the gain 1 / (|s| ‖L‖₂²) of a step that cannot overshoot.
     readonly List<(Mat L, double Weight, int Row, double Gain)> terms = [];
@@ -25,29 +28,48 @@ internal sealed class SaddleIteration
         }
     }
 
-    /// <summary>Moves <paramref name="g"/>, and says whether the rotations came to rest.</summary>
-    public bool Run(Mat g, double tolerance)
+    /// <summary>Moves <paramref name="g"/>, and says whether it became a minimum. The scale is Σ |s_k| ‖L_k‖.</summary>
+    public bool Run(Mat g, double tolerance, double scale, int maxSweeps)
     {
         using var scratch = Scratch.Open();
         Mat z = scratch.Matrix(rows, g.Columns), next = scratch.Matrix(rows, g.Columns);
         foreach (var (l, _, row, _) in terms) Transport.Rotation(scratch, l, g).CopyTo(z.Part(row, 0, l.Columns, g.Columns));
         var anderson = new Anderson<double>(scratch, z.Span.Length, Depth);
-        var least = double.PositiveInfinity;
-        for (var sweep = 0; sweep < MaxSweeps; sweep++)
+        double least = double.PositiveInfinity, lastGap = double.PositiveInfinity;
+        for (var sweep = 0; sweep < maxSweeps; sweep++)
         {
             z.CopyTo(next);
             Sweep(next, g);
-            next.AddScaled(-1, z);
-            var moved = Math.Sqrt(next.SquaredNorm() / rows);
-            if (moved <= tolerance) return true;
+            Vectors.Combine(1, next.Span, -1, z.Span, anderson.Step.Span);
+            var moved = Math.Sqrt(anderson.Step.SquaredNorm() / rows);
             if (!double.IsFinite(moved)) return false;
-            if (moved > 2 * least) anderson.Restart();
+
+            // Directions of tiny variance settle very slowly, and matter as little.
+            if (moved <= tolerance || sweep % SweepsPerCheck == 5)
+            {
+                var gap = Gap(next, g) / (scale * scale);
+                if (moved <= tolerance || (gap <= AcceptedGap && (tolerance >= AcceptedGap / 10 || gap > lastGap / 4))) return gap <= AcceptedGap;
+                lastGap = gap;
+            }
+            if (moved > 2 * least)
+            {
+                anderson.Restart();
+                Vectors.Combine(1, next.Span, -1, z.Span, anderson.Step.Span);
+            }
             least = moved > 2 * least ? moved : Math.Min(least, moved);
-            next.Span.CopyTo(anderson.Step.Span);
             anderson.Advance(z.Span);
         }
         return false;
     }
+
+    // Σ |s_k| (tr S_k − ⟨Z_k, L_kᵀG⟩), which is zero exactly when every Z_k is an optimal alignment to G.
+    double Gap(Mat stacked, Mat g) => terms.Sum(term =>
+    {
+        using var scratch = Scratch.Open();
+        var shortfall = Transport.Rotation(scratch, term.L, g);
+        shortfall.AddScaled(-1, scratch.Copy(stacked.Part(term.Row, 0, term.L.Columns, g.Columns)));
+        return Math.Abs(term.Weight * shortfall.Dot(scratch.Multiply(term.L, g, Form.TransposeLeft)));
+    });
 
     // One projected gradient step for each Z_k in turn, with G kept up to date.
     void Sweep(Mat stacked, Mat g)

@@ -6,14 +6,15 @@ namespace FdW;
 /// </summary>
 internal sealed class SignedBarycenter
 {
-    const int MaxSteps = 150, SaddleAttempts = 3;
+    const int DescentSteps = 80, SaddleAttempts = 2;
 
     readonly Team team;
     readonly Mat[] roots;
+    readonly int maxIterations;
 
-    public SignedBarycenter(Team team, Mat[] factors)
+    public SignedBarycenter(Team team, Mat[] factors, int maxIterations)
     {
-        (this.team, Factors) = (team, factors);
+        (this.team, Factors, this.maxIterations) = (team, factors, maxIterations);
         var p = factors[0].Rows;
 
         // Every solve starts from a mean of the same square roots, which are kept unless they would take too much room.
@@ -46,7 +47,7 @@ internal sealed class SignedBarycenter
 
         var g = roots.Length == 0 ? FixedPoint.MeanRoot(team, scratch, Factors, weights) : scratch.Zeros(roots[0].Rows, roots[0].Rows);
         for (var k = 0; k < roots.Length; k++) g.AddScaled(weights[k], roots[k]);
-        var (_, converged, objective) = Descent.Minimise(g, Evaluate, tolerance, slack, MaxSteps);
+        var (_, converged, objective) = Descent.Minimise(g, Evaluate, tolerance, slack, Math.Min(DescentSteps, maxIterations));
 
         // Singular covariances in one flat, as on a geodesic, have a minimiser of their own rank. Descent from full
         // rank only creeps towards it, while one step from any of them lands on it.
@@ -61,13 +62,12 @@ internal sealed class SignedBarycenter
         for (var attempt = 0; attempt < SaddleAttempts && !converged; attempt++)
         {
             var trial = scratch.Copy(g);
-            var isAtRest = new SaddleIteration(Factors, weights).Run(trial, tolerance);
+            var isMinimum = new SaddleIteration(Factors, weights).Run(trial, tolerance, scale, maxIterations);
             var reached = Evaluate(trial, scratch.Matrix(g.Rows, g.Columns));
-            var margin = 100 * tolerance * scale * scale;
-            if (!(reached <= objective + margin)) break;
+            if (reached < objective) (g, objective) = (trial, reached);
 
-            // The objective is −‖G‖² exactly when every Z_k at rest is an optimal alignment.
-            (g, objective, converged) = (trial, reached, isAtRest && Math.Abs(reached + trial.SquaredNorm()) <= margin);
+            // The point in hand is then at least as good as one that is known to be a minimum.
+            converged = isMinimum && reached <= objective + 2 * SaddleIteration.AcceptedGap * scale * scale;
         }
         return (g, converged);
     }

@@ -1,0 +1,40 @@
+# The examples in the README and in docs/. Blocks marked `R`, with a capital, need a cluster.
+manual_blocks <- function(language) {
+  root <- file.path(Sys.getenv("FDW_GOLDEN"), "..", "..")
+  skip_if_not(file.exists(file.path(root, "FdW.sln")), "needs the checkout, through FDW_GOLDEN")
+  pages <- file.path(root, c("README.md", "docs/parallel.md", "docs/csharp.md"))
+  lines <- unlist(lapply(pages, readLines, encoding = "UTF-8"))
+  fences <- grep("^```", lines)
+  blocks <- lapply(which(lines == paste0("```", language)), function(start) {
+    lines[(start + 1):(min(fences[fences > start]) - 1)]
+  })
+  structure(blocks, root = normalizePath(root))
+}
+
+test_that("the manual's R examples run", {
+  blocks <- manual_blocks("r")
+  expect_length(blocks, 2)
+  withr::local_pdf(NULL)
+  withr::local_preserve_seed()
+  for (block in blocks) {
+    expect_output(source(exprs = parse(text = block), local = new.env(), print.eval = TRUE), "p-value")
+  }
+})
+
+test_that("the manual's C# examples compile and find the effects that they plant", {
+  blocks <- manual_blocks("csharp")
+  folder <- withr::local_tempdir()
+  engine <- file.path(attr(blocks, "root"), "src", "FdW.Engine", "FdW.Engine.csproj")
+  writeLines(con = file.path(folder, "example.csproj"), c(
+    "<Project Sdk='Microsoft.NET.Sdk'><PropertyGroup><OutputType>Exe</OutputType>",
+    "<TargetFramework>net10.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings>",
+    sprintf("</PropertyGroup><ItemGroup><ProjectReference Include='%s'/></ItemGroup></Project>", engine)
+  ))
+  printed <- vapply(blocks, FUN.VALUE = "", function(block) {
+    writeLines(block, file.path(folder, "Program.cs"))
+    command <- c("run", "-c", "Release", "--disable-build-servers", "--project", shQuote(folder))
+    paste(system2("dotnet", command, stdout = TRUE, stderr = TRUE), collapse = "\n")
+  })
+  expect_match(printed[1], "p = 0[.,]001$")
+  expect_match(printed[2], "best k = 3\nR2 = 0[.,][89]")
+})
