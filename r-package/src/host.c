@@ -7,9 +7,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
 
 #include "fdw.h"
 
@@ -45,16 +42,6 @@ static int attempt(SEXP (*action)(void *), request *r) {
   return 1;
 }
 
-/* First touches of small pages can cost more than computing a large result. */
-static void prefer_huge_pages(void *data, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  const uintptr_t page = 2 << 20, start = ((uintptr_t)data + page - 1) & ~(page - 1), end = ((uintptr_t)data + bytes) & ~(page - 1);
-  if (end > start) madvise((void *)start, end - start, MADV_HUGEPAGE);
-#else
-  (void)data, (void)bytes;
-#endif
-}
-
 static SEXP do_allocate(void *data) {
   request *r = data;
   double length = 1;
@@ -70,7 +57,6 @@ static SEXP do_allocate(void *data) {
   r->call->last = SETCDR(r->call->last, Rf_cons(value, R_NilValue));
   SET_TAG(r->call->last, Rf_install(r->text));
   r->data = r->kind == FDW_DOUBLE ? (void *)REAL(value) : (void *)INTEGER(value);
-  if (r->kind == FDW_DOUBLE) prefer_huge_pages(r->data, (size_t)length * sizeof(double));
   UNPROTECT(1);
   return R_NilValue;
 }
@@ -104,7 +90,9 @@ static int32_t sample(fdw_host *host, int32_t n, int32_t size, int32_t replace, 
 
 static SEXP do_notify(void *data) {
   request *r = data;
-  R_CheckUserInterrupt();
+
+  /* R looks at its time limits in only one of every six checks. */
+  for (int i = 0; i < 6; i++) R_CheckUserInterrupt();
   SEXP kind = PROTECT(Rf_ScalarInteger(r->kind));
   SEXP content = PROTECT(r->kind == FDW_PROGRESS ? Rf_ScalarReal(r->value) : Rf_ScalarString(Rf_mkCharCE(r->text, CE_UTF8)));
   Rf_eval(PROTECT(Rf_lang3(r->call->listener, kind, content)), R_BaseEnv);

@@ -40,7 +40,7 @@ public sealed class RegressionTests
     {
         var sigma = Wisharts(8, 5, 25);
         var estimate = FrechetRegression.Fit(sigma, Column(Times)).Predict(Column(1.5))[0];
-        var weights = new LinearWeights(Column(Times), [.. Ones(8).Select(one => one / 8)]).At(Vector<double>.Build.Dense(1, 1.5));
+        var weights = new LinearWeights(Require.Dense(Column(Times), "x"), [.. Ones(8).Select(one => one / 8)]).At([1.5]);
         Assert.True(estimate.Converged && weights.Min() < -0.2);
         Near(Identity(5), sigma.Select((s, i) => weights[i] * TextbookMap(estimate.Covariance.ToMatrix(), s.ToMatrix())).Aggregate((p, q) => p + q), 1e-8);
     }
@@ -77,7 +77,7 @@ public sealed class RegressionTests
             var sigma = Wisharts(8, 4, 2 + seed % 6, seed);
             var estimate = FrechetRegression.Fit(sigma, Column(Times)).Predict(Column(4))[0];
             Assert.True(estimate.Converged);
-            var weights = new LinearWeights(Column(Times), [.. Ones(8).Select(one => one / 8)]).At(Vector<double>.Build.Dense(1, 4));
+            var weights = new LinearWeights(Require.Dense(Column(Times), "x"), [.. Ones(8).Select(one => one / 8)]).At([4]);
             double Objective(Covariance gamma) => sigma.Select((s, i) => weights[i] * Wasserstein.SquaredDistance(s, gamma)).Sum();
             var factor = estimate.Covariance.ToFactor();
             for (var nudge = 0; nudge < 20; nudge++)

@@ -6,14 +6,14 @@ test_that("a time limit stops every long call, leaves no thread, and the next ca
   before <- seeded(wassersteinTest(curves$data, curves$grp, B = 2)$trep)
   threads <- process_status("Threads")
   sigma <- groupCovariances(curves$data, curves$grp)
-  many <- rep(unclass(sigma), 300)
+  many <- rep(unclass(sigma), 1000)
   huge <- toeplitz(0.99^(0:2999))
   line <- wassersteinRegression(sigma, 1:10)
   calls <- alist(
     endless_test(),
     wassersteinCluster(curves$data, curves$grp, nstart = 1e8, verbose = FALSE),
-    gaussBary(list(huge, diag(3000))), wassersteinMap(huge, diag(3000)), tangentPCA(many),
-    wassersteinDist(many), wassersteinRegression(many, 1:3000), wassersteinRegressionTest(line, 1e6)
+    gaussBary(list(huge, diag(3000))), wassersteinMap(huge, diag(3000)), tangentPCA(many, 1e6),
+    wassersteinDist(many), wassersteinRegression(many, 1:10000), wassersteinRegressionTest(line, 1e6)
   )
   for (call in calls) {
     expect_match(timed_out(eval(call), 0.4), "time limit", info = deparse(call))

@@ -95,10 +95,12 @@ test_that("forked children work after the parent has, through many collections",
   skip_on_os("windows")
   big <- example_covariances(c(300, 300), points = 200)
   distance <- dwasserstein(big[, , 1], big[, , 2])
+  regress <- function() wassersteinRegression(as.list(1:600), cbind(1:600, sqrt(1:600)))$fitted
+  line <- regress()
   results <- parallel::mclapply(1:2, mc.cores = 2, function(child) {
     distances <- replicate(150, dwasserstein(big[, , 1], big[, , 2]))
     gc()
-    list(analysis(), unique(distances), fdwInfo()$threads)
+    list(analysis(), unique(distances), regress(), fdwInfo()$threads)
   })
-  expect_identical(results, rep(list(list(expected, distance, 1L)), 2))
+  expect_identical(results, rep(list(list(expected, distance, line, 1L)), 2))
 })

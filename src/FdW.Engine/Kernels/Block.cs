@@ -26,6 +26,7 @@ internal readonly unsafe struct Block<T> where T : unmanaged
     public int Stride { get; }
     public bool IsEmpty => Rows == 0 || Columns == 0;
     public bool IsContiguous => Stride == Rows || Columns <= 1;
+    bool IsOneShortRun => IsContiguous && (long)Rows * Columns < 1 << 20;
 
     public ref T Origin
     {
@@ -44,13 +45,16 @@ internal readonly unsafe struct Block<T> where T : unmanaged
         get => ref Column(column)[row];
     }
 
-    /// <summary>A zero matrix on the managed heap. Large ones start on a cache line.</summary>
+    /// <summary>A zero matrix that outlives any scratch scope. Large ones start on a cache line.</summary>
     public static Block<T> Zeros(int rows, int columns)
     {
         var length = (long)rows * columns;
         if (length < 1024) return new(new T[length], rows, columns);
         MemoryBudget.RequireMatrix(rows, columns, sizeof(T));
+        var warm = CallHeap.TryTake(length * sizeof(T));
+        if (warm != null) return new((T*)warm, rows, columns);
         var array = GC.AllocateArray<T>((int)length + CacheLine / sizeof(T), pinned: true);
+        HugePages.Prefer(Unsafe.AsPointer(ref array[0]), length * sizeof(T));
         return new(array, -(nint)Unsafe.AsPointer(ref array[0]) & (CacheLine - 1), rows, columns, rows);
     }
 
@@ -79,22 +83,29 @@ internal readonly unsafe struct Block<T> where T : unmanaged
 
     public void Clear()
     {
-        for (var j = 0; j < Columns; j++) Column(j).Clear();
+        if (IsOneShortRun) Span.Clear();
+        else for (var j = 0; j < Columns; j++) ColumnAfterCheckpoint(j).Clear();
     }
 
     public void CopyTo(Block<T> target)
     {
         if (target.Rows != Rows || target.Columns != Columns) OutOfRange();
-        if (IsContiguous && target.IsContiguous) Span.CopyTo(target.Span);
-        else for (var j = 0; j < Columns; j++) Column(j).CopyTo(target.Column(j));
+        if (IsOneShortRun && target.IsContiguous) Span.CopyTo(target.Span);
+        else for (var j = 0; j < Columns; j++) ColumnAfterCheckpoint(j).CopyTo(target.Column(j));
     }
 
-    /// <summary>A copy on the managed heap, which outlives any scratch scope.</summary>
+    /// <summary>A copy that outlives any scratch scope.</summary>
     public Block<T> Clone()
     {
         var copy = Zeros(Rows, Columns);
         CopyTo(copy);
         return copy;
+    }
+
+    Span<T> ColumnAfterCheckpoint(int column)
+    {
+        if (Rows > 512) Checkpoint.Pass();
+        return Column(column);
     }
 
     static void OutOfRange() => throw new InvalidOperationException("A matrix index or shape is out of range.");

@@ -45,7 +45,7 @@ internal readonly unsafe ref struct Scratch
     public Mat Zeros(int rows, int columns)
     {
         var block = Matrix(rows, columns);
-        block.Span.Clear();
+        block.Clear();
         return block;
     }
 
@@ -116,7 +116,9 @@ internal readonly unsafe ref struct Scratch
             if (next == chunks.Count)
             {
                 var size = Math.Max(bytes, ChunkBytes);
-                chunks.Add(((nint)NativeMemory.AlignedAlloc((nuint)size, Alignment), size));
+                var address = NativeMemory.AlignedAlloc((nuint)size, HugePages.Size);
+                HugePages.Prefer(address, size);
+                chunks.Add(((nint)address, size));
             }
             (Chunk, Used) = (next, 0);
         }

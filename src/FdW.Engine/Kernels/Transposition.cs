@@ -48,6 +48,8 @@ internal static unsafe class Transposition
 
         // Squares at the edges step back to overlap their neighbours.
         for (var first = 0; first < columns; first += Band)
+        {
+            if (rows > 512 || columns > 512) Checkpoint.Pass();
             for (var row = 0; row < rows; row += Side)
             {
                 var i = Math.Min(row, rows - Side);
@@ -58,6 +60,7 @@ internal static unsafe class Transposition
                     else Square((float*)(from + i + j * fromStride), fromStride, (float*)(to + j + i * toStride), toStride);
                 }
             }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -20,6 +20,7 @@ internal readonly unsafe ref struct Tridiagonal
         var work = reflectors = scratch.Matrix(padded, padded);
         for (var j = 0; j < padded; j++)
         {
+            if (n > 512) Checkpoint.Pass();
             work.Column(j)[(j < n ? n : 0)..].Clear();
             if (j < n) Vectors.Combine(1 / scale, a.Column(j), 0, a.Column(j), work.Column(j)[..n]);
         }

@@ -9,7 +9,7 @@ namespace FdW;
 public sealed class FrechetRegression
 {
     readonly Covariance[] covariances;
-    readonly Matrix<double> x;
+    readonly Mat x;
     readonly double[] weights;
     readonly Subspace space;
     readonly bool choosesBandwidth;
@@ -27,7 +27,7 @@ public sealed class FrechetRegression
             $"The local method takes one covariate, but there are {covariates.ColumnCount}. Use the global method.");
         Require.That(options.Method == RegressionMethod.Local || options.Bandwidth is null, "`Bandwidth` belongs to the local method. Drop it, or choose that method.");
         Require.That(options.Bandwidth is null or (> 0 and < double.PositiveInfinity), $"`Bandwidth` must be positive and finite, but is {options.Bandwidth}.");
-        (this.covariances, x) = ([.. covariances], Matrix<double>.Build.DenseOfMatrix(covariates));
+        (this.covariances, x) = ([.. covariances], Require.Dense(covariates, nameof(covariates)).Clone());
         weights = Require.Weights(options.Weights, covariances.Count, nameof(options.Weights));
 
         // Refuses covariates that are constant or collinear.
@@ -75,9 +75,9 @@ public sealed class FrechetRegression
     public IReadOnlyList<Prediction> Predict(Matrix<double> covariates, Execution? execution = null)
     {
         Require.Finite(Require.Dense(covariates, nameof(covariates)), nameof(covariates));
-        Require.That(covariates.ColumnCount == x.ColumnCount, $"The fit has {x.ColumnCount} covariates, but the new values have {covariates.ColumnCount} columns.");
+        Require.That(covariates.ColumnCount == x.Columns, $"The fit has {x.Columns} covariates, but the new values have {covariates.ColumnCount} columns.");
         using var team = new Team(execution);
-        return Estimate(team, Model(team), covariates);
+        return Estimate(team, Model(team), Require.Dense(covariates, nameof(covariates)));
     }
 
     /// <summary>
@@ -92,7 +92,7 @@ public sealed class FrechetRegression
         using var team = new Team(execution);
         var model = Model(team);
         var variance = model.Variance();
-        double Statistic(Matrix<double> arranged) =>
+        double Statistic(Mat arranged) =>
             Explained(model.Residual(arranged, choosesBandwidth ? Best(model.CrossValidate(arranged)) : Bandwidth, 1e-7), variance);
 
         // A covariance of no weight is no observation, so it takes no part in the shuffle.
@@ -102,7 +102,7 @@ public sealed class FrechetRegression
         for (var b = 0; b < permutations; b++, team.Advance())
         {
             sampler.Sample(order.Length, order, replace: false);
-            for (var i = 0; i < used.Length; i++) shuffled.SetRow(used[i], x.Row(used[order[i]]));
+            for (var i = 0; i < used.Length; i++) x.Part(used[order[i]], 0, 1, x.Columns).CopyTo(shuffled.Part(used[i], 0, 1, x.Columns));
             replicates[b] = Statistic(shuffled);
         }
         return new MonteCarloResult(Statistic(x), replicates, 1e6);
@@ -114,13 +114,13 @@ public sealed class FrechetRegression
 
     RegressionModel Model(Team team) => new(team, space.Factors(team, covariances), weights, maxIterations);
 
-    Prediction[] Estimate(Team team, RegressionModel model, Matrix<double> points)
+    Prediction[] Estimate(Team team, RegressionModel model, Mat points)
     {
         var weightsAt = model.WeightsAt(x, Bandwidth);
-        var estimates = team.MapWithProgress(points.RowCount, model.Solver.Flops, i =>
+        var estimates = team.MapWithProgress(points.Rows, model.Solver.Flops, i =>
         {
             using var scratch = Scratch.Open();
-            var (g, converged) = model.Solver.Solve(scratch, weightsAt(points.Row(i)), RegressionModel.Tolerance);
+            var (g, converged) = model.Solver.Solve(scratch, weightsAt(LinearWeights.Row(points, i)), RegressionModel.Tolerance);
             return new Prediction(space.ToCovariance(g), converged);
         });
         if (Array.FindIndex(estimates, estimate => !estimate.Converged) is var first and >= 0)

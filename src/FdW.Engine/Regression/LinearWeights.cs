@@ -1,49 +1,66 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace FdW;
 
-/// <summary>The weights s_i(x) = w_i (1 + (x_i − x̄)ᵀ Σ⁻¹ (x − x̄)) with which least squares averages its responses.</summary>
+/// <summary>
+/// The weights s_i(x) = w_i (1 + (x_i − x̄)ᵀ Σ⁻¹ (x − x̄)) with which least squares averages its responses.
+/// MathNet's arithmetic will not do here: it starts pool threads, which outlive the call and hang a forked child.
+/// </summary>
 internal sealed class LinearWeights
 {
-    readonly double[] weights;
-    readonly Vector<double> origin, mean;
-    readonly Matrix<double> leverage;
+    readonly double[] weights, origin, mean;
+
+    // The centred covariates, with rows scaled by √w, are q r.
+    readonly Mat q, r;
 
     /// <param name="x">One row for each observation.</param>
     /// <param name="weights">They sum to one.</param>
-    public LinearWeights(Matrix<double> x, double[] weights)
+    public LinearWeights(Mat x, double[] weights)
     {
         // Measured from the heaviest point, a mean keeps the digits that very light points add to it.
-        (this.weights, origin) = (weights, x.Row(Array.IndexOf(weights, weights.Max())));
-        var shifted = x.MapIndexed((_, j, value) => value - origin[j], Zeros.Include);
-        mean = shifted.TransposeThisAndMultiply(Vector<double>.Build.Dense(weights));
-        var centred = shifted.MapIndexed((i, j, value) => Math.Sqrt(weights[i]) * (value - mean[j]), Zeros.Include);
-        var lengths = centred.ColumnNorms(2);
-        if (Array.FindIndex(lengths.ToArray(), length => !(length > 0)) is var constant and >= 0)
-            throw new ArgumentException($"Covariate {constant + 1} has one value only, among the covariances of positive weight. Drop it.");
-        Require.That(x.RowCount > x.ColumnCount, $"{x.ColumnCount} covariates need more than {x.RowCount} covariances.");
-
-        var unit = centred.MapIndexed((_, j, value) => value / lengths[j], Zeros.Include);
-        if (x.ColumnCount > 1)
+        (this.weights, origin, mean) = (weights, Row(x, Array.IndexOf(weights, weights.Max())), new double[x.Columns]);
+        (q, r) = (x.Clone(), Mat.Zeros(x.Columns, x.Columns));
+        for (var j = 0; j < x.Columns; j++)
         {
-            var qr = unit.QR();
-            if (Array.FindIndex(qr.R.Diagonal().ToArray(), pivot => Math.Abs(pivot) < 1e-9) is var collinear and >= 0)
-                throw new ArgumentException($"Covariate {collinear + 1} is a linear function of those before it. Drop it.");
-            unit = qr.Q.TransposeAndMultiply(qr.R.Inverse());
+            var column = q.Column(j);
+            foreach (ref var value in column) value -= origin[j];
+            mean[j] = Vectors.Dot<double>(weights, column);
+            for (var i = 0; i < column.Length; i++) column[i] = Math.Sqrt(weights[i]) * (column[i] - mean[j]);
+            var length = Math.Sqrt(Vectors.Dot<double>(column, column));
+            if (!(length > 0)) throw new ArgumentException($"Covariate {j + 1} has one value only, among the covariances of positive weight. Drop it.");
+
+            // Gram–Schmidt, twice over for orthogonality.
+            for (var pass = 0; pass < 2 * j; pass++)
+            {
+                var overlap = Vectors.Dot<double>(q.Column(pass % j), column);
+                Vectors.AddScaled(column, -overlap, q.Column(pass % j));
+                r[pass % j, j] += overlap;
+            }
+            r[j, j] = Math.Sqrt(Vectors.Dot<double>(column, column));
+            if (r[j, j] < 1e-9 * length) throw new ArgumentException($"Covariate {j + 1} is a linear function of those before it. Drop it.");
+            Vectors.Scale(column, 1 / r[j, j]);
         }
-        leverage = unit.MapIndexed((i, j, value) => Math.Sqrt(weights[i]) * value / lengths[j], Zeros.Include);
     }
 
+    public static double[] Row(Mat x, int row) => [.. Enumerable.Range(0, x.Columns).Select(j => x[row, j])];
+
     /// <summary>The weights of the local linear fit at one point, with a Gaussian kernel.</summary>
-    public static double[] Local(Matrix<double> x, double[] weights, double bandwidth, double at)
+    public static double[] Local(Mat x, double[] weights, double bandwidth, double at)
     {
         // Relative to the nearest point, and bounded below, so that a narrow kernel never leaves a single point.
         double[] gaps = [.. weights.Select((_, i) => Math.Abs(x[i, 0] - at))];
         var nearest = gaps.Where((_, i) => weights[i] > 0).Min();
         double Exponent(double gap) => gap <= nearest ? 0 : Math.Min(400, (gap - nearest) / bandwidth * ((gap + nearest) / bandwidth) / 2);
         var kernel = Require.Weights([.. weights.Select((weight, i) => weight * Math.Exp(-Exponent(gaps[i])))], weights.Length, "Weights");
-        return new LinearWeights(x, kernel).At(Vector<double>.Build.Dense(1, at));
+        return new LinearWeights(x, kernel).At([at]);
     }
 
-    public double[] At(Vector<double> point) => [.. (leverage * (point - origin - mean)).Select((term, i) => weights[i] + term)];
+    public double[] At(double[] point)
+    {
+        var (solved, terms) = (new double[point.Length], new double[weights.Length]);
+        for (var j = 0; j < point.Length; j++)
+        {
+            solved[j] = (point[j] - origin[j] - mean[j] - Vectors.Dot<double>(solved.AsSpan(0, j), r.Column(j))) / r[j, j];
+            Vectors.AddScaled(terms, solved[j], q.Column(j));
+        }
+        return [.. weights.Select((weight, i) => weight + Math.Sqrt(weight) * terms[i])];
+    }
 }

@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace FdW;
 
 /// <summary>The covariances of a regression, to be fitted against any arrangement of the covariates.</summary>
@@ -14,7 +12,7 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     public SignedBarycenter Solver { get; } = new(team, factors, maxIterations);
 
     /// <summary>The weights at any point: those of the local method if there is a bandwidth.</summary>
-    public Func<Vector<double>, double[]> WeightsAt(Matrix<double> x, double? bandwidth) =>
+    public Func<double[], double[]> WeightsAt(Mat x, double? bandwidth) =>
         bandwidth is { } h ? point => LinearWeights.Local(x, weights, h, point[0]) : new LinearWeights(x, weights).At;
 
     /// <summary>The weighted mean squared distance to the barycenter.</summary>
@@ -26,17 +24,17 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     }
 
     /// <summary>The weighted mean squared distance to the fitted values.</summary>
-    public double Residual(Matrix<double> x, double? bandwidth, double tolerance)
+    public double Residual(Mat x, double? bandwidth, double tolerance)
     {
         var weightsAt = WeightsAt(x, bandwidth);
-        return Vectors.Dot<double>(weights, team.Map(factors.Length, Solver.Flops, i => weights[i] == 0 ? 0 : Error(i, weightsAt(x.Row(i)), tolerance)));
+        return Vectors.Dot<double>(weights, team.Map(factors.Length, Solver.Flops, i => weights[i] == 0 ? 0 : Error(i, weightsAt(LinearWeights.Row(x, i)), tolerance)));
     }
 
     /// <summary>
     /// Leave-one-out errors for bandwidths evenly spaced in their logarithm, from half the mean gap between values of
     /// the covariate to its range. With many covariances, an evenly spread hundred are left out.
     /// </summary>
-    public BandwidthScore[] CrossValidate(Matrix<double> x)
+    public BandwidthScore[] CrossValidate(Mat x)
     {
         var ordered = Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0).OrderBy(i => x[i, 0]).ToArray();
         var distinct = ordered.Select(i => x[i, 0]).Distinct().Count();

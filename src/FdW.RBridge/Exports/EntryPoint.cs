@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using FdW.Kernels;
 
 namespace FdW.RBridge.Exports;
 
@@ -31,6 +32,7 @@ internal static unsafe class EntryPoint
         var host = new Host(native);
         try
         {
+            using var heap = CallHeap.Open();
             Dispatch(Marshal.PtrToStringUTF8((nint)operation), new Call(new Arguments(values, count), host, native->ProcessId != firstProcess));
         }
         catch (OperationCanceledException) when (host.IsUnwinding)

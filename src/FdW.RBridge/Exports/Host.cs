@@ -1,4 +1,5 @@
 using System.Text;
+using FdW.Kernels;
 using Microsoft.Extensions.Logging;
 
 namespace FdW.RBridge.Exports;
@@ -19,6 +20,9 @@ internal sealed unsafe class Host(NativeHost* native) : ISampler, IProgress<doub
         {
             var data = native->Allocate(native, text, kind, extents.Length, sizes);
             Continue(data != null);
+            long entries = 1;
+            foreach (var extent in extents) entries *= extent;
+            HugePages.Prefer(data, entries * (kind == ValueKind.Double ? sizeof(double) : sizeof(int)));
             return data;
         }
     }
