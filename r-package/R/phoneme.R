@@ -22,15 +22,16 @@ load_phoneme <- function(envir) {
   folders <- c(Sys.getenv("FDW_DATA"), system.file("data", package = "fdWasserstein"))
   file <- Find(file.exists, file.path(folders[nzchar(folders)], "phoneme.rda"))
   if (!is.null(file)) {
-    load(file, envir)
-  } else if (Sys.getenv("_R_CHECK_PACKAGE_NAME_") == "fdw") {
-    # R CMD check loads every data set of a package, and takes an error for a fault in the package.
-    list2env(list(logPeriodogram = matrix(0, 0, 256), Phoneme = character()), envir)
-  } else {
-    abort(paste(
-      "The phoneme data do not come with fdw. Run install.packages(\"fdWasserstein\"), or set the",
-      "environment variable FDW_DATA to a folder that holds that package's phoneme.rda."
-    ))
+    return(invisible(load(file, envir)))
   }
-  invisible()
+  advice <- paste(
+    "The phoneme data do not come with fdw. Run install.packages(\"fdWasserstein\"), or set the",
+    "environment variable FDW_DATA to a folder that holds that package's phoneme.rda."
+  )
+  if (Sys.getenv("_R_CHECK_PACKAGE_NAME_") != "fdw") {
+    abort("%s", advice)
+  }
+  # R CMD check loads every data set of a package, and takes an error for a fault in the package.
+  message(advice)
+  invisible(list2env(list(logPeriodogram = matrix(0, 0, 256), Phoneme = character()), envir))
 }
