@@ -11,13 +11,11 @@ engine <- function(operation, arguments = list()) {
       return(bar$update(content))
     }
     bar$clear()
-    if (kind == 1L) message(content) else warn(in_r_terms(content))
+    switch(kind, message(content), warn(in_r_terms(content)), abort("%s", in_r_terms(content)))
   }
-  result <- .Call(C_fdw_call, operation, arguments, listener)
-  if (is.character(result)) {
-    abort("%s", in_r_terms(result))
-  }
-  result
+
+  # The result gets no name here: this frame outlives the call, and would make R copy it later.
+  .Call(C_fdw_call, operation, arguments, listener)
 }
 
 # The values of a repeated name.

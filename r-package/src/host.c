@@ -113,7 +113,8 @@ SEXP fdw_run(const char *operation, const fdw_value *values, int count, SEXP lis
   state call = {.host = {allocate, sample, notify, (int32_t)getpid()}, .listener = listener, .jump = jump, .last = head};
   fdw_engine(operation, values, count, &call.host);
   if (call.unwinding) R_ContinueUnwind(jump);
-  SEXP result = call.failed ? Rf_ScalarString(Rf_mkCharCE(call.error, CE_UTF8)) : Rf_PairToVectorList(CDR(head));
+  if (call.failed) do_notify(&(request){.call = &call, .kind = FDW_ERROR, .text = call.error});
+  SEXP result = call.failed ? R_NilValue : Rf_PairToVectorList(CDR(head));
 
   /* Without the list's hold on them, R code can name and reshape large results with no copy. */
   for (SEXP cell = CDR(head); cell != R_NilValue; cell = CDR(cell)) SETCAR(cell, R_NilValue);

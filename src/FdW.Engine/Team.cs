@@ -1,4 +1,3 @@
-using System.Runtime.ExceptionServices;
 using Microsoft.Extensions.Logging;
 
 namespace FdW;
@@ -7,16 +6,20 @@ namespace FdW;
 /// The threads of one call. They start when there is enough work for them and end with the call, so that a process
 /// can fork safely between calls. The calling thread works too, and is the only one that talks to the outside.
 /// </summary>
-internal sealed partial class Team : IDisposable
+internal sealed partial class Team : ISupervisor, IDisposable
 {
     const double FlopsWorthStarting = 4e6, FlopsWorthSharing = 1e5;
-    const int ReportMilliseconds = 100;
+    const int ReportMilliseconds = 100, SpinsBeforeSleep = 1000;
 
     readonly Execution execution;
-    readonly Action? outerCheckpoint;
+    readonly ISupervisor? outerSupervisor;
+    readonly int caller = Environment.CurrentManagedThreadId;
     readonly List<Thread> workers = [];
     readonly object gate = new();
-    volatile Job? job;
+
+    // The loop of the call, and a product inside it that threads with nothing else to do may help with.
+    volatile Job? job, errand;
+    int busy = 1;
     volatile bool closing, abandoned;
     long nextReport = Environment.TickCount64 + ReportMilliseconds, finished, expected;
     double flopsSoFar;
@@ -26,10 +29,14 @@ internal sealed partial class Team : IDisposable
         this.execution = execution ?? new Execution();
         Require.AtLeast(Threads, 1, nameof(Execution.Threads));
         this.execution.CancellationToken.ThrowIfCancellationRequested();
-        outerCheckpoint = Checkpoint.Exchange(Poll);
+        (outerSupervisor, Checkpoint.Supervisor) = (Checkpoint.Supervisor, this);
     }
 
     public int Threads => execution.Threads;
+
+    public int IdleThreads => errand is not null || job is { HasWork: true } ? 0 : Threads - Volatile.Read(ref busy);
+
+    bool HasNews => closing || job is { HasWork: true } || errand is { HasWork: true };
 
     /// <summary>Sets how many calls of <see cref="Advance"/> make up the work.</summary>
     public void Expect(long steps) => (finished, expected) = (0, steps);
@@ -67,17 +74,49 @@ internal sealed partial class Team : IDisposable
 
         var shared = new Job(count, Math.Clamp((int)Math.Min(FlopsWorthSharing / flops, count / (4 * Threads)), 1, count), body);
         Hire(Math.Min(Threads, count) - 1);
-        lock (gate)
-        {
-            job = shared;
-            Monitor.PulseAll(gate);
-        }
+        job = shared;
+        Wake();
         if (meanwhile is not null) shared.Guard(-1, _ => meanwhile());
         shared.Work();
+        Interlocked.Decrement(ref busy);
+
+        // A guarded step passes a checkpoint, so the caller goes on reporting while it waits.
         for (var spin = new SpinWait(); !shared.IsDone; spin.SpinOnce(sleep1Threshold: 20_000))
-            if (!abandoned) shared.Guard(-1, _ => Poll());
+        {
+            if (Help(errand)) spin.Reset();
+            if (!abandoned) shared.Guard(-1, static _ => { });
+        }
+        Interlocked.Increment(ref busy);
         job = null;
         shared.Failure?.Throw();
+    }
+
+    public void Share(int count, Action<int> body)
+    {
+        var shared = new Job(count, 1, body);
+        if (Environment.CurrentManagedThreadId == caller) Hire(count - 1);
+        var isPosted = Interlocked.CompareExchange(ref errand, shared, null) is null;
+        if (isPosted) Wake();
+        shared.Work();
+        for (var spin = new SpinWait(); !shared.IsDone;) spin.SpinOnce(sleep1Threshold: 20_000);
+        if (isPosted) errand = null;
+        shared.Failure?.Throw();
+    }
+
+    public void Check()
+    {
+        if (execution.Progress is { } progress && !abandoned && Environment.TickCount64 >= nextReport && Environment.CurrentManagedThreadId == caller)
+        {
+            try { progress.Report(expected == 0 ? 0 : Math.Min(1, (double)Volatile.Read(ref finished) / expected)); }
+            catch
+            {
+                abandoned = true;
+                throw;
+            }
+            nextReport = Environment.TickCount64 + ReportMilliseconds;
+        }
+        execution.CancellationToken.ThrowIfCancellationRequested();
+        if (abandoned) throw new OperationCanceledException();
     }
 
     public T[] Map<T>(int count, double flops, Func<int, T> body)
@@ -101,13 +140,10 @@ internal sealed partial class Team : IDisposable
 
     public void Dispose()
     {
-        lock (gate)
-        {
-            closing = true;
-            Monitor.PulseAll(gate);
-        }
+        closing = true;
+        Wake();
         foreach (var worker in workers) worker.Join();
-        Checkpoint.Exchange(outerCheckpoint);
+        Checkpoint.Supervisor = outerSupervisor;
     }
 
     [LoggerMessage(Level = LogLevel.Warning, Message = "{Text}")]
@@ -126,77 +162,32 @@ internal sealed partial class Team : IDisposable
         }
     }
 
+    void Wake()
+    {
+        lock (gate) Monitor.PulseAll(gate);
+    }
+
     void Serve()
     {
-        Checkpoint.Exchange(StopIfAsked);
+        Checkpoint.Supervisor = this;
         using var keepsTheArena = Scratch.Open();
-        for (Job? last = null; !closing;)
+        while (!closing)
         {
             // Loops often follow each other within microseconds, far sooner than a sleeping thread wakes.
-            for (var spin = new SpinWait(); spin.Count < 400 && !HasNews(last);) spin.SpinOnce(sleep1Threshold: -1);
-            if (!HasNews(last))
+            for (var spin = new SpinWait(); spin.Count < SpinsBeforeSleep && !HasNews;) spin.SpinOnce(sleep1Threshold: -1);
+            if (!HasNews)
                 lock (gate)
-                    while (!HasNews(last)) Monitor.Wait(gate);
-            (last = job)?.Work();
+                    while (!HasNews) Monitor.Wait(gate);
+            _ = Help(job) || Help(errand);
         }
     }
 
-    bool HasNews(Job? last) => closing || (job is { } current && current != last);
-
-    void StopIfAsked()
+    bool Help(Job? with)
     {
-        execution.CancellationToken.ThrowIfCancellationRequested();
-        if (abandoned) throw new OperationCanceledException();
-    }
-
-    void Poll()
-    {
-        if (execution.Progress is { } progress && Environment.TickCount64 >= nextReport)
-        {
-            try { progress.Report(expected == 0 ? 0 : Math.Min(1, (double)Volatile.Read(ref finished) / expected)); }
-            catch
-            {
-                abandoned = true;
-                throw;
-            }
-            nextReport = Environment.TickCount64 + ReportMilliseconds;
-        }
-        StopIfAsked();
-    }
-
-    // Indices are claimed in order and the lowest failure is kept, so the error does not depend on the threads either.
-    sealed class Job(int count, int run, Action<int> body)
-    {
-        readonly Lock failureGate = new();
-        long claimed;
-        int completed, failedAt = int.MaxValue;
-
-        public ExceptionDispatchInfo? Failure { get; private set; }
-        public bool IsDone => Volatile.Read(ref completed) == count;
-
-        public void Work()
-        {
-            for (long first; (first = Interlocked.Add(ref claimed, run) - run) < count;)
-            {
-                var end = (int)Math.Min(first + run, count);
-                for (var i = (int)first; i < end && i < Volatile.Read(ref failedAt); i++) Guard(i, body);
-                Interlocked.Add(ref completed, end - (int)first);
-            }
-        }
-
-        public void Guard(int index, Action<int> action)
-        {
-            try
-            {
-                Checkpoint.Pass();
-                action(index);
-            }
-            catch (Exception error)
-            {
-                lock (failureGate)
-                    if (Failure is null || (error is not OperationCanceledException && (index < failedAt || Failure.SourceException is OperationCanceledException)))
-                        (Failure, failedAt) = (ExceptionDispatchInfo.Capture(error), Math.Min(index, failedAt));
-            }
-        }
+        if (with is not { HasWork: true }) return false;
+        Interlocked.Increment(ref busy);
+        with.Work();
+        Interlocked.Decrement(ref busy);
+        return true;
     }
 }

@@ -118,7 +118,7 @@ test_that("results are the same when R collects garbage at every allocation", {
     results
   })
   expect_identical(tortured, calm)
-  expect_identical(vapply(calm, typeof, ""), c("list", "list", "character"))
+  expect_identical(vapply(calm, typeof, ""), c("list", "list", "NULL"))
 
   gctorture2(200)
   expect_null(unlist(seeded(replicate(30, spoilt_call(), simplify = FALSE), 2)))

@@ -11,17 +11,17 @@ namespace FdW;
 /// </summary>
 internal sealed class NearPooledSolver
 {
-    const int Depth = 3, MaxRounds = 60;
+    const int Depth = 2, MaxRounds = 60;
 
     // Residuals, as shares of the first. Single precision only supplies a start: the last rounds are always double.
-    // The errors of single entries average out in a statistic, so its error is about 1e-10 at every size.
+    // The errors of single entries average out in a statistic, so its error is a few times 1e-9 at most.
     const double SingleTolerance = 3e-6, DoubleTolerancePerDimension = 2e-10;
 
     // The most error that the ordinary iteration may have left, from a bound on its rate. That bound holds for the worst
     // direction, and the statistic converges more than Slack times faster: in simulations the gap stayed under 2e-8.
     const double AllowedGap = 1e-7, Slack = 1.6;
 
-    readonly int size;
+    readonly int size, heaviest;
     readonly PackedLayout layout;
     readonly double[] weights, identity;
     readonly double unit, allowedRate;
@@ -32,7 +32,7 @@ internal sealed class NearPooledSolver
     NearPooledSolver(double[] variances, double unit, double[] weights, double allowedRate)
     {
         (size, this.unit, this.weights, this.allowedRate) = (variances.Length, unit, weights, allowedRate);
-        layout = new PackedLayout(size);
+        (layout, heaviest) = (new PackedLayout(size), Array.IndexOf(weights, weights.Max()));
         var scale = Packed((i, j) => 2 * Math.Sqrt(variances[i] * variances[j]));
         doubles = new(Packed((i, j) => 1 / (variances[i] + variances[j])), scale, [.. scale.Select(value => 1 / value)], new double[layout.Length], weights);
         singles = new(Single(doubles.Gain), Single(doubles.Scale), Single(doubles.Unscale), Single(doubles.Zero), Single(weights));
@@ -119,28 +119,17 @@ internal sealed class NearPooledSolver
     {
         using var scratch = Scratch.Open();
         var anderson = new Anderson<T>(scratch, state.Span.Length, Depth);
-        Block<T> gammaRoom = scratch.Matrix<T>(size, size), mapRoom = scratch.Matrix<T>(size, size), half = scratch.Matrix<T>(size, size);
-        Block<T> image = scratch.Matrix<T>(size, size), packedGamma = scratch.Matrix<T>(layout.Length, 1);
         for (var round = 0; round < MaxRounds; round++)
         {
             var step = anderson.Step.Slice(0, state.Rows, state.Columns);
             var mean = step.Column(0);
+            WriteImages(constants, state, step.ColumnRange(1, weights.Length), isStart: first == 0);
             mean.Clear();
-            Vectors.WeightedDifference<T>(state.Column(0), constants.Zero, constants.Scale, packedGamma.Span);
-            var gamma = Unpack(packedGamma, gammaRoom);
-            for (var k = 0; k < targets.Columns; k++)
+            for (var k = 0; k < weights.Length; k++)
             {
-                var residual = step.ColumnRange(k + 1, 1);
-                if (first == 0) packedGamma.CopyTo(residual);
-                else
-                {
-                    var map = Unpack(state.ColumnRange(k + 1, 1), mapRoom);
-                    Product.Multiply(map, gamma, half, Form.Plain, T.One, T.Zero);
-                    Product.Multiply(half, map, layout.IsWhole ? residual.Slice(0, size, size) : image, layout.IsWhole ? Form.Plain : Form.Lower, T.One, T.Zero);
-                    if (!layout.IsWhole) layout.Pack(image, residual);
-                }
-                Vectors.Combine(T.One, targets.Column(k), -T.One, residual.Span, residual.Span);
-                Vectors.AddScaled(mean, constants.Weights[k], residual.Span);
+                var residual = step.Column(k + 1);
+                Vectors.Combine(T.One, targets.Column(k), -T.One, residual, residual);
+                Vectors.AddScaled(mean, constants.Weights[k], residual);
             }
             for (var k = 1; k < step.Columns; k++) Vectors.WeightedDifference<T>(step.Column(k), mean, constants.Gain, step.Column(k));
             Vectors.WeightedDifference<T>(mean, constants.Zero, constants.Unscale, mean);
@@ -151,6 +140,38 @@ internal sealed class NearPooledSolver
             if (!(norm < 4 * first * Math.Pow(0.8, round))) return false;
         }
         return false;
+    }
+
+    // Each t_k Γ t_k. As Σ w_k t_k Γ = Γ, the heaviest group's t_k Γ needs no product, which pays for large matrices.
+    void WriteImages<T>(Constants<T> constants, Block<T> state, Block<T> images, bool isStart) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var scratch = Scratch.Open();
+        Block<T> packedGamma = scratch.Matrix<T>(layout.Length, 1), room = scratch.Matrix<T>(size, size), half = scratch.Matrix<T>(size, size);
+        Vectors.WeightedDifference<T>(state.Column(0), constants.Zero, constants.Scale, packedGamma.Span);
+        if (isStart)
+        {
+            for (var k = 0; k < weights.Length; k++) packedGamma.Span.CopyTo(images.Column(k));
+            return;
+        }
+        Block<T> gamma = Unpack(packedGamma, scratch.Matrix<T>(size, size)), image = scratch.Matrix<T>(size, size), rest = scratch.Matrix<T>(size, size);
+        for (var turn = 1; turn <= weights.Length; turn++)
+        {
+            var k = (heaviest + turn) % weights.Length;
+            var map = Unpack(state.ColumnRange(k + 1, 1), room);
+            if (layout.IsWhole)
+            {
+                Product.Multiply(map, gamma, half, Form.Plain, T.One, T.Zero);
+                Product.Multiply(half, map, images.Slice(k, size, size), Form.Plain, T.One, T.Zero);
+                continue;
+            }
+            if (k != heaviest)
+            {
+                Product.Multiply(map, gamma, half, Form.Plain, T.One, T.Zero);
+                Vectors.Combine(T.One, turn == 1 ? gamma.Span : rest.Span, -constants.Weights[k], half.Span, rest.Span);
+            }
+            Product.Multiply(k == heaviest ? rest : half, map, image, Form.Lower, k == heaviest ? T.One / constants.Weights[k] : T.One, T.Zero);
+            layout.Pack(image, images.ColumnRange(k, 1));
+        }
     }
 
     // Near the barycenter, an ordinary step shrinks the error by a factor of at most ‖Σ w_k t_k⁻¹ − I‖₂.

@@ -1,17 +1,28 @@
 namespace FdW.Kernels;
 
-/// <summary>A place in a long loop where the thread may report progress, or stop by throwing.</summary>
+/// <summary>Whoever runs a kernel's thread.</summary>
+internal interface ISupervisor
+{
+    /// <summary>The threads that have nothing to do just now.</summary>
+    int IdleThreads { get; }
+
+    /// <summary>May report progress, or stop the work by throwing.</summary>
+    void Check();
+
+    /// <summary>Calls <paramref name="body"/> for each index, with the help of idle threads.</summary>
+    void Share(int count, Action<int> body);
+}
+
+/// <summary>The places where a long kernel turns to its thread's supervisor, if it has one.</summary>
 internal static class Checkpoint
 {
-    [ThreadStatic] static Action? handler;
+    [ThreadStatic] static ISupervisor? supervisor;
 
-    public static void Pass() => handler?.Invoke();
-
-    /// <summary>Sets this thread's handler and returns the previous one.</summary>
-    public static Action? Exchange(Action? next)
+    public static ISupervisor? Supervisor
     {
-        var previous = handler;
-        handler = next;
-        return previous;
+        get => supervisor;
+        set => supervisor = value;
     }
+
+    public static void Pass() => supervisor?.Check();
 }

@@ -101,8 +101,10 @@ internal static class Cholesky
     /// <summary>l⁻ᵀ, in scratch space.</summary>
     public static Mat InverseTranspose(Scratch scratch, Mat l)
     {
-        var inverse = scratch.Identity(l.Rows);
-        SolveRight(inverse, l);
+        // It is upper triangular, so each band of rows starts at its own diagonal.
+        var (inverse, n) = (scratch.Identity(l.Rows), l.Rows);
+        for (var first = 0; first < n; first += 64)
+            SolveRight(inverse.Part(first, first, Math.Min(64, n - first), n - first), l.Part(first, first, n - first, n - first));
         return inverse;
     }
 

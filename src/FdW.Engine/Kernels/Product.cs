@@ -33,7 +33,9 @@ internal static unsafe class Product
         fixed (T* pa = &a.Origin, pb = &b.Origin, pc = &c.Origin)
         {
             var kernel = new Panels<T>(pa, a.Stride, pb, b.Stride, pc, c.Stride, rows, columns, depth, form, alpha, beta);
-            Simd.Run<Panels<T>, T>(ref kernel, rows);
+            var isWorthSharing = (long)rows * columns * depth >= 1 << 23 && rows >= 64;
+            if (isWorthSharing && Checkpoint.Supervisor is { IdleThreads: > 0 and var idle } supervisor) Share(supervisor, kernel, rows, idle + 1);
+            else Simd.Run<Panels<T>, T>(ref kernel, rows);
         }
     }
 
@@ -77,11 +79,25 @@ internal static unsafe class Product
         return c;
     }
 
+    // Each entry is still summed by one thread in the same order, so sharing changes no bit.
+    static void Share<T>(ISupervisor supervisor, Panels<T> kernel, int rows, int threads) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var parts = Math.Min(rows / 32, threads);
+        supervisor.Share(parts, part =>
+        {
+            var own = kernel with { Part = part, OtherParts = parts - 1 };
+            Simd.Run<Panels<T>, T>(ref own, rows);
+        });
+    }
+
     // A panel is a few registers' worth of rows. The last register of the last panel steps back to end on the last
     // row, so no size needs masks or padding; the shorter panels come first, so it only overlaps its own panel.
     readonly struct Panels<T>(T* a, nint aStride, T* b, nint bStride, T* c, nint cStride, int rows, int columns, int depth, Form form, T alpha, T beta)
         : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
     {
+        public int Part { get; init; }
+        public int OtherParts { get; init; }
+
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
             if ((form & Form.TransposeLeft) == 0 && (columns <= 24 || (long)aStride * depth * sizeof(T) <= 24 << 10))
@@ -106,14 +122,14 @@ internal static unsafe class Product
                 for (var column = 0; column < columns; column += ColumnBlock)
                 {
                     if (isLong) Checkpoint.Pass();
-                    for (int done = 0, height; done < registers; done += height)
+                    for (int done = 0, panel = 0, height; done < registers; done += height, panel++)
                     {
                         var left = registers - done;
                         height = left > 2 * TV.TileHeight ? TV.TileHeight : left > TV.TileHeight ? left / 2 : left;
                         var row = done * TV.Count;
                         var count = Math.Min(height * TV.Count, rows - row);
                         var width = Math.Min(ColumnBlock, ((form & Form.Lower) != 0 ? Math.Min(columns, row + count) : columns) - column);
-                        if (width <= 0) continue;
+                        if (width <= 0 || (OtherParts > 0 && panel % (OtherParts + 1) != Part)) continue;
                         tile.Last = count - TV.Count;
                         tile.A = packed == null ? a + row + k * aStride : packed;
                         tile.AStep = packed == null ? aStride : height * TV.Count;
