@@ -40,6 +40,7 @@ dist: test-tools
 	scripts/dist
 
 check: dist
+	@scripts/prerequisites check
 	scripts/check-dist
 
 clean:

@@ -31,7 +31,7 @@ as_covariances <- function(sigma, name) {
 as_covariance <- function(x, name) {
   x <- as_covariances(x, name)
   if (x$count != 1) {
-    abort("`%s` must be one covariance, but holds %d. Pick one, or use wassersteinDist().", name, x$count)
+    abort("`%s` must be one covariance, but holds %d. Pick one of them.", name, x$count)
   }
   x
 }
@@ -63,7 +63,7 @@ as_square <- function(x, name, may_stack) {
   if (inherits(x, "fdw_factor") && is.double(x) && is.matrix(x)) {
     return(x)
   }
-  expected <- if (may_stack) "a square numeric matrix, or an array or list of them" else "a square numeric matrix"
+  expected <- paste0("a square numeric matrix", if (may_stack) ", or an array or list of them")
   given <- x
   x <- as_double_array(x, name, expected)
   if (nrow(x) != ncol(x) || length(dim(x)) > 2 + may_stack) {

@@ -1,4 +1,4 @@
-# Checked curves and labels: `arguments` for the engine, the groups' sizes by name, the grid's names.
+# Checked curves and labels: `arguments` for the engine, with group sizes and grid names.
 as_grouped_curves <- function(data, grp, argvals = NULL) {
   data <- as_double_matrix(
     data, "data", "a numeric matrix or data frame with one curve in each row",

@@ -36,7 +36,8 @@ as_choice <- function(x, name, choices) {
   }
   at <- if (is.character(x) && length(x) == 1) pmatch(x, choices) else NA
   if (is.na(at)) {
-    abort("`%s` must be one of %s, but is %s.", name, toString(dQuote(choices, FALSE)), described(x))
+    quoted <- toString(dQuote(choices, FALSE))
+    abort("`%s` must be one of %s, but is %s.", name, quoted, described(x))
   }
   at - 1L
 }
@@ -62,13 +63,10 @@ as_weights <- function(w, count) {
 }
 
 check_finite <- function(x, name, remedy) {
-  if (is.finite(sum(x))) {
+  if (.Call(C_fdw_all_finite, x)) {
     return(invisible())
   }
   bad <- which(!is.finite(x))
-  if (length(bad) == 0) {
-    return(invisible())
-  }
   missing <- is.na(x[bad])
   kind <- if (all(missing)) "missing" else if (any(missing)) "missing or infinite" else "infinite"
   place <- if (length(dim(x)) > 1) {

@@ -69,7 +69,8 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
   add.sigma <- as_flag(add.sigma, "add.sigma")
   check_room_for_centres(curves, settings, add.sigma)
   arguments <- c(curves$arguments, settings)
-  result <- if (uses_future(use.future)) cluster_in_parts(arguments) else engine("cluster", arguments)
+  in_parts <- uses_future(use.future)
+  result <- if (in_parts) cluster_in_parts(arguments) else engine("cluster", arguments)
 
   structure(
     cluster_fits(result, curves, settings),
@@ -110,7 +111,8 @@ predict.fdw_cluster <- function(object, data, grp, k = NULL, ...) {
   if (curves$size != centres$size) {
     abort("`data` has %d columns, but the fit is on %d grid points.", curves$size, centres$size)
   }
-  settings <- list(eta = as_nonnegative(attr(object[[at]]$w, "eta"), "eta"), cutoff = cutoff_option())
+  eta <- as_nonnegative(attr(object[[at]]$w, "eta"), "eta")
+  settings <- list(eta = eta, cutoff = cutoff_option())
   w <- engine("memberships", c(curves$arguments, centres$arguments, settings))$w
   with_names(w, names(curves$sizes), NULL)
 }

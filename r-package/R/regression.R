@@ -75,7 +75,8 @@ predict.fdw_regression <- function(object, newx = object$x, ..., factors = FALSE
   }
   result <- engine("regression_predict", c(model$arguments, list(newx = newx, factors = factors)))
   estimates <- covariances_in(result, "sigma", model$covariances$grid, rownames(newx), factors)
-  if (all(result$converged == 1)) estimates else structure(estimates, converged = result$converged == 1)
+  converged <- result$converged == 1
+  if (all(converged)) estimates else structure(estimates, converged = converged)
 }
 
 #' @rdname wassersteinRegression

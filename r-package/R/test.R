@@ -116,7 +116,8 @@ pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.meth
   for (first in seq_len(count)) {
     for (second in first:count) {
       rows <- labels %in% c(first, second + 1)
-      test <- wassersteinTest(values[rows, , drop = FALSE], labels[rows], ..., strata = strata[rows])
+      pair <- values[rows, , drop = FALSE]
+      test <- wassersteinTest(pair, labels[rows], ..., strata = strata[rows])
       stat[second, first] <- test$stat
       p[second, first] <- test$p.value
     }

@@ -36,7 +36,8 @@ run_on_workers <- function(operation, arguments, tasks) {
       engine(paste0("rehearse_", operation), replace(arguments, names(task), task))
       states <- c(states, list(random_state()))
     }
-    outcomes <- dispatch(operation, arguments, Map(list, task = tasks, state = states[-length(states)]))
+    jobs <- Map(list, task = tasks, state = states[-length(states)])
+    outcomes <- dispatch(operation, arguments, jobs)
     for (i in seq_along(outcomes)) {
       set_random_state(outcomes[[i]]$state)
       if (inherits(outcomes[[i]]$result, "fdw_error")) {

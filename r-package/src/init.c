@@ -39,8 +39,22 @@ static SEXP fdw_call(SEXP operation, SEXP arguments, SEXP listener) {
   return result;
 }
 
+/* is.finite() would allocate, and sum() works in long double: either costs a distance a tenth of its time. */
+static SEXP fdw_all_finite(SEXP x) {
+  if (TYPEOF(x) != REALSXP) Rf_error("only doubles can be checked");
+  const double *values = REAL_RO(x);
+  double sums[8] = {0};
+  R_xlen_t i = 0, length = XLENGTH(x);
+  for (; i + 8 <= length; i += 8)
+    for (int lane = 0; lane < 8; lane++) sums[lane] += 0 * values[i + lane];
+  for (; i < length; i++) sums[0] += 0 * values[i];
+  for (int lane = 1; lane < 8; lane++) sums[0] += sums[lane];
+  return Rf_ScalarLogical(sums[0] == 0);
+}
+
 void R_init_fdw(DllInfo *dll) {
   static const R_CallMethodDef routines[] = {{"fdw_call", (DL_FUNC)&fdw_call, 3},
+                                             {"fdw_all_finite", (DL_FUNC)&fdw_all_finite, 1},
                                              {"fdw_load", (DL_FUNC)&fdw_load, 1},
                                              {"fdw_instruction_sets", (DL_FUNC)&fdw_instruction_sets, 0},
                                              {NULL, NULL, 0}};

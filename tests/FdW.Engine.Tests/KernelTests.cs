@@ -55,6 +55,29 @@ public sealed class KernelTests : IDisposable
     }
 
     [Theory, MemberData(nameof(WidthsAndSizes))]
+    public void Cross_products_of_triangles_match_MathNet(int width, int size)
+    {
+        Simd.Limit = width;
+        using var scratch = Scratch.Open();
+        var lower = Noise(size, size, 1).LowerTriangle();
+        foreach (var other in new[] { Noise(size, size, 2).LowerTriangle(), Noise(size, 5, 3) })
+            Near(2 * lower.TransposeThisAndMultiply(other), scratch.Cross(View(lower), View(other), 2).ToMatrix(), 1e-14);
+    }
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void A_product_has_the_same_bits_when_threads_share_it(bool isSymmetric)
+    {
+        Dense Run(int threads)
+        {
+            using var team = new Team(new Execution { Threads = threads });
+            using var scratch = Scratch.Open();
+            var a = View(Noise(301, 270, 1));
+            return (isSymmetric ? scratch.Outer(a) : scratch.Multiply(a, a, Form.TransposeLeft)).ToMatrix();
+        }
+        Assert.Equal(Run(1), Run(5));
+    }
+
+    [Theory, MemberData(nameof(WidthsAndSizes))]
     public void A_product_writes_nothing_outside_its_target(int width, int size)
     {
         Simd.Limit = width;

@@ -39,7 +39,8 @@ test_that("a replicate is the statistic of R's own next draw, under any generato
       start()
       draws <- replicate(200, sample.int(75, replace = type == "bootstrap"))
       expect_identical(runif(1), after)
-      expect_equal(result$trep[200], wassersteinTest(curves$data[draws[, 200], ], curves$grp, 1)$stat)
+      last <- curves$data[draws[, 200], ]
+      expect_equal(result$trep[200], wassersteinTest(last, curves$grp, B = 1)$stat)
     }
   }
   RNGkind("default", "default", "default")

@@ -36,7 +36,8 @@ test_that("labels of any kind give the same result", {
   )) {
     expect_identical(analysed(curves$data, grp), clean)
   }
-  expect_identical(analysed(curves$data, curves$grp > 1), analysed(curves$data, pmin(curves$grp, 2)))
+  two <- pmin(curves$grp, 2)
+  expect_identical(analysed(curves$data, two == 2), analysed(curves$data, two))
 })
 
 test_that("covariances as people have them give the same result", {
@@ -53,7 +54,8 @@ test_that("covariances as people have them give the same result", {
 test_that("duplicate curves and samples are ordinary input", {
   expect_equal(wassersteinTest(rbind(curves$data, curves$data), rep(1:2, each = 27), 9)$p.value, 1)
   twice <- rbind(curves$data, curves$data[27:1, ])
-  fit <- seeded(wassersteinCluster(twice, c(curves$grp, rev(curves$grp) + 3), 2, 3, verbose = FALSE))
+  grp <- c(curves$grp, rev(curves$grp) + 3)
+  fit <- seeded(wassersteinCluster(twice, grp, 2, 3, verbose = FALSE))
   expect_equal(fit[[2]]$w[1:3, ], fit[[2]]$w[4:6, ], ignore_attr = TRUE)
 })
 
@@ -96,7 +98,8 @@ test_that("bad covariances are refused with their place and a remedy", {
   expect_refused(tangentPCA(replace(sigma, 17, NaN)), "row 2, column 3, matrix 2")
   expect_refused(gaussBary(replace(sigma, 17, 5)), "`sigma., , 2.` is not symmetric: row . ?, col")
   expect_refused(dwasserstein(diag(2), diag(c(1, -0.2))), "`B` is not positive semi-definite")
-  expect_warning(dwasserstein(diag(c(1, -0.01)), diag(2)), "`A` has negative", class = "fdw_warning")
+  smoothed <- diag(c(1, -0.01))
+  expect_warning(dwasserstein(smoothed, diag(2)), "`A` has negative", class = "fdw_warning")
   expect_refused(dwasserstein(curves$data, diag(3)), "`A` must be a square.*27 x 3.*cov")
   expect_refused(gaussBary(sigma, c(1, -1, 1)), "Value 2 of `w` is -1")
   expect_refused(gaussBary(sigma, c(0, 0, 0)), "`w` is all zero")

@@ -13,7 +13,8 @@ test_that("a time limit stops every long call, leaves no thread, and the next ca
     endless_test(),
     wassersteinCluster(curves$data, curves$grp, nstart = 1e8, verbose = FALSE),
     gaussBary(list(huge, diag(3000))), wassersteinMap(huge, diag(3000)), tangentPCA(many, 1e6),
-    wassersteinDist(many), wassersteinRegression(many, 1:10000), wassersteinRegressionTest(line, 1e6)
+    wassersteinDist(many), wassersteinRegression(many, 1:10000),
+    wassersteinRegressionTest(line, 1e6)
   )
   for (call in calls) {
     expect_match(timed_out(eval(call), 0.4), "time limit", info = deparse(call))

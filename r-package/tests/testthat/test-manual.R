@@ -17,7 +17,8 @@ test_that("the manual's R examples run", {
   withr::local_pdf(NULL)
   withr::local_preserve_seed()
   for (block in blocks) {
-    expect_output(source(exprs = parse(text = block), local = new.env(), print.eval = TRUE), "p-value")
+    code <- parse(text = block)
+    expect_output(source(exprs = code, local = new.env(), print.eval = TRUE), "p-value")
   }
 })
 
@@ -28,7 +29,8 @@ test_that("the manual's C# examples compile and find the effects that they plant
   writeLines(con = file.path(folder, "example.csproj"), c(
     "<Project Sdk='Microsoft.NET.Sdk'><PropertyGroup><OutputType>Exe</OutputType>",
     "<TargetFramework>net10.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings>",
-    sprintf("</PropertyGroup><ItemGroup><ProjectReference Include='%s'/></ItemGroup></Project>", engine)
+    "</PropertyGroup>",
+    sprintf("<ItemGroup><ProjectReference Include='%s'/></ItemGroup></Project>", engine)
   ))
   printed <- vapply(blocks, FUN.VALUE = "", function(block) {
     writeLines(block, file.path(folder, "Program.cs"))

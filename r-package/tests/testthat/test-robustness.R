@@ -64,7 +64,8 @@ spoilt_call <- function() {
   name <- pick(names(valid_calls))
   arguments <- valid_calls[[name]]
   method <- get(name, asNamespace("fdw"))
-  for (target in sample(setdiff(names(formals(method)), c("...", "use.future", "plot")), pick(c(1, 1, 2)), TRUE)) {
+  targets <- setdiff(names(formals(method)), c("...", "use.future", "plot"))
+  for (target in sample(targets, pick(c(1, 1, 2)), replace = TRUE)) {
     arguments[target] <- list(spoilt(arguments[[target]]))
   }
   outcome <- tryCatch(

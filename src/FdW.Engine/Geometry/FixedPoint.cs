@@ -14,11 +14,14 @@ internal static class FixedPoint
             else Transport.AddAligned(sum, weights[k], factors[k], g, cutoff);
         });
 
-    /// <summary>Σ w_k Σ_k^½, in scratch space. It is one step from the identity.</summary>
+    /// <summary>Σ w_k Σ_k^½, in scratch space.</summary>
     public static Mat MeanRoot(Team team, Scratch scratch, Mat[] factors, double[] weights)
     {
         var root = scratch.Matrix(factors[0].Rows, factors[0].Rows);
-        Step(team, factors, weights, scratch.Identity(root.Rows), root);
+        Sum(team, factors.Length, Transport.Flops(root.Rows, factors[0].Columns, root.Rows), root, (k, sum) =>
+        {
+            if (weights[k] != 0) Transport.AddRoot(sum, weights[k], factors[k]);
+        });
         return root;
     }
 

@@ -81,7 +81,22 @@ internal static class Transport
     }
 
     /// <summary>The symmetric square root of L Lᵀ, which is the factor nearest to the identity.</summary>
-    public static Mat Root(Scratch scratch, Mat l) => scratch.Multiply(l, Rotation(scratch, l, scratch.Identity(l.Rows)));
+    public static Mat Root(Scratch scratch, Mat l)
+    {
+        var root = scratch.Zeros(l.Rows, l.Rows);
+        AddRoot(root, 1, l);
+        return root;
+    }
+
+    /// <summary>sum += weight × (L Lᵀ)^½.</summary>
+    public static void AddRoot(Mat sum, double weight, Mat l)
+    {
+        using var scratch = Scratch.Open();
+        Mat x = scratch.Transpose(l), q = scratch.Matrix(l.Columns, l.Rows);
+        x.Scale(1 / Math.Max(Math.Sqrt(l.SquaredNorm()), 1e-150));
+        WritePolar(x, q, Noise);
+        Product.Multiply(l, q, sum, alpha: weight, beta: 1);
+    }
 
     /// <summary>F, in scratch space, such that F Fᵀ is the map from Γ to Σ. It has one column for each singular value kept.</summary>
     public static Mat MapFactor(Scratch scratch, Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
@@ -111,7 +126,7 @@ internal static class Transport
     static (Mat X, double Scale) Cross(Scratch scratch, Mat l, Mat g)
     {
         var scale = Math.Sqrt(l.SquaredNorm()) * Math.Sqrt(g.SquaredNorm());
-        return scale < 1e-300 ? (scratch.Zeros(l.Columns, g.Columns), 0) : (scratch.Multiply(l, g, Form.TransposeLeft, 1 / scale), scale);
+        return scale < 1e-300 ? (scratch.Zeros(l.Columns, g.Columns), 0) : (scratch.Cross(l, g, 1 / scale), scale);
     }
 
     static double Floor(double scale, Cutoff cutoff) => cutoff == Cutoff.Cran ? Math.Clamp(Factor.CranFloor / scale, Noise, 2) : Noise;

@@ -37,7 +37,7 @@ internal sealed class WarmAlignment(Scratch scratch, Mat l)
         using var inner = Scratch.Open();
         scale = Math.Sqrt(l.SquaredNorm()) * Math.Sqrt(g.SquaredNorm());
         if (scale < 1e-300) return false;
-        var eigen = SymmetricEigen.Of(inner, inner.Outer(inner.Multiply(l, g, Form.TransposeLeft, 1 / scale)));
+        var eigen = SymmetricEigen.Of(inner, inner.Outer(inner.Cross(l, g, 1 / scale)));
         if (!(eigen.Values[^1] > LeastSquare * eigen.Values[0])) return false;
         scale *= Math.Sqrt(eigen.Values[0]);
         Product.Multiply(l, eigen.Basis, w);

@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
+
 namespace FdW.Kernels;
 
 /// <summary>Cholesky factorisations, and solves with their factors.</summary>
-internal static class Cholesky
+internal static unsafe class Cholesky
 {
     const int Panel = 16;
 
@@ -17,15 +19,8 @@ internal static class Cholesky
             int width = Math.Min(Panel, n - first), height = n - first;
             var panel = a.Part(first, first, height, width);
             if (first > 0) Product.Multiply(a.Part(first, 0, height, first), a.Part(first, 0, width, first), panel, Form.TransposeRight, -1, 1);
-            for (var j = 0; j < width; j++)
-            {
-                // The pivot is known before the column is, so one pass both updates and scales it.
-                var pivot = panel[j, j];
-                for (var i = 0; i < j; i++) pivot -= panel[j, i] * panel[j, i];
-                if (!(pivot > floor)) return false;
-                Eliminate(panel, j, panel.Part(j, 0, 1, j), 1 / Math.Sqrt(pivot));
-                a.Column(first + j)[..(first + j)].Clear();
-            }
+            if (!Substitute(panel, panel, floor, isFactoring: true)) return false;
+            for (var j = first; j < first + width; j++) a.Column(j)[..j].Clear();
         }
         return true;
     }
@@ -78,7 +73,8 @@ internal static class Cholesky
             if (!(remaining[pivot] > floor)) break;
             var column = factor.Column(rank);
             a.Column(pivot).CopyTo(column);
-            Eliminate(factor, rank, factor.Part(pivot, 0, 1, rank), 1 / Math.Sqrt(remaining[pivot]));
+            var scale = 1 / Math.Sqrt(remaining[pivot]);
+            Product.Multiply(factor.ColumnRange(0, rank), factor.Part(pivot, 0, 1, rank), factor.ColumnRange(rank, 1), Form.TransposeRight, -scale, scale);
             foreach (var row in used[..rank]) column[row] = 0;
             for (var i = 0; i < n; i++) remaining[i] -= column[i] * column[i];
             (used[rank], remaining[pivot]) = (pivot, 0);
@@ -94,7 +90,7 @@ internal static class Cholesky
             var width = Math.Min(Panel, l.Rows - first);
             var panel = y.ColumnRange(first, width);
             if (first > 0) Product.Multiply(y.ColumnRange(0, first), l.Part(first, 0, width, first), panel, Form.TransposeRight, -1, 1);
-            for (var j = 0; j < width; j++) Eliminate(panel, j, l.Part(first + j, first, 1, j), 1 / l[first + j, first + j]);
+            Substitute(panel, l.Part(first, first, width, width), 0, isFactoring: false);
         }
     }
 
@@ -108,7 +104,53 @@ internal static class Cholesky
         return inverse;
     }
 
-    // Column j becomes scale × (itself − the columns before it × the row of multipliers).
-    static void Eliminate(Mat panel, int j, Mat multipliers, double scale) =>
-        Product.Multiply(panel.ColumnRange(0, j), multipliers, panel.ColumnRange(j, 1), Form.TransposeRight, -scale, scale);
+    static bool Substitute(Mat panel, Mat l, double floor, bool isFactoring)
+    {
+        if (panel.IsEmpty) return true;
+        fixed (double* y = &panel.Origin, triangle = &l.Origin)
+        {
+            var kernel = new Substitution(y, panel.Stride, panel.Rows, panel.Columns, triangle, l.Stride, floor, isFactoring);
+            Simd.Run<Substitution, double>(ref kernel, panel.Rows);
+            return !kernel.Failed;
+        }
+    }
+
+    // Column j of a narrow panel becomes (itself − the columns before it × row j of the triangle) / the pivot.
+    // When factoring, the triangle is the top of the panel itself, and each pivot is found just before it is used.
+    struct Substitution(double* panel, nint panelStride, int rows, int columns, double* triangle, nint triangleStride, double floor, bool isFactoring)
+        : IKernel<double>
+    {
+        public bool Failed { get; private set; }
+
+        public void Run<TV>() where TV : struct, ILanes<TV, double>
+        {
+            nint last = rows - TV.Count, stride = panelStride, step = triangleStride;
+            var multipliers = stackalloc double[Panel];
+            for (nint j = 0; j < columns; j++)
+            {
+                double pivot = triangle[j + j * step], squares = 0;
+                for (nint i = 0; i < j; i++)
+                {
+                    multipliers[i] = -triangle[j + i * step];
+                    squares += multipliers[i] * multipliers[i];
+                }
+                Failed = isFactoring && !(pivot - squares > floor);
+                if (Failed) return;
+                var scale = TV.All(1 / (isFactoring ? Math.Sqrt(pivot - squares) : pivot));
+
+                // The last register overlaps its neighbour, so it is computed first and stored last.
+                var end = Reduced<TV>(panel + last, stride, j, multipliers) * scale;
+                for (nint row = 0; row < last; row += TV.Count) TV.Store(panel + row + j * stride, Reduced<TV>(panel + row, stride, j, multipliers) * scale);
+                TV.Store(panel + last + j * stride, end);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TV Reduced<TV>(double* row, nint stride, nint j, double* multipliers) where TV : struct, ILanes<TV, double>
+        {
+            var sum = TV.Load(row + j * stride);
+            for (nint i = 0; i < j; i++, row += stride) sum = TV.MulAdd(TV.Load(row), TV.All(multipliers[i]), sum);
+            return sum;
+        }
+    }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace FdW.Kernels;
 
@@ -50,6 +51,20 @@ internal static unsafe class Product
         return c;
     }
 
+    /// <summary>alpha aᵀ b, in scratch space, at less cost where the operands are Cholesky factors.</summary>
+    public static Mat Cross(this Scratch scratch, Mat a, Mat b, double alpha)
+    {
+        const int band = 48;
+        if (a.Rows < 2 * band || !IsLowerTriangular(a)) return scratch.Multiply(a, b, Form.TransposeLeft, alpha);
+        var (c, isBoth) = (scratch.Zeros(a.Columns, b.Columns), IsLowerTriangular(b));
+        for (var end = a.Rows; end > 0; end -= band)
+        {
+            int first = Math.Max(0, end - band), columns = isBoth ? end : b.Columns;
+            Multiply(a.Part(first, 0, end - first, end), b.Part(first, 0, end - first, columns), c.Part(0, 0, end, columns), Form.TransposeLeft, alpha, 1);
+        }
+        return c;
+    }
+
     /// <summary>A product that is known to be symmetric, at about half the cost and symmetric to the last bit.</summary>
     public static void Symmetric(Mat a, Mat b, Mat c, Form form = Form.Plain, double alpha = 1, double beta = 0)
     {
@@ -77,6 +92,13 @@ internal static unsafe class Product
         var c = scratch.Matrix(a.Columns, a.Columns);
         Symmetric(a, a, c, Form.TransposeLeft, alpha);
         return c;
+    }
+
+    static bool IsLowerTriangular(Mat a)
+    {
+        for (var j = 0; j < a.Columns && a.Rows == a.Columns; j++)
+            if (MemoryMarshal.Cast<double, long>(a.Column(j)[..j]).ContainsAnyExcept(0)) return false;
+        return a.Rows == a.Columns;
     }
 
     // Each entry is still summed by one thread in the same order, so sharing changes no bit.

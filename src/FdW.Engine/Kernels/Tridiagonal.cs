@@ -21,10 +21,12 @@ internal readonly unsafe ref struct Tridiagonal
         for (var j = 0; j < padded; j++)
         {
             if (n > 512) Checkpoint.Pass();
-            work.Column(j)[(j < n ? n : 0)..].Clear();
-            if (j < n) Vectors.Combine(1 / scale, a.Column(j), 0, a.Column(j), work.Column(j)[..n]);
+            var used = work.Column(j)[..((j + Padding) / Padding * Padding)];
+            var given = j < n ? Math.Min(n, used.Length) : 0;
+            used[given..].Clear();
+            if (j < n) Vectors.Combine(1 / scale, a.Column(j), 0, a.Column(j), used[..given]);
         }
-        var vectors = scratch.Zeros(padded, 4);
+        var vectors = scratch.Zeros(padded, 5);
         Span<double> v = vectors.Column(0), w = vectors.Column(1), u = vectors.Column(2), y = vectors.Column(3);
         for (var m = n - 1; m >= 0; m--)
         {
@@ -37,11 +39,12 @@ internal readonly unsafe ref struct Tridiagonal
             u[m..].Clear();
             (taus[m], OffDiagonal[m - 1]) = Reflector.Make(u[..active], m - 1);
             y.Clear();
-            fixed (double* pa = &work.Origin, pv = v, pw = w, pu = u, py = y)
+            fixed (double* pa = &work.Origin, pv = v, pw = w, pu = u, py = y, mirrored = vectors.Column(4))
             {
-                var kernel = new UpdateAndMultiply(pa, padded, m, pv, pw, pu, py);
+                var kernel = new UpdateAndMultiply(pa, padded, m, pv, pw, pu, py, mirrored);
                 Simd.Run<UpdateAndMultiply, double>(ref kernel, Padding);
             }
+            Vectors.AddScaled(y[..active], 1, vectors.Column(4));
             u[..m].CopyTo(work.Column(m));
             Vectors.Combine(taus[m], y, -0.5 * taus[m] * Vectors.Dot<double>(y[..active], u) * taus[m], u, w[..active]);
             w[m..].Clear();
@@ -62,7 +65,9 @@ internal readonly unsafe ref struct Tridiagonal
     }
 
     // One pass over memory finishes the last reflection, a −= v wᵀ + w vᵀ, and starts the next, y = a u.
-    readonly struct UpdateAndMultiply(double* matrix, nint stride, int size, double* pv, double* pw, double* pu, double* py) : IKernel<double>
+    // It covers the upper triangle in whole blocks. An entry above the diagonal block also stands for its mirror image.
+    readonly struct UpdateAndMultiply(double* matrix, nint stride, int size, double* pv, double* pw, double* pu, double* py, double* mirrored)
+        : IKernel<double>
     {
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
@@ -74,7 +79,8 @@ internal readonly unsafe ref struct Tridiagonal
                 TV v0 = TV.All(-v[j]), v1 = TV.All(-v[j + 1]), v2 = TV.All(-v[j + 2]), v3 = TV.All(-v[j + 3]);
                 TV w0 = TV.All(-w[j]), w1 = TV.All(-w[j + 1]), w2 = TV.All(-w[j + 2]), w3 = TV.All(-w[j + 3]);
                 TV u0 = TV.All(u[j]), u1 = TV.All(u[j + 1]), u2 = TV.All(u[j + 2]), u3 = TV.All(u[j + 3]);
-                for (nint i = 0; i < n; i += TV.Count)
+                TV s0 = default, s1 = default, s2 = default, s3 = default;
+                for (nint i = 0, block = j & -Padding; i < block + Padding; i += TV.Count)
                 {
                     TV vi = TV.Load(v + i), wi = TV.Load(w + i);
                     var x0 = TV.MulAdd(vi, w0, TV.MulAdd(wi, v0, TV.Load(a0 + i)));
@@ -86,7 +92,17 @@ internal readonly unsafe ref struct Tridiagonal
                     TV.Store(a1 + i, x1);
                     TV.Store(a2 + i, x2);
                     TV.Store(a3 + i, x3);
+                    if (i >= block) continue;
+                    var ui = TV.Load(u + i);
+                    s0 = TV.MulAdd(x0, ui, s0);
+                    s1 = TV.MulAdd(x1, ui, s1);
+                    s2 = TV.MulAdd(x2, ui, s2);
+                    s3 = TV.MulAdd(x3, ui, s3);
                 }
+                mirrored[j] = TV.Sum(s0);
+                mirrored[j + 1] = TV.Sum(s1);
+                mirrored[j + 2] = TV.Sum(s2);
+                mirrored[j + 3] = TV.Sum(s3);
             }
         }
     }

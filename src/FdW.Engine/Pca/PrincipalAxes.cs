@@ -21,13 +21,7 @@ internal static class PrincipalAxes
             for (var k = 0; k < count; k++) Vectors.AddScaled(rows.Column(k), -1, mean);
         });
         var rank = unit < 1e-150 ? 0 : FromGram(team, data, scores, unit) ?? FromSvd(data, scores, unit);
-        for (var c = 0; c < rank; c++)
-        {
-            if (LeadingSign(scores.ColumnRange(c, 1)) > 0) continue;
-            Vectors.Scale(scores.Column(c), -1);
-            Vectors.Scale(data.Column(c), -1);
-        }
-        Complete(data.ColumnRange(0, components), rank, root, unit);
+        Complete(team, data.ColumnRange(0, components), rank, root, unit);
         return scores;
     }
 
@@ -61,7 +55,7 @@ internal static class PrincipalAxes
         var mix = eigen.Basis.ColumnRange(0, rank);
         for (var c = 0; c < rank; c++)
         {
-            var length = unit * Math.Sqrt(eigen.Values[c]);
+            var length = LeadingSign(mix.ColumnRange(c, 1)) * unit * Math.Sqrt(eigen.Values[c]);
             Vectors.AddScaled(scores.Column(c), length, mix.Column(c));
             Vectors.Scale(mix.Column(c), 1 / length);
         }
@@ -79,13 +73,17 @@ internal static class PrincipalAxes
         data.Scale(1 / unit);
         var svd = Svd.Of(scratch, data, 1e-13 * Math.Sqrt(data.Columns));
         var rank = svd.Values.Length;
-        svd.U.CopyTo(data.ColumnRange(0, rank));
-        for (var c = 0; c < rank; c++) Vectors.AddScaled(scores.Column(c), unit * svd.Values[c], svd.V.Column(c));
+        for (var c = 0; c < rank; c++)
+        {
+            var sign = LeadingSign(svd.V.ColumnRange(c, 1));
+            Vectors.Combine(sign, svd.U.Column(c), 0, svd.U.Column(c), data.Column(c));
+            Vectors.AddScaled(scores.Column(c), sign * unit * svd.Values[c], svd.V.Column(c));
+        }
         return rank;
     }
 
     // Gram–Schmidt on root × (E_ij + E_ji), and then on unit vectors, of which enough must be independent.
-    static void Complete(Mat axes, int rank, Mat root, double unit)
+    static void Complete(Team team, Mat axes, int rank, Mat root, double unit)
     {
         var p = root.Rows;
         var symmetric = unit < 1e-150 ? 0 : (int)Math.Min((long)p * p, 2L * axes.Columns + 8);
@@ -105,8 +103,11 @@ internal static class PrincipalAxes
             double before = axis.SquaredNorm(), after = before;
             for (var pass = 0; pass < 2 && (pass == 0 || after < before / 2); pass++)
             {
-                for (var c = 0; c < rank; c++) overlap[c, 0] = known.ColumnRange(c, 1).Dot(column);
-                for (var c = 0; c < rank; c++) column.AddScaled(-overlap[c, 0], known.ColumnRange(c, 1));
+                team.For(rank, 4.0 * column.Rows, c => overlap[c, 0] = known.ColumnRange(c, 1).Dot(column));
+                ForRows(team, known, 4, (first, rows) =>
+                {
+                    for (var c = 0; c < rows.Columns; c++) Vectors.AddScaled(column.Span.Slice(first, rows.Rows), -overlap[c, 0], rows.Column(c));
+                });
                 after = axis.SquaredNorm();
             }
             if (after <= 0.1 * before / axes.Rows) continue;
