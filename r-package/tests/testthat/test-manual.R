@@ -38,5 +38,5 @@ test_that("the manual's C# examples compile and find the effects that they plant
     paste(system2("dotnet", command, stdout = TRUE, stderr = TRUE), collapse = "\n")
   })
   expect_match(printed[1], "p = 0[.,]001$")
-  expect_match(printed[2], "best k = 3\nR2 = 0[.,][89]")
+  expect_match(printed[2], "clusters = (012|021|102|120|201|210)\\1{3}\nR2 = 0[.,]9")
 })
