@@ -74,7 +74,10 @@ wassersteinMedian <- function(sigma, w = NULL, max.iter = 500, eps = 1e-9, facto
 
 find_centre <- function(operation, covariances, factors, settings) {
   factors <- as_flag(factors, "factors")
-  if (!factors) {
+  if (isTRUE(settings$lambda > 0)) {
+    remedy <- "A ridge makes even its factor square. Set `lambda = 0`, or use a coarser grid."
+    check_room_for_array(covariances$size, 1 + factors, remedy)
+  } else if (!factors) {
     check_room_for_array(covariances$size, 1, use_factors)
   }
   result <- engine(operation, c(covariances$arguments, settings, factors = factors))

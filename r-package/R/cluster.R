@@ -7,7 +7,8 @@
 #' centres, and barycenter steps then improve them.
 #'
 #' @inheritParams wassersteinTest
-#' @param kmin,kmax The range of k. `kmax` is lowered, with a warning, to the number of samples.
+#' @param kmin,kmax The range of k. `kmax` is lowered, with a warning, to the number of
+#'   distinct samples.
 #' @param E The mean entropy of the memberships, between 0 and `log(kmin)`. Less is harder.
 #' @param nstart The random starts for each k.
 #' @param nrefine The rounds, in each start, of trying other samples as centres.

@@ -14,7 +14,7 @@
 #'
 #' @inheritParams gaussBary
 #' @param x The covariates: a numeric vector, or a matrix or data frame with a row for each
-#'   covariance. The local method takes one covariate.
+#'   covariance. Dates and logicals count as numbers. The local method takes one covariate.
 #' @param method Global, like [lm()], or local linear.
 #' @param bandwidth The standard deviation of the local method's kernel. By default, the best of ten
 #'   values by leave-one-out cross-validation.
@@ -134,7 +134,13 @@ stored_regression <- function(fit, name) {
 }
 
 as_covariates <- function(x, name) {
-  as_double_matrix(x, name, "a numeric vector, matrix or data frame", "Give finite values.")
+  as_number <- function(x) {
+    is_date <- inherits(x, c("Date", "POSIXct")) && is.numeric(unclass(x))
+    if (is_date || (is.logical(x) && !is.object(x))) unclass(x) + 0 else x
+  }
+  if (is.data.frame(x)) x[] <- lapply(x, as_number) else x <- as_number(x)
+  expected <- "a numeric vector, matrix or data frame (for factors, see model.matrix())"
+  as_double_matrix(x, name, expected, "Give finite values.")
 }
 
 as_new_covariates <- function(newx, x) {

@@ -32,7 +32,8 @@ wassersteinCluster(
 \item{grp}{A label for each curve. Groups are ordered as \code{levels(as.factor(grp))}, and each
 needs at least two curves.}
 
-\item{kmin, kmax}{The range of k. \code{kmax} is lowered, with a warning, to the number of samples.}
+\item{kmin, kmax}{The range of k. \code{kmax} is lowered, with a warning, to the number of
+distinct samples.}
 
 \item{E}{The mean entropy of the memberships, between 0 and \code{log(kmin)}. Less is harder.}
 

@@ -22,7 +22,7 @@ wassersteinRegression(
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
 \item{x}{The covariates: a numeric vector, or a matrix or data frame with a row for each
-covariance. The local method takes one covariate.}
+covariance. Dates and logicals count as numbers. The local method takes one covariate.}
 
 \item{method}{Global, like \code{\link[=lm]{lm()}}, or local linear.}
 

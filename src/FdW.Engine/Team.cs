@@ -9,7 +9,7 @@ namespace FdW;
 internal sealed partial class Team : ISupervisor, IDisposable
 {
     const double FlopsWorthStarting = 4e6, FlopsWorthSharing = 1e5;
-    const int ReportMilliseconds = 100, SpinsBeforeSleep = 1000;
+    const int ReportMilliseconds = 100, SpinsBeforeSleep = 1000, SpinsBeforeNap = 20_000;
 
     readonly Execution execution;
     readonly ISupervisor? outerSupervisor;
@@ -79,12 +79,10 @@ internal sealed partial class Team : ISupervisor, IDisposable
         if (meanwhile is not null) shared.Guard(-1, _ => meanwhile());
         shared.Work();
         Interlocked.Decrement(ref busy);
-
-        // A guarded step passes a checkpoint, so the caller goes on reporting while it waits.
-        for (var spin = new SpinWait(); !shared.IsDone; spin.SpinOnce(sleep1Threshold: 20_000))
+        for (var spin = new SpinWait(); !shared.IsDone; spin.SpinOnce(SpinsBeforeNap))
         {
             if (Help(errand)) spin.Reset();
-            if (!abandoned) shared.Guard(-1, static _ => { });
+            KeepReporting(shared);
         }
         Interlocked.Increment(ref busy);
         job = null;
@@ -98,7 +96,7 @@ internal sealed partial class Team : ISupervisor, IDisposable
         var isPosted = Interlocked.CompareExchange(ref errand, shared, null) is null;
         if (isPosted) Wake();
         shared.Work();
-        for (var spin = new SpinWait(); !shared.IsDone;) spin.SpinOnce(sleep1Threshold: 20_000);
+        for (var spin = new SpinWait(); !shared.IsDone; spin.SpinOnce(SpinsBeforeNap)) KeepReporting(shared);
         if (isPosted) errand = null;
         shared.Failure?.Throw();
     }
@@ -160,6 +158,12 @@ internal sealed partial class Team : ISupervisor, IDisposable
             worker.Start();
             workers.Add(worker);
         }
+    }
+
+    // A guarded step passes a checkpoint. A stop that it raises has to wait until the other threads have left the loop.
+    void KeepReporting(Job awaited)
+    {
+        if (!abandoned && awaited.Failure?.SourceException is not OperationCanceledException) awaited.Guard(-1, static _ => { });
     }
 
     void Wake()

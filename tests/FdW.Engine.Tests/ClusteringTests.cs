@@ -48,7 +48,9 @@ public sealed class ClusteringTests
         var twice = new GroupedCurves(curves.Stack(curves), Curves(4, 9, 2).Groups);
         var w = SoftClustering.Fit(twice, new ClusterOptions { MaxClusters = 2 }).Best.Memberships;
         Assert.Equal(w.Row(0), w.Row(2));
-        Assert.Contains("only 2 distinct", Assert.Throws<NumericalFailureException>(() => SoftClustering.Fit(twice)).Message);
+        Assert.Single(SoftClustering.Fit(twice, execution: log.Execution).Fits);
+        Assert.Contains("to 2, the number of distinct samples", log.Warnings[^1]);
+        Assert.Contains("only 2 distinct", Assert.Throws<NumericalFailureException>(() => SoftClustering.Fit(twice, new ClusterOptions { MinClusters = 3 })).Message);
     }
 
     [Fact]

@@ -97,6 +97,17 @@ public sealed class InputTests
     }
 
     [Fact]
+    public void Work_space_beyond_the_machines_memory_is_refused_before_it_is_touched()
+    {
+        var side = (int)Math.Min(40_000, Math.Sqrt(MemoryBudget.Total / 8 / 10));
+        Assert.Contains("work space", Assert.Throws<InsufficientMemoryException>(() =>
+        {
+            using var scratch = Scratch.Open();
+            for (var taken = 0.0; taken < MemoryBudget.Total; taken += 8.0 * side * side) scratch.Matrix(side, side);
+        }).Message);
+    }
+
+    [Fact]
     public void A_matrix_too_large_for_memory_is_refused_with_its_size() =>
         Assert.Contains("8000.0 GB", Assert.Throws<InsufficientMemoryException>(() => Wishart(1_000_000, 1, 1).ToMatrix()).Message);
 }

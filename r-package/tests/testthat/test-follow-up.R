@@ -76,4 +76,8 @@ test_that("in one dimension the global regression is lm() on standard deviations
   new <- data.frame(hp = c(100, 200), note = "not used", wt = 3)
   expect_equal(sqrt(c(predict(fit, new))), unname(predict(line, new)))
   expect_equal(fit$r.squared, summary(line)$r.squared)
+
+  days <- data.frame(day = as.Date("2020-01-01") + mtcars$hp, manual = mtcars$am == 1)
+  dated <- wassersteinRegression(as.list(mtcars$mpg^2), days)
+  expect_equal(dated$r.squared, summary(lm(mtcars$mpg ~ ., days))$r.squared)
 })

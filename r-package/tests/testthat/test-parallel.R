@@ -72,9 +72,9 @@ test_that("duplicate samples, which draw fewer numbers than rehearsed, change no
   data <- curves$data[c(1:120, 1:30, 1:30, 31:60), ]
   grp <- rep(1:7, each = 30)
   expect_identical(analysis(TRUE, data, grp, 7), analysis(FALSE, data, grp, 7))
-  expect_refused(
-    wassersteinCluster(data, grp, 2, 5, use.future = TRUE, verbose = FALSE), "only 4 distinct"
-  )
+  cluster <- function(...) wassersteinCluster(data, grp, ..., use.future = TRUE, verbose = FALSE)
+  expect_warning(expect_length(cluster(2, 5), 3), "lowered from 5 to 4")
+  expect_refused(cluster(5, 5), "only 4 distinct")
 })
 
 test_that("a worker that dies gives an error", {

@@ -16,7 +16,7 @@ public sealed record ClusterOptions
     /// <summary>The least k, at least 2.</summary>
     public int MinClusters { get; init; } = 2;
 
-    /// <summary>The largest k. It is lowered, with a warning, to the number of samples searched.</summary>
+    /// <summary>The largest k. It is lowered, with a warning, to the number of distinct samples searched.</summary>
     public int MaxClusters { get; init; } = 10;
 
     /// <summary>

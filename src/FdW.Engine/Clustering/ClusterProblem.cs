@@ -32,7 +32,21 @@ internal sealed class ClusterProblem
         team.For(d.Span.Length, Transport.Flops(centres[0].Rows, samples[0].Columns, centres[0].Columns) / 2, at =>
             d.Span[at] = Transport.SquaredDistance(samples[at % samples.Length], centres[at / samples.Length], cutoff));
 
-    public ClusterFit Fit(int k, bool isVerbose)
+    /// <summary>The largest k that is asked for and that the distinct samples allow.</summary>
+    public int MostClusters()
+    {
+        var distinct = search.CountDistinct(options.MaxClusters);
+        return distinct >= options.MinClusters ? distinct : throw MedoidSearch.TooFewDistinct(options.MinClusters, distinct);
+    }
+
+    public List<ClusterFit> FitUpTo(int most, bool isVerbose)
+    {
+        var fits = new List<ClusterFit>();
+        for (var k = options.MinClusters; k <= most; k++, team.Advance()) fits.Add(Fit(k, isVerbose));
+        return fits;
+    }
+
+    ClusterFit Fit(int k, bool isVerbose)
     {
         using var scratch = Scratch.Open();
         Mat[] centres = [.. search.Best(k, isVerbose).Select(i => searched.Factors[i].Clone())];

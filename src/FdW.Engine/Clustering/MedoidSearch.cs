@@ -36,6 +36,20 @@ internal sealed class MedoidSearch(Team team, DistanceCache distances, double[] 
         }
     }
 
+    public static NumericalFailureException TooFewDistinct(int k, int distinct) =>
+        new($"{k} clusters cannot be formed from only {distinct} distinct covariance{(distinct == 1 ? "" : "s")}. Ask for fewer, or check for duplicated samples.");
+
+    /// <summary>The number of distinct samples, counted no further than <paramref name="limit"/>.</summary>
+    public int CountDistinct(int limit)
+    {
+        using var scratch = Scratch.Open();
+        var nearest = scratch.Vector(distances.Count);
+        nearest.Fill(1);
+        var count = 0;
+        for (; count < limit && nearest.IndexOfAnyExcept(0.0) is var next and >= 0; count++) TensorPrimitives.Min(nearest, distances.To(next), nearest);
+        return count;
+    }
+
     static int Tries(int count, int k, int available, ClusterOptions options) =>
         Math.Min(available, options.Candidates > 0 ? options.Candidates : (int)Math.Round(1 + (double)count / k, MidpointRounding.ToEven));
 
@@ -77,8 +91,7 @@ internal sealed class MedoidSearch(Team team, DistanceCache distances, double[] 
         nearest.Fill(1);
         for (var j = 0; j < medoids.Length; j++)
         {
-            if (!nearest.ContainsAnyExcept(0.0))
-                throw new NumericalFailureException($"{medoids.Length} clusters cannot be formed from only {j} distinct covariance{(j == 1 ? "" : "s")}. Lower `MaxClusters`.");
+            if (!nearest.ContainsAnyExcept(0.0)) throw TooFewDistinct(medoids.Length, j);
             sampler.SampleWeighted(nearest, medoids.AsSpan(j, 1));
             distances.To(medoids[j]).CopyTo(d.Column(j));
             Nearest(d, j + 1, -1, nearest);

@@ -14,8 +14,10 @@ public static class SoftClustering
         using var team = new Team(execution);
         options = (options ?? new ClusterOptions()).Settled(curves.Labels.Count, team);
         MemoryBudget.RequireMatrix(options.Permutations, 1);
+        var problem = new ClusterProblem(team, curves, options, DrawSubset(curves.Labels.Count, options));
+        options = WithinReach(team, problem, options);
         team.Expect((options.Permutations + 1L) * (options.MaxClusters - options.MinClusters + 1) * (options.Starts + 1L));
-        var result = FitSubset(team, curves, options, DrawSubset(curves.Labels.Count, options), isVerbose: true);
+        var result = new ClusterResult(problem.FitUpTo(options.MaxClusters, isVerbose: true), problem.Covariances, ClusterProblem.Freedom(curves), null);
         return options.Permutations == 0 ? result : result with { Test = new MonteCarloResult(result.Best.Silhouette, Rerun(team, curves, options), 1) };
     }
 
@@ -27,12 +29,12 @@ public static class SoftClustering
         return subset;
     }
 
-    internal static ClusterResult FitSubset(Team team, GroupedCurves curves, ClusterOptions options, int[]? subset, bool isVerbose)
+    /// <summary>The options, with the largest k lowered to the number of distinct samples.</summary>
+    internal static ClusterOptions WithinReach(Team team, ClusterProblem problem, ClusterOptions options)
     {
-        var problem = new ClusterProblem(team, curves, options, subset);
-        var fits = new List<ClusterFit>();
-        for (var k = options.MinClusters; k <= options.MaxClusters; k++, team.Advance()) fits.Add(problem.Fit(k, isVerbose));
-        return new ClusterResult(fits, problem.Covariances, ClusterProblem.Freedom(curves), null);
+        var most = problem.MostClusters();
+        if (most < options.MaxClusters) team.Warn($"`MaxClusters` was lowered from {options.MaxClusters} to {most}, the number of distinct samples.");
+        return options with { MaxClusters = most };
     }
 
     /// <summary>The best silhouette of each rerun on shuffled curves.</summary>
@@ -43,13 +45,14 @@ public static class SoftClustering
         for (var b = 0; b < best.Length; b++)
         {
             options.Sampler!.Sample(order.Length, order, replace: false);
-            best[b] = FitSubset(team, centred.Relabelled(order), options, DrawSubset(curves.Labels.Count, options), isVerbose: false).Best.Silhouette;
+            var problem = new ClusterProblem(team, centred.Relabelled(order), options, DrawSubset(curves.Labels.Count, options));
+            best[b] = problem.FitUpTo(problem.MostClusters(), isVerbose: false).Max(fit => fit.Silhouette);
             team.Inform($"Permutation {b + 1} of {best.Length}: best silhouette {best[b]:G4}");
         }
         return best;
     }
 
-    /// <summary>Makes the draws of <see cref="FitSubset"/> on distinct samples, and nothing else.</summary>
+    /// <summary>Makes the draws of <see cref="ClusterProblem.FitUpTo"/> on distinct samples, and nothing else.</summary>
     internal static void RehearseFit(ClusterOptions options)
     {
         for (var k = options.MinClusters; k <= options.MaxClusters; k++) MedoidSearch.Rehearse(options.ReducedSamples!.Value, k, options, options.Sampler!);

@@ -107,9 +107,17 @@ public sealed class Covariance
         target.AddToDiagonal(ridge);
     }
 
+    // With FᵀF = V Λ Vᵀ, the square root is √ridge I + F V (√(Λ + ridge) + √ridge)⁻¹ Vᵀ Fᵀ, at a cost of M² × rank.
     Mat FoldRidge()
     {
         using var scratch = Scratch.Open();
-        return Factor.WithRidge(scratch, lowRank, ridge).Clone();
+        var eigen = SymmetricEigen.Of(scratch, scratch.Inner(lowRank));
+        var half = scratch.Multiply(lowRank, eigen.Basis);
+        for (var j = 0; j < half.Columns; j++)
+            Vectors.Scale(half.Column(j), 1 / Math.Sqrt(Math.Sqrt(Math.Max(eigen.Values[j], 0) + ridge) + Math.Sqrt(ridge)));
+        var root = Mat.Zeros(Dimension, Dimension);
+        Product.Outer(half, root);
+        root.AddToDiagonal(Math.Sqrt(ridge));
+        return root;
     }
 }

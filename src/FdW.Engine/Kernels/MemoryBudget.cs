@@ -8,6 +8,14 @@ internal static class MemoryBudget
     /// <summary>The machine's memory, or the container's limit if that is lower.</summary>
     public static double Total => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
+    /// <summary>Checks the work space of all threads together.</summary>
+    public static void RequireWorkSpace(long bytes)
+    {
+        if (bytes > AlwaysAllowed && bytes + GC.GetTotalMemory(forceFullCollection: false) > 0.9 * Total)
+            throw new InsufficientMemoryException(
+                $"The computation needs at least {bytes / 1e9:0.0#} GB of work space, which does not fit in memory. Use a coarser grid or fewer threads.");
+    }
+
     public static void RequireMatrix(int rows, int columns, int entryBytes = sizeof(double))
     {
         var entries = (double)rows * columns;

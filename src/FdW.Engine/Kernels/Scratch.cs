@@ -17,6 +17,7 @@ internal readonly unsafe ref struct Scratch
 
     static readonly Stack<Arena> Idle = [];
     [ThreadStatic] static Arena? current;
+    static long heldBytes;
 
     readonly Arena arena;
     readonly int chunk;
@@ -116,16 +117,22 @@ internal readonly unsafe ref struct Scratch
             if (next == chunks.Count)
             {
                 var size = Math.Max(bytes, ChunkBytes);
+                if (size > ChunkBytes) MemoryBudget.RequireWorkSpace(Volatile.Read(ref heldBytes) + size);
                 var address = NativeMemory.AlignedAlloc((nuint)size, HugePages.Size);
                 HugePages.Prefer(address, size);
                 chunks.Add(((nint)address, size));
+                Interlocked.Add(ref heldBytes, size);
             }
             (Chunk, Used) = (next, 0);
         }
 
         void FreeFrom(int first)
         {
-            for (var i = first; i < chunks.Count; i++) NativeMemory.AlignedFree((void*)chunks[i].Address);
+            for (var i = first; i < chunks.Count; i++)
+            {
+                NativeMemory.AlignedFree((void*)chunks[i].Address);
+                Interlocked.Add(ref heldBytes, -chunks[i].Size);
+            }
             chunks.RemoveRange(first, chunks.Count - first);
         }
     }

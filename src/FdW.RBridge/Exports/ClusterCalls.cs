@@ -15,8 +15,9 @@ internal static class ClusterCalls
     {
         using var team = new Team(call.Execution);
         var (options, samples) = Settled(call, team);
-        call.Return("kmax", [options.MaxClusters]);
-        if (SoftClustering.DrawSubset(samples, options) is { } subset) call.Return("subset", subset);
+        var subset = SoftClustering.DrawSubset(samples, options);
+        call.Return("kmax", [SoftClustering.WithinReach(team, new ClusterProblem(team, call.Curves(), options, subset), options).MaxClusters]);
+        if (subset is not null) call.Return("subset", subset);
     }
 
     /// <summary>Some reruns if there are permutations, else the fits for some values of k.</summary>
@@ -27,7 +28,7 @@ internal static class ClusterCalls
         {
             var options = Settled(call, team).Options;
             if (options.Permutations > 0) call.Return("trep", SoftClustering.Rerun(team, call.Curves(), options));
-            else fits = SoftClustering.FitSubset(team, call.Curves(), options, call.In.OptionalIntegers("subset"), isVerbose: true).Fits;
+            else fits = new ClusterProblem(team, call.Curves(), options, call.In.OptionalIntegers("subset")).FitUpTo(options.MaxClusters, isVerbose: true);
         }
         ReturnFits(call, fits);
     }
