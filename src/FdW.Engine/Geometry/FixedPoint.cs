@@ -3,7 +3,8 @@ namespace FdW;
 /// <summary>The barycenter iteration Γ ← T Γ T of Álvarez-Esteban et al. (2016), on factors: G ← Σ w_k L_k U_k V_kᵀ.</summary>
 internal static class FixedPoint
 {
-    const int MostPartialSums = 32, MostWarmEntries = 1 << 24;
+    const int MostPartialSums = 32, MostWarmEntries = 1 << 24, Piece = 2048;
+    const double FlopsPerPart = 3e6;
 
     /// <summary>Writes one step from <paramref name="g"/>. The weights sum to one, and may be negative.</summary>
     public static void Step(Team team, Mat[] factors, double[] weights, Mat g, Mat next, Cutoff cutoff = Cutoff.Relative, WarmAlignment?[]? warm = null) =>
@@ -64,7 +65,8 @@ internal static class FixedPoint
     {
         using var scratch = Scratch.Open();
         var entries = total.Span.Length;
-        var parts = count * flops < 2e6 ? 1 : Math.Min(count, Math.Clamp((1 << 24) / Math.Max(entries, 1), 2, MostPartialSums));
+        var most = Math.Min(count, Math.Clamp((1 << 24) / Math.Max(entries, 1), 2, MostPartialSums));
+        var parts = (int)Math.Clamp(count * flops / FlopsPerPart, 1, most);
         var partial = scratch.Matrix(entries, parts - 1);
         team.For(parts, flops * count / parts, part =>
         {
@@ -76,6 +78,10 @@ internal static class FixedPoint
                 addTerm(k, sum);
             }
         });
-        for (var part = 1; part < parts; part++) Vectors.AddScaled(total.Span, 1, partial.Column(part - 1));
+        team.For(parts == 1 ? 0 : (entries + Piece - 1) / Piece, 20.0 * Piece * parts, piece =>
+        {
+            var sum = total.Span[(piece * Piece)..Math.Min(entries, (piece + 1) * Piece)];
+            for (var part = 1; part < parts; part++) Vectors.AddScaled(sum, 1, partial.Column(part - 1)[(piece * Piece)..]);
+        });
     }
 }
