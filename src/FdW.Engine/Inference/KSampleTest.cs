@@ -73,24 +73,30 @@ public static class KSampleTest
     }
 
     // Two batches of draws are alive at a time: the calling thread draws the next while the others work on this one.
+    // They start small, so that work begins at once, and grow, because threads wait for each other at the end of each.
     static double[] Replicate(Team team, CurvePool pool, Resampler resampler, int count, int replicates)
     {
         using var scratch = Scratch.Open();
         var values = new double[replicates];
-        var batch = Math.Min(replicates, team.Threads * Math.Clamp((1 << 18) / count, 2, 64));
-        var (current, next) = (scratch.Matrix<int>(count, batch), scratch.Matrix<int>(count, batch));
-        void Draw(Block<int> orders, int left)
+        var most = Math.Min(replicates, team.Threads * Math.Clamp((1 << 18) / count, 2, 512));
+        var (current, next) = (scratch.Matrix<int>(count, most), scratch.Matrix<int>(count, most));
+        void Draw(Block<int> orders, int size)
         {
-            for (var b = 0; b < Math.Min(batch, left); b++) resampler.Draw(orders.Column(b));
+            for (var b = 0; b < size; b++) resampler.Draw(orders.Column(b));
         }
 
-        Draw(current, replicates);
-        for (var left = replicates; left > 0; left -= batch, (current, next) = (next, current))
-            team.For(Math.Min(batch, left), pool.Flops, b =>
+        var (done, batch) = (0, Math.Min(most, 8 * team.Threads));
+        Draw(current, batch);
+        while (batch > 0)
+        {
+            var following = Math.Min(Math.Min(most, 6 * batch), replicates - done - batch);
+            team.For(batch, pool.Flops, b =>
             {
-                values[replicates - left + b] = pool.Statistic(current.Column(b));
+                values[done + b] = pool.Statistic(current.Column(b));
                 team.Advance();
-            }, meanwhile: () => Draw(next, left - batch));
+            }, meanwhile: () => Draw(next, following));
+            (done, batch, current, next) = (done + batch, following, next, current);
+        }
         return values;
     }
 }

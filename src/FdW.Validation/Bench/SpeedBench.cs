@@ -8,7 +8,7 @@ namespace FdW.Validation.Bench;
 /// <summary>The <c>bench</c> command: both packages from R, on the same input. No ratio is given for results that disagree.</summary>
 internal static class SpeedBench
 {
-    private const double ProbeBudget = 0.5;
+    private const double ProbeBudget = 1;
 
     public static int Run(IEnumerable<Workload> workloads, TextWriter output)
     {
@@ -51,9 +51,10 @@ internal static class SpeedBench
             return true;
         }
 
-        var best = new[] { 1, Environment.ProcessorCount }.Distinct().Select(threads => reference with { Threads = threads })
-            .MinBy(contender => contender.Measure(workload.Probe, ProbeBudget).Timing.Seconds)!;
-        var theirs = best.Measure(workload.ShortCase ?? workload.Case);
+        var contenders = new[] { 1, Environment.ProcessorCount }.Distinct().Select(threads => reference with { Threads = threads });
+        if (workload.Probe is { } probe)
+            contenders = [contenders.MinBy(contender => contender.Measure(probe, budget: 12).Timing.Seconds)!];
+        var (best, theirs) = contenders.Select(contender => (contender, Run: contender.Measure(workload.ShortCase ?? workload.Case))).MinBy(trial => trial.Run.Timing.Seconds);
         string[] theirCells = [theirs.Timing.Time, $"{best.Threads}", workload.WorkersCase is { } spread ? WithWorkers(reference, spread) : "unused", theirs.Timing.Memory];
 
         var worst = new[] { ours, oneThread, avx2 }.OfType<Measurement>().Select(run => Agreement(workload.Case, theirs.Fields, run.Fields))
@@ -108,7 +109,7 @@ internal static class SpeedBench
     {
         try
         {
-            var trial = contender.Measure(Workload.KernelProbe, 2 * ProbeBudget);
+            var trial = contender.Measure(Workload.KernelProbe, ProbeBudget);
             return Comparison.Of(Workload.KernelProbe, trial.Fields, expected).Verdict == Verdict.Agrees ? trial.Timing : null;
         }
         catch (RException)

@@ -3,28 +3,33 @@ using FdW.Validation.Cases;
 namespace FdW.Validation.Bench;
 
 /// <summary>One row of the benchmark, with the speed-ups that it must and should reach.</summary>
-/// <param name="Probe">A shorter call of the same kind, on which the reference's thread count is chosen.</param>
-internal sealed record Workload(string Name, string Description, Case Case, Case Probe, double Floor, double Goal)
+internal sealed record Workload(string Name, string Description, Case Case, double Floor, double Goal)
 {
     private static readonly Case Distance = new("dwasserstein", "phoneme", Agreement.FullRank, ("A", 1), ("B", 2));
     private static readonly Case Barycenter = new("gaussBary", "phoneme", Agreement.FullRank, ("w", "sizes"));
 
     public static IReadOnlyList<Workload> All { get; } =
     [
-        new("distance", "`dwasserstein`, two phoneme covariances", Distance, Distance, 4, 10),
-        new("barycenter", "`gaussBary`, five phoneme covariances", Barycenter, Barycenter, 4, 15),
-        new("test", "`wassersteinTest`, all phonemes, a replicate", Test("phoneme", 100), Test("phoneme", 1), 15, 50)
+        new("distance", "`dwasserstein`, two phoneme covariances", Distance, 4, 10),
+        new("barycenter", "`gaussBary`, five phoneme covariances", Barycenter, 4, 15),
+        new("test", "`wassersteinTest`, all phonemes, a replicate", Test("phoneme", 100), 15, 50)
         {
             ShortCase = Test("phoneme", 12),
             WorkersCase = Test("phoneme", 12),
         },
-        new("test-small", "`wassersteinTest`, 200 × 16, B = 999, a replicate", Test("m16", 999), Test("m16", 49), 25, 100) { WorkersCase = Test("m16", 19) },
-        new("pca", "`tangentPCA`, the case study", Pca("phoneme-12x50"), Pca("phoneme-2x40"), 10, 30),
-        new("cluster", "`wassersteinCluster`, the case study", Cluster("phoneme-15x40", ("kmax", 8)), Cluster("phoneme-2x40", ("kmax", 2), ("nstart", 1)), 150, 1000),
+        new("test-small", "`wassersteinTest`, 200 × 16, B = 999, a replicate", Test("m16", 999), 25, 100) { WorkersCase = Test("m16", 19) },
+        new("pca", "`tangentPCA`, the case study", Pca("phoneme-12x50"), 10, 30),
+        new("cluster", "`wassersteinCluster`, the case study", Cluster("phoneme-15x40", ("kmax", 8)), 150, 1000)
+        {
+            Probe = Cluster("phoneme-2x40", ("kmax", 2), ("nstart", 1)),
+        },
     ];
 
     /// <summary>The call on which the reference's OpenBLAS kernel is chosen.</summary>
     public static Case KernelProbe => Barycenter.With("max.iter", 2);
+
+    /// <summary>A shorter call on which to choose the reference's thread count, where timing the real one twice takes too long.</summary>
+    public Case? Probe { get; init; }
 
     /// <summary>The same call with fewer replicates, where the reference would take too long over all of them.</summary>
     public Case? ShortCase { get; init; }
