@@ -102,20 +102,26 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #' round(predict(fit, iris[1:4], iris$Species, k = 3), 2)
 #' @export
 predict.fdw_cluster <- function(object, data, grp, k = NULL, ...) {
-  silhouettes <- trimmedAverageSilhouette(object, plot = FALSE)
+  fit <- fit_with(object, k)
+  curves <- as_grouped_curves(data, grp, attr(object, "argvals"))
+  centres <- as_covariances(fit$g, "g")
+  if (curves$size != centres$size) {
+    abort("`data` has %d columns, but the fit is on %d grid points.", curves$size, centres$size)
+  }
+  eta <- as_nonnegative(attr(fit$w, "eta"), "eta")
+  settings <- list(eta = eta, cutoff = cutoff_option())
+  w <- engine("memberships", c(curves$arguments, centres$arguments, settings))$w
+  with_names(w, names(curves$sizes), NULL)
+}
+
+# The fit with k clusters; by default, the one with the highest silhouette.
+fit_with <- function(clustering, k) {
+  silhouettes <- trimmedAverageSilhouette(clustering, plot = FALSE)
   at <- if (is.null(k)) which.max(silhouettes) else match(as_count(k, "k", 2), names(silhouettes))
   if (is.na(at)) {
     abort("`k` is %d, but the fit has k = %s only.", as.integer(k), toString(names(silhouettes)))
   }
-  curves <- as_grouped_curves(data, grp, attr(object, "argvals"))
-  centres <- as_covariances(object[[at]]$g, "g")
-  if (curves$size != centres$size) {
-    abort("`data` has %d columns, but the fit is on %d grid points.", curves$size, centres$size)
-  }
-  eta <- as_nonnegative(attr(object[[at]]$w, "eta"), "eta")
-  settings <- list(eta = eta, cutoff = cutoff_option())
-  w <- engine("memberships", c(curves$arguments, centres$arguments, settings))$w
-  with_names(w, names(curves$sizes), NULL)
+  clustering[[at]]
 }
 
 check_room_for_centres <- function(curves, settings, add.sigma) {

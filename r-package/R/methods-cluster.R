@@ -89,15 +89,6 @@ glance.fdw_cluster <- function(x, ...) {
   )
 }
 
-fit_with <- function(clustering, k) {
-  fits <- tidy(clustering)
-  at <- if (is.null(k)) which(fits$best) else match(as_count(k, "k", 2), fits$k)
-  if (is.na(at)) {
-    abort("`k` is %d, but the fit has k = %s only.", as.integer(k), toString(fits$k))
-  }
-  clustering[[at]]
-}
-
 cluster_heading <- function(clustering, digits = NULL) {
   best <- glance(clustering)
   test <- attr(clustering, "tasw.test")
