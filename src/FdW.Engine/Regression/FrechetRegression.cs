@@ -19,7 +19,8 @@ public sealed class FrechetRegression
     internal FrechetRegression(IReadOnlyList<Covariance> covariances, Matrix<double> covariates, RegressionOptions options)
     {
         Require.SameSize(covariances, nameof(covariances));
-        Require.Finite(Require.Dense(covariates, nameof(covariates)), nameof(covariates), 1e50);
+        x = Require.Dense(covariates, nameof(covariates)).Clone();
+        Require.Finite(x, nameof(covariates), 1e50);
         Require.That(covariates.RowCount == covariances.Count && covariates.ColumnCount > 0,
             $"`covariates` is {covariates.RowCount} x {covariates.ColumnCount}, for {covariances.Count} covariances. Give one row for each.");
         Require.Defined(options.Method, nameof(options.Method));
@@ -27,7 +28,7 @@ public sealed class FrechetRegression
             $"The local method takes one covariate, but there are {covariates.ColumnCount}. Use the global method.");
         Require.That(options.Method == RegressionMethod.Local || options.Bandwidth is null, "`Bandwidth` belongs to the local method. Drop it, or choose that method.");
         Require.That(options.Bandwidth is null or (> 0 and < double.PositiveInfinity), $"`Bandwidth` must be positive and finite, but is {options.Bandwidth}.");
-        (this.covariances, x) = ([.. covariances], Require.Dense(covariates, nameof(covariates)).Clone());
+        this.covariances = [.. covariances];
         weights = Require.Weights(options.Weights, covariances.Count, nameof(options.Weights));
 
         // Refuses covariates that are constant or collinear.
@@ -74,10 +75,11 @@ public sealed class FrechetRegression
     /// <summary>The estimate at each row of new covariates. Estimates that do not converge log a warning.</summary>
     public IReadOnlyList<Prediction> Predict(Matrix<double> covariates, Execution? execution = null)
     {
-        Require.Finite(Require.Dense(covariates, nameof(covariates)), nameof(covariates));
+        var points = Require.Dense(covariates, nameof(covariates));
+        Require.Finite(points, nameof(covariates));
         Require.That(covariates.ColumnCount == x.Columns, $"The fit has {x.Columns} covariates, but the new values have {covariates.ColumnCount} columns.");
         using var team = new Team(execution);
-        return Estimate(team, Model(team), Require.Dense(covariates, nameof(covariates)));
+        return Estimate(team, Model(team), points);
     }
 
     /// <summary>

@@ -53,10 +53,12 @@ internal sealed class SaddleIteration
             }
             if (moved > 2 * least)
             {
+                // A restart moves the slot that holds the step.
                 anderson.Restart();
                 Vectors.Combine(1, next.Span, -1, z.Span, anderson.Step.Span);
+                least = moved;
             }
-            least = moved > 2 * least ? moved : Math.Min(least, moved);
+            least = Math.Min(least, moved);
             anderson.Advance(z.Span);
         }
         return false;
