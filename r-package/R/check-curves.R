@@ -1,4 +1,5 @@
-# Checked curves and labels: `arguments` for the engine, with group sizes and grid names.
+# Checked curves and labels: `arguments` for the engine, with group sizes, grid names, and
+# `argvals` in the class that they came in.
 as_grouped_curves <- function(data, grp, argvals = NULL) {
   data <- as_double_matrix(
     data, "data", "a numeric matrix or data frame with one curve in each row",
@@ -14,12 +15,10 @@ as_grouped_curves <- function(data, grp, argvals = NULL) {
       "Drop it, or merge it with another."
     )
   }
-  if (!is.null(argvals)) {
-    argvals <- as_numbers(argvals, "argvals")
-  }
+  positions <- if (!is.null(argvals)) as_positions(argvals, "argvals")
   list(
-    arguments = list(data = data, grp = as.integer(grp), argvals = argvals),
-    sizes = sizes, grid = colnames(data), size = ncol(data)
+    arguments = list(data = data, grp = as.integer(grp), argvals = positions),
+    sizes = sizes, grid = colnames(data), size = ncol(data), argvals = without_posixlt(argvals)
   )
 }
 

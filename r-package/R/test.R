@@ -75,7 +75,7 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
     )),
     directions = with_names(result$directions, curves$grid, groups),
     lambda = result$lambda,
-    argvals = curves$arguments$argvals,
+    argvals = curves$argvals,
     statistic = stats::setNames(result$stat, c("transport", "distance")[settings$statistic + 1]),
     method = test_title(settings),
     data.name = data_name

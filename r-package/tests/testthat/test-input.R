@@ -40,6 +40,20 @@ test_that("labels of any kind give the same result", {
   expect_identical(analysed(curves$data, two == 2), analysed(curves$data, two))
 })
 
+test_that("a grid of dates or times counts as its numbers, and keeps its class", {
+  test <- function(argvals) seeded(wassersteinTest(curves$data, curves$grp, 9, argvals = argvals))
+  steps <- c(0, 1, 3)
+  for (argvals in list(
+    as.Date("2020-01-01") + steps, as.POSIXct("2020-01-01", tz = "UTC") + steps,
+    as.difftime(steps, units = "hours"), zoo::as.yearmon(2020 + steps), zoo::as.yearqtr(steps)
+  )) {
+    expect_identical(test(argvals)$argvals, argvals)
+    expect_identical(test(argvals)$trep, test(steps)$trep)
+  }
+  expect_identical(test(as.POSIXlt(.POSIXct(steps, "UTC")))$trep, test(steps)$trep)
+  expect_refused(test(letters[1:3]), "`argvals` must be a vector of numbers, dates or times")
+})
+
 test_that("covariances as people have them give the same result", {
   clean <- gaussBary(sigma)$gamma
   expect_identical(gaussBary(asplit(sigma, 3))$gamma, clean)
