@@ -60,7 +60,7 @@ internal sealed class ClusterProblem
                 if (Pull(first, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.MeanRoot(team, inner, searched.Cut, weights)).Clone();
             }
         }
-        var state = Descend(centres, d, w, isVerbose);
+        var (state, converged) = Descend(centres, d, w, isVerbose);
 
         var searchEta = state.Eta;
         if (searched != all) state = Assign(all, centres, scratch.Matrix(all.Count, k), scratch.Matrix(all.Count, k), searchEta);
@@ -76,11 +76,13 @@ internal sealed class ClusterProblem
             Eta = state.Eta,
             SearchEta = searchEta,
             Objective = state.Objective,
+            Converged = converged,
+            Cutoff = options.Cutoff,
             Silhouette = Silhouette.TrimmedAverage(state.W, state.D, all.Freedom),
         };
     }
 
-    State Descend(Mat[] centres, Mat d, Mat w, bool isVerbose)
+    (State State, bool Converged) Descend(Mat[] centres, Mat d, Mat w, bool isVerbose)
     {
         using var scratch = Scratch.Open();
         var couplings = options.Cutoff == Cutoff.Relative ? Couplings.TryCreate(team, scratch, searched.Factors, centres) : null;
@@ -97,9 +99,9 @@ internal sealed class ClusterProblem
             var previous = state.Objective;
             state = Assign(searched, centres, d, w, state.Eta, couplings);
             if (isVerbose) team.Inform($"k = {centres.Length}, step {step}: objective {state.Objective:G7}");
-            if (previous - state.Objective < options.Tolerance * previous) break;
+            if (previous - state.Objective < options.Tolerance * previous || state.Objective == previous) return (state, true);
         }
-        return state;
+        return (state, false);
     }
 
     // The weights ν_i w_ij of one centre, scaled to sum to one; null if no sample belongs to it.

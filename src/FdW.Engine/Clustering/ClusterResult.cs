@@ -38,6 +38,12 @@ public sealed record ClusterFit
     /// <summary>The trimmed average silhouette.</summary>
     public required double Silhouette { get; init; }
 
+    /// <summary>Whether the descent met its tolerance within the steps that it was allowed.</summary>
+    public bool Converged { get; init; }
+
+    /// <summary>The cut-off of the fit, which <see cref="Predict"/> uses too.</summary>
+    public Cutoff Cutoff { get; init; }
+
     /// <summary>k.</summary>
     public int Clusters => Centres.Count;
 
@@ -45,6 +51,6 @@ public sealed record ClusterFit
     public Matrix<double> Predict(GroupedCurves samples, Execution? execution = null)
     {
         using var team = new Team(execution);
-        return SoftClustering.Predict(team, samples, Centres, Eta, Cutoff.Relative).ToMatrix();
+        return SoftClustering.Predict(team, samples, Centres, Eta, Cutoff).ToMatrix();
     }
 }

@@ -25,7 +25,7 @@ public sealed record BarycenterOptions
 /// <summary>A centre of some covariances.</summary>
 /// <param name="Covariance">The last iterate.</param>
 /// <param name="Iterations">The steps taken before the one that met the tolerance.</param>
-/// <param name="Converged">Whether any step did.</param>
+/// <param name="Converged">Whether any step did, with the tolerance taken relative to the size of the covariances.</param>
 public sealed record CentreResult(Covariance Covariance, int Iterations, bool Converged);
 
 /// <summary>The Fréchet mean of covariances in the 2-Wasserstein distance.</summary>
@@ -54,8 +54,8 @@ public static class Barycenter
         var factors = space.Factors(team, covariances, ridge, options.Cutoff);
         using var scratch = Scratch.Open();
         var g = start is null ? FixedPoint.MeanRoot(team, scratch, factors, weights) : scratch.Copy(space.Project(scratch, start.L));
-        var iterations = FixedPoint.Iterate(team, factors, weights, g, space, options, ridge, countsAsProgress: true);
-        return new CentreResult(space.ToCovariance(g, ridge), iterations, iterations < options.MaxIterations);
+        var (iterations, converged) = FixedPoint.Iterate(team, factors, weights, g, space, options, ridge, countsAsProgress: true);
+        return new CentreResult(space.ToCovariance(g, ridge), iterations, converged);
     }
 
     /// <summary>Checks the input, and returns the scaled weights and the ridge in the units of the data.</summary>

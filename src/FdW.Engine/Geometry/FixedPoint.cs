@@ -28,15 +28,17 @@ internal static class FixedPoint
 
     /// <summary>
     /// Moves <paramref name="g"/> until no entry of Γ changes by the tolerance, as seen on the grid of
-    /// <paramref name="space"/>, and returns the number of steps before that last one.
+    /// <paramref name="space"/>, and returns the number of steps before that last one. In large units the tolerance
+    /// is absolute and can be out of reach, so convergence is judged relative to the largest variance of the start.
     /// </summary>
-    public static int Iterate(Team team, Mat[] factors, double[] weights, Mat g, Subspace space, BarycenterOptions options, double ridge, bool countsAsProgress)
+    public static (int Steps, bool Converged) Iterate(Team team, Mat[] factors, double[] weights, Mat g, Subspace space, BarycenterOptions options, double ridge, bool countsAsProgress)
     {
-        if (options.MaxIterations == 0) return 0;
+        if (options.MaxIterations == 0) return (0, false);
         using var scratch = Scratch.Open();
         Mat next = scratch.Matrix(g.Rows, g.Columns), gamma = scratch.Outer(g), change = scratch.Copy(gamma);
         change.AddToDiagonal(-ridge);
-        var tolerance = options.Tolerance * (options.Cutoff == Cutoff.Cran ? 1 : Math.Min(1, space.LargestOnDiagonal(change, ridge)));
+        var unit = options.Cutoff == Cutoff.Cran ? 1 : space.LargestOnDiagonal(change, ridge);
+        var tolerance = options.Tolerance * Math.Min(1, unit);
         var previous = double.PositiveInfinity;
         var warm = new WarmAlignment?[factors.Length];
         if (options.Cutoff == Cutoff.Relative && (double)g.Span.Length * factors.Length <= MostWarmEntries)
@@ -54,10 +56,10 @@ internal static class FixedPoint
             change.AddScaled(-1, gamma);
             double size = gamma.LargestMagnitude(), moved = change.LargestMagnitude();
             var isRounding = moved <= 64 * Rounding.Epsilon * size || (moved <= 1e-11 * size && moved >= previous);
-            if (isRounding || space.AllEntriesBelow(change, tolerance)) return iteration;
+            if (isRounding || space.AllEntriesBelow(change, tolerance)) return (iteration, true);
             previous = moved;
         }
-        return options.MaxIterations;
+        return (options.MaxIterations, space.AllEntriesBelow(change, (options.Tolerance > 0 ? options.Tolerance : new BarycenterOptions().Tolerance) * unit));
     }
 
     /// <summary>Adds up terms in partial sums whose bounds depend on the sizes alone, so that threads never change the order.</summary>

@@ -45,16 +45,16 @@ internal sealed class CurvePool
     public double Statistic(ReadOnlySpan<int> order)
     {
         using var scratch = Scratch.Open();
-        return Terms(scratch, Regroup(scratch, order), default).Sum();
+        return Terms(scratch, Regroup(scratch, order), default).Terms.Sum();
     }
 
     /// <summary>Each observed group's term, and the direction and variance ratio in which it differs most from the barycenter.</summary>
-    public (double[] Terms, Mat Directions, double[] Ratios) Observe()
+    public (double[] Terms, Mat Directions, double[] Ratios, bool Converged) Observe()
     {
         using var scratch = Scratch.Open();
         var groups = Regroup(scratch, [.. Enumerable.Range(0, curves.Columns)]);
         var gamma = scratch.Matrix(curves.Rows, curves.Rows);
-        var terms = Terms(scratch, groups, gamma);
+        var (terms, converged) = Terms(scratch, groups, gamma);
         var (directions, ridge) = (Mat.Zeros(space.Ambient, groups.Length), RidgeOf(groups));
         var ratios = team.Map(groups.Length, Math.Pow(2 * curves.Rows, 3), k =>
         {
@@ -69,7 +69,7 @@ internal sealed class CurvePool
             directions.ColumnRange(k, 1).AddScaled(curve.Span.Contains(curve.LargestMagnitude()) ? 1 : -1, curve);
             return eigen.Values[leading] == 0 ? 1 : Math.Max(0, 1 + eigen.Values[leading] / Math.Abs(inner.Multiply(gamma, axis).Dot(axis)));
         });
-        return (terms, directions, ratios);
+        return (terms, directions, ratios, converged);
     }
 
     Mat[] Regroup(Scratch scratch, ReadOnlySpan<int> order)
@@ -89,12 +89,12 @@ internal sealed class CurvePool
         options.Lambda == 0 ? 0 : Ridge.Of(options.Lambda, groups.Select((group, k) => weights[k] * group.SquaredNorm()).Sum(), space.Ambient);
 
     // Also writes the barycenter, unless gamma is empty.
-    double[] Terms(Scratch scratch, Mat[] groups, Mat gamma)
+    (double[] Terms, bool Converged) Terms(Scratch scratch, Mat[] groups, Mat gamma)
     {
         var ridge = RidgeOf(groups);
-        var terms = ShortTerms(groups, ridge, gamma) ?? GeneralTerms(scratch, groups, ridge, gamma);
+        var (terms, converged) = ShortTerms(groups, ridge, gamma) is { } quick ? (quick, true) : GeneralTerms(scratch, groups, ridge, gamma);
         for (var k = 0; k < terms.Length; k++) terms[k] *= members[k].Length;
-        return terms;
+        return (terms, converged);
     }
 
     double[]? ShortTerms(Mat[] groups, double ridge, Mat gamma)
@@ -112,7 +112,7 @@ internal sealed class CurvePool
         return terms;
     }
 
-    double[] GeneralTerms(Scratch scratch, Mat[] groups, double ridge, Mat gamma)
+    (double[] Terms, bool Converged) GeneralTerms(Scratch scratch, Mat[] groups, double ridge, Mat gamma)
     {
         var (whole, cut) = (new Mat[groups.Length], new Mat[groups.Length]);
         for (var k = 0; k < groups.Length; k++)
@@ -123,9 +123,9 @@ internal sealed class CurvePool
 
         // With no tolerance there is nothing to judge on the grid.
         var g = FixedPoint.MeanRoot(team, scratch, cut, weights);
-        FixedPoint.Iterate(team, cut, weights, g, options.Cutoff == Cutoff.Cran ? space : Subspace.Whole(g.Rows), barycenter, ridge, countsAsProgress: false);
+        var (_, converged) = FixedPoint.Iterate(team, cut, weights, g, options.Cutoff == Cutoff.Cran ? space : Subspace.Whole(g.Rows), barycenter, ridge, countsAsProgress: false);
         if (!gamma.IsEmpty) Product.Outer(g, gamma);
-        return team.Map(groups.Length, Flops / 5 / groups.Length, k =>
+        var terms = team.Map(groups.Length, Flops / 5 / groups.Length, k =>
         {
             if (options.Statistic == TestStatistic.Distance) return Transport.SquaredDistance(whole[k], g, options.Cutoff);
             using var inner = Scratch.Open();
@@ -133,6 +133,7 @@ internal sealed class CurvePool
             tangent.AddToDiagonal(-1.0);
             return SquaredNorm(tangent, ridge);
         });
+        return (terms, converged);
     }
 
     // Outside the span a map is zero, or the identity when there is a ridge.

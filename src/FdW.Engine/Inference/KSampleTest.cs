@@ -60,7 +60,7 @@ public static class KSampleTest
         if (options.AutomaticLambda) options = options with { Lambda = Ridge.Automatic(curves) };
         var covariances = curves.Covariances(team);
         var aligned = new CurvePool(team, curves.Centred(), covariances, curves.Members, options);
-        var (terms, directions, ratios) = aligned.Observe();
+        var (terms, directions, ratios, converged) = aligned.Observe();
         var pool = options.Align ? aligned : new CurvePool(team, curves.Pooled().Centred(), curves.Pooled().Covariances(team), curves.Members, options);
         var scale = options.Statistic == TestStatistic.Transport ? curves.Dimension : covariances.Max(covariance => covariance.Trace);
         return new TestResult(terms.Sum(), Replicate(team, pool, resampler, curves.Count, options.Replicates), scale * curves.Count)
@@ -69,6 +69,7 @@ public static class KSampleTest
             Directions = directions.ToMatrix(),
             VarianceRatios = ratios,
             Lambda = options.Lambda,
+            Converged = converged,
         };
     }
 

@@ -24,6 +24,12 @@ public record MonteCarloResult
         }
     }
 
+    /// <summary>
+    /// Whether the iterations behind the statistic converged. For the K-sample test that is the observed barycenter,
+    /// whose step limit is a part of the statistic's definition, so the p-value is valid either way.
+    /// </summary>
+    public bool Converged { get; internal init; } = true;
+
     /// <summary>The size of the terms that cancel when the statistic is zero.</summary>
     internal double Scale { get; }
 }

@@ -20,6 +20,9 @@ public sealed class PcaResult
     /// <summary>Γ, where the tangent space is.</summary>
     public Covariance Barycenter { get; }
 
+    /// <summary>Whether the barycenter converged within the steps that it was allowed.</summary>
+    public bool Converged { get; internal init; }
+
     /// <summary>The multiple of the identity that was added to each covariance.</summary>
     public double Ridge { get; }
 

@@ -42,14 +42,17 @@ public static class TangentPca
         using var scratch = Scratch.Open();
         var factors = space.Factors(team, covariances, ridge, options.Cutoff);
         var g = FixedPoint.MeanRoot(team, scratch, factors, weights);
-        FixedPoint.Iterate(team, factors, weights, g, space, mean, ridge, countsAsProgress: true);
+        var (_, converged) = FixedPoint.Iterate(team, factors, weights, g, space, mean, ridge, countsAsProgress: true);
         var root = Transport.Root(scratch, Factor.Cut(scratch, Factor.Compress(scratch, g), options.Cutoff)).Clone();
         var tangents = room is { } given && space.IsGrid && given.Columns == count ? given : Mat.Zeros(p * p, count);
         team.For(count, Transport.Flops(p, factors[0].Columns, p), k => WriteTangent(factors[k], g, root, options.Cutoff, tangents.Slice(k, p, p)));
 
         var centre = Mat.Zeros(p * p, 1);
         var scores = PrincipalAxes.Replace(team, tangents, centre, components, root);
-        return new PcaResult(space.ToCovariance(g, ridge), ridge, options.Cutoff, space, root, centre, tangents.ColumnRange(0, components), scores);
+        return new PcaResult(space.ToCovariance(g, ridge), ridge, options.Cutoff, space, root, centre, tangents.ColumnRange(0, components), scores)
+        {
+            Converged = converged,
+        };
     }
 
     /// <summary>Γ^½ (t − I), with t the map from g gᵀ to l lᵀ.</summary>

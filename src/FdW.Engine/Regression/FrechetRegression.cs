@@ -8,6 +8,9 @@ namespace FdW;
 /// </summary>
 public sealed class FrechetRegression
 {
+    // For one evenly spread covariate, this is more than the whole range beyond either end.
+    const double FarOutside = 3.000001;
+
     readonly Covariance[] covariances;
     readonly Mat x;
     readonly double[] weights;
@@ -57,6 +60,9 @@ public sealed class FrechetRegression
     /// <summary>1 − Σ w_i d²(Σ_i, fitted_i) / Σ w_i d²(Σ_i, barycenter); 0 if the covariances are all equal.</summary>
     public double RSquared { get; private set; }
 
+    /// <summary>Whether every fitted value converged, and so did the barycenter in R² and the bandwidth search.</summary>
+    public bool Converged { get; private set; }
+
     /// <summary>Fits N covariances against an N × p matrix of covariates. Estimates that do not converge log a warning.</summary>
     public static FrechetRegression Fit(
         IReadOnlyList<Covariance> covariances, Matrix<double> covariates, RegressionOptions? options = null, Execution? execution = null)
@@ -69,16 +75,19 @@ public sealed class FrechetRegression
         fit.Residuals = team.Map(covariances.Count, model.Solver.Flops / 10 / covariances.Count,
             i => Math.Sqrt(Transport.SquaredDistance(covariances[i].L, fit.Fitted[i].Covariance.L)));
         fit.RSquared = fit.Explained(fit.Residuals.Select((residual, i) => fit.weights[i] * residual * residual).Sum(), model.Variance());
+        fit.Converged = model.Failures == 0 && fit.Fitted.All(estimate => estimate.Converged);
+        WarnOfFailures(team, model, fit.choosesBandwidth ? "the bandwidth search and R-squared" : "R-squared");
         return fit;
     }
 
-    /// <summary>The estimate at each row of new covariates. Estimates that do not converge log a warning.</summary>
+    /// <summary>The estimate at each row of new covariates. Those far outside the data, or that do not converge, log a warning.</summary>
     public IReadOnlyList<Prediction> Predict(Matrix<double> covariates, Execution? execution = null)
     {
         var points = Require.Dense(covariates, nameof(covariates));
         Require.Finite(points, nameof(covariates));
         Require.That(covariates.ColumnCount == x.Columns, $"The fit has {x.Columns} covariates, but the new values have {covariates.ColumnCount} columns.");
         using var team = new Team(execution);
+        WarnOfExtrapolation(team, points);
         return Estimate(team, Model(team), points);
     }
 
@@ -107,7 +116,27 @@ public sealed class FrechetRegression
             for (var i = 0; i < used.Length; i++) x.Part(used[order[i]], 0, 1, x.Columns).CopyTo(shuffled.Part(used[i], 0, 1, x.Columns));
             replicates[b] = Statistic(shuffled);
         }
-        return new MonteCarloResult(Statistic(x), replicates, 1e6);
+        var observed = Statistic(x);
+        WarnOfFailures(team, model, "the p-value");
+        return new MonteCarloResult(observed, replicates, 1e6) { Converged = model.Failures == 0 };
+    }
+
+    static void WarnOfFailures(Team team, RegressionModel model, string result)
+    {
+        if (model.Failures == 0) return;
+        team.Warn($"The solver did not converge in {model.Failures} of the fits behind {result}, which may be inexact. " +
+            "Singular covariances make this likelier.");
+    }
+
+    void WarnOfExtrapolation(Team team, Mat points)
+    {
+        var design = new LinearWeights(x, weights);
+        var reach = Enumerable.Range(0, x.Rows).Where(i => weights[i] > 0).Max(i => design.Distance(LinearWeights.Row(x, i)));
+        double[] ratios = [.. Enumerable.Range(0, points.Rows).Select(i => design.Distance(LinearWeights.Row(points, i)) / reach)];
+        var first = Array.FindIndex(ratios, ratio => ratio > FarOutside);
+        if (first < 0) return;
+        team.Warn($"The covariates lie far outside the data at {ratios.Count(ratio => ratio > FarOutside)} of {ratios.Length} points. " +
+            $"Point {first + 1} is {ratios[first]:G3} times as far from their mean as any observation. Check its values and units.");
     }
 
     static double Best(IReadOnlyList<BandwidthScore> scores) => scores.MinBy(score => score.Error)!.Bandwidth;

@@ -55,12 +55,19 @@ internal sealed class LinearWeights
 
     public double[] At(double[] point)
     {
-        var (solved, terms) = (new double[point.Length], new double[weights.Length]);
-        for (var j = 0; j < point.Length; j++)
-        {
-            solved[j] = (point[j] - origin[j] - mean[j] - Vectors.Dot<double>(solved.AsSpan(0, j), r.Column(j))) / r[j, j];
-            Vectors.AddScaled(terms, solved[j], q.Column(j));
-        }
+        var (standardised, terms) = (Standardised(point), new double[weights.Length]);
+        for (var j = 0; j < point.Length; j++) Vectors.AddScaled(terms, standardised[j], q.Column(j));
         return [.. weights.Select((weight, i) => weight + Math.Sqrt(weight) * terms[i])];
+    }
+
+    /// <summary>The Mahalanobis distance of a point from the mean of the covariates.</summary>
+    public double Distance(double[] point) => Standardised(point).Aggregate(0.0, double.Hypot);
+
+    double[] Standardised(double[] point)
+    {
+        var solved = new double[point.Length];
+        for (var j = 0; j < point.Length; j++)
+            solved[j] = (point[j] - origin[j] - mean[j] - Vectors.Dot<double>(solved.AsSpan(0, j), r.Column(j))) / r[j, j];
+        return solved;
     }
 }

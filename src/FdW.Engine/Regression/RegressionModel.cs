@@ -9,7 +9,12 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     const double RoughTolerance = 1e-5;
     const int Bandwidths = 10, MostLeftOut = 100;
 
+    int failures;
+
     public SignedBarycenter Solver { get; } = new(team, factors, maxIterations);
+
+    /// <summary>How many of the minimisers behind <see cref="Variance"/>, the residuals and the scores were not confirmed.</summary>
+    public int Failures => failures;
 
     /// <summary>The weights at any point: those of the local method if there is a bandwidth.</summary>
     public Func<double[], double[]> WeightsAt(Mat x, double? bandwidth) =>
@@ -19,7 +24,7 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     public double Variance()
     {
         using var scratch = Scratch.Open();
-        var g = Solver.Solve(scratch, weights, Tolerance).Factor;
+        var g = Solve(scratch, weights, Tolerance);
         return Vectors.Dot<double>(weights, team.Map(factors.Length, Solver.Flops / 10 / factors.Length, k => Transport.SquaredDistance(factors[k], g)));
     }
 
@@ -57,6 +62,13 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     double Error(int observation, double[] signed, double tolerance)
     {
         using var scratch = Scratch.Open();
-        return Transport.SquaredDistance(factors[observation], Solver.Solve(scratch, signed, tolerance).Factor);
+        return Transport.SquaredDistance(factors[observation], Solve(scratch, signed, tolerance));
+    }
+
+    Mat Solve(Scratch scratch, double[] signed, double tolerance)
+    {
+        var (factor, converged) = Solver.Solve(scratch, signed, tolerance);
+        if (!converged) Interlocked.Increment(ref failures);
+        return factor;
     }
 }

@@ -39,6 +39,8 @@ internal sealed unsafe class Call
 
     public void Return(string name, double value) => Return(name, [value]);
 
+    public void Return(string name, bool flag) => Return(name, [flag ? 1 : 0]);
+
     public void Return(string name, IReadOnlyList<double> values)
     {
         var target = NewVector(name, values.Count).Span;

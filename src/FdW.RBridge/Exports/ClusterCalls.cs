@@ -61,6 +61,7 @@ internal static class ClusterCalls
             call.Return("eta", fit.Eta);
             call.Return("search.eta", fit.SearchEta);
             call.Return("obj", fit.Objective);
+            call.Return("converged", fit.Converged);
         }
     }
 

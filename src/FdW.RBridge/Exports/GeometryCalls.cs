@@ -84,5 +84,6 @@ internal static class GeometryCalls
     {
         call.Return("gamma", [result.Covariance], call.In.Flag("factors"));
         call.Return("iter", result.Iterations);
+        call.Return("converged", result.Converged);
     }
 }

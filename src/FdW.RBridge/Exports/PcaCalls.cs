@@ -21,6 +21,7 @@ internal static class PcaCalls
         call.Return("x", pca.Scores);
         call.Return("gamma", [pca.Barycenter]);
         call.Return("ridge", pca.Ridge);
+        call.Return("converged", pca.Converged);
     }
 
     public static void Scores(Call call) => call.Return("x", Stored(call).Predict(call.Covariances("sigma"), call.Execution));

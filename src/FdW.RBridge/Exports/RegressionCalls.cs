@@ -9,6 +9,7 @@ internal static class RegressionCalls
         ReturnEstimates(call, fit.Fitted);
         call.Return("residuals", fit.Residuals);
         call.Return("r.squared", fit.RSquared);
+        call.Return("all.converged", fit.Converged);
         if (fit.Bandwidth is { } bandwidth) call.Return("bandwidth", bandwidth);
         call.Return("tried", [.. fit.CrossValidation.Select(score => score.Bandwidth)]);
         call.Return("error", [.. fit.CrossValidation.Select(score => score.Error)]);

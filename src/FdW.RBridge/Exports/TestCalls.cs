@@ -32,6 +32,7 @@ internal static class TestCalls
         call.Return("p.value", result.PValue);
         call.Return("trep", result.Replicates);
         call.Return("scale", result.Scale);
+        call.Return("converged", result.Converged);
     }
 
     static TestOptions Options(Call call) => new()
