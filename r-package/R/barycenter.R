@@ -8,6 +8,7 @@
 #' @inheritParams wassersteinMap
 #' @param sigma K covariances: an M x M x K array, a list of matrices, or [groupCovariances()].
 #' @param w K weights, not negative, as a vector or a table. They are scaled to sum to one.
+#'   Names are matched with those of `sigma`, by the rule in [fdw_weighted].
 #' @param gamma The start; by default \eqn{(\sum_k w_k \Sigma_k^{1/2})^2}. No step raises its rank.
 #' @param sigma0.5 The square roots of the covariances, which are then used in their place. It saves
 #'   no time here.
@@ -26,17 +27,16 @@
 #' @export
 gaussBary <- function(sigma, w = rep(1, dim(sigma)[3]), gamma, sigma0.5, max.iter = 30, eps = 1e-8,
                       silent = max.iter == 0, lambda = 0, factors = FALSE) {
-  covariances <- as_covariances(sigma, "sigma")
+  covariances <- as_covariances(sigma, "sigma", original = TRUE)
   if (!missing(sigma0.5)) {
     covariances$arguments <- as_roots(sigma0.5, covariances)
   }
   if (!missing(gamma)) {
-    start <- as_covariance(gamma, "gamma")
-    check_same_size(covariances, start, c("sigma", "gamma"))
-    covariances$arguments <- c(covariances$arguments, start$arguments)
+    start <- as_covariance(gamma, "gamma", original = TRUE)
+    covariances$arguments <- c(covariances$arguments, as_aid(start, "gamma", covariances))
   }
   find_centre("barycenter", covariances, factors, list(
-    w = if (!missing(w)) as_weights(w, covariances$count),
+    w = if (!missing(w)) weights_for(w, covariances, original = TRUE),
     max.iter = as_count(max.iter, "max.iter", 0, unbounded = TRUE),
     eps = as_nonnegative(eps, "eps"),
     silent = as_flag(silent, "silent"),
@@ -65,7 +65,7 @@ gaussBary <- function(sigma, w = rep(1, dim(sigma)[3]), gamma, sigma0.5, max.ite
 wassersteinMedian <- function(sigma, w = NULL, max.iter = 500, eps = 1e-9, factors = FALSE) {
   covariances <- as_covariances(sigma, "sigma")
   median <- find_centre("median", covariances, factors, list(
-    w = if (!is.null(w)) as_weights(w, covariances$count),
+    w = if (!is.null(w)) weights_for(w, covariances),
     max.iter = as_count(max.iter, "max.iter", 1, unbounded = TRUE),
     eps = as_nonnegative(eps, "eps")
   ))
@@ -85,15 +85,29 @@ find_centre <- function(operation, covariances, factors, settings) {
   structure(list(gamma = gamma, iter = result$iter), class = "fdw_barycenter")
 }
 
+# The arguments of a start or of roots, lined up with the covariances. A plain matrix is in no doubt
+# here: any start will do, and roots are those of `sigma`.
+as_aid <- function(aid, name, covariances) {
+  check_same_size(covariances, aid, c("sigma", name))
+  if (aid$grid$origin == "curves" && covariances$grid$origin == "curves") {
+    common_grid(list(covariances$grid, aid$grid), c("sigma", name))
+  }
+  lined_up(aid, covariances$grid, c(name, "sigma"), original = TRUE)
+}
+
 # A square root is a factor like any other.
 as_roots <- function(sigma0.5, covariances) {
-  roots <- as_covariances(sigma0.5, "sigma0.5")
-  check_same_size(covariances, roots, c("sigma", "sigma0.5"))
+  roots <- as_covariances(sigma0.5, "sigma0.5", original = TRUE)
+  parts <- as_aid(roots, "sigma0.5", covariances)
   if (roots$count != covariances$count) {
     abort(
       "`sigma0.5` has %s for %s. Give one for each, or leave it out.",
       counted(roots$count, "root"), counted(covariances$count, "covariance")
     )
   }
-  stats::setNames(roots$arguments, rep("sigma.factor", length(roots$arguments)))
+  order <- match_names(roots$names, covariances$names, "sigma0.5", "sigma", roots$count, TRUE)
+  if (is.unsorted(order)) {
+    parts <- if (length(parts) > 1) parts[order] else list(parts[[1]][, , order, drop = FALSE])
+  }
+  stats::setNames(parts, rep("sigma.factor", length(parts)))
 }

@@ -1,20 +1,26 @@
-# Checked covariances: `arguments` for the engine, with their size, count and names.
+# Checked covariances: `arguments` for the engine, with their size, count, names and grid. Their
+# rows and columns are put in one order by name; `original` is as in match_names().
 # Symmetry and definiteness are the engine's to check, as it factors them.
-as_covariances <- function(sigma, name) {
+as_covariances <- function(sigma, name, original = FALSE) {
   is_list <- is.list(sigma) && !is.data.frame(sigma)
   if (is_list && length(sigma) == 0) {
     abort("`%s` is empty. Give at least one covariance.", name)
   }
-  parts <- if (is_list) {
-    Map(as_square, unclass(sigma), sprintf("%s[[%d]]", name, seq_along(sigma)), FALSE)
-  } else {
-    list(as_square(sigma, name, TRUE))
-  }
+  labels <- if (is_list) sprintf("%s[[%d]]", name, seq_along(sigma)) else name
+  parts <- Map(as_square, if (is_list) unclass(sigma) else list(sigma), labels, !is_list)
   sizes <- vapply(parts, nrow, 1L)
   if (any(sizes != sizes[1])) {
     other <- which(sizes != sizes[1])[1]
-    abort_sizes(sprintf("%s[[1]]", name), sizes[1], sprintf("%s[[%d]]", name, other), sizes[other])
+    abort_sizes(labels[1], sizes[1], labels[other], sizes[other])
   }
+  parts <- with_columns_as_rows(parts, labels, original)
+  grids <- lapply(parts, grid_of)
+  grid <- common_grid(grids, labels)
+  names <- lapply(grids, `[[`, "names")
+  lead <- labels[Position(function(given) identical(given, grid$names), names)]
+  parts <- for_each_naming(parts, names, reordered, function(k) {
+    match_names(names[[k]], grid$names, labels[k], lead, sizes[1], original)
+  })
   first <- parts[[1]]
   is_array <- length(dim(first)) == 3
   factors <- vapply(parts, inherits, NA, "fdw_factor")
@@ -23,13 +29,13 @@ as_covariances <- function(sigma, name) {
     size = sizes[[1]],
     count = if (is_array) dim(first)[3] else length(parts),
     names = if (is_array) dimnames(first)[[3]] else if (is_list) names(sigma),
-    grid = if (is.null(rownames(first)) && !factors[1]) colnames(first) else rownames(first),
+    grid = grid,
     factors = all(factors)
   )
 }
 
-as_covariance <- function(x, name) {
-  x <- as_covariances(x, name)
+as_covariance <- function(x, name, original = FALSE) {
+  x <- as_covariances(x, name, original)
   if (x$count != 1) {
     abort("`%s` must be one covariance, but holds %d. Pick one of them.", name, x$count)
   }
@@ -37,13 +43,69 @@ as_covariance <- function(x, name) {
 }
 
 # Two single covariances on one grid.
-as_covariance_pair <- function(first, second, names) {
-  first <- as_covariance(first, names[1])
-  second <- as_covariance(second, names[2])
+as_covariance_pair <- function(first, second, names, original = FALSE) {
+  first <- as_covariance(first, names[1], original)
+  joined(first, as_covariance(second, names[2], original), names, original)
+}
+
+# The first set of checked covariances, with the arguments of the second after its own, and both on
+# their common grid.
+joined <- function(first, second, names, original = FALSE) {
   check_same_size(first, second, names)
-  first$arguments <- c(first$arguments, second$arguments)
-  first$grid <- if (is.null(first$grid)) second$grid else first$grid
+  grid <- common_grid(list(first$grid, second$grid), names)
+  first$arguments <- c(
+    lined_up(first, grid, names, original), lined_up(second, grid, rev(names), original)
+  )
+  first$grid <- grid
   first
+}
+
+# The arguments of checked covariances, with their points in the order of those of `grid`.
+lined_up <- function(covariances, grid, names, original = FALSE) {
+  given <- covariances$grid$names
+  order <- match_names(given, grid$names, names[1], names[2], covariances$size, original)
+  if (is.unsorted(order)) lapply(covariances$arguments, reordered, order) else covariances$arguments
+}
+
+reordered <- function(x, rows, columns = rows) {
+  if (is_factor(x)) {
+    return(structure(x[rows, , drop = FALSE], grid = attr(x, "grid"), class = class(x)))
+  }
+  picked <- if (is.matrix(x)) x[rows, columns, drop = FALSE] else x[rows, columns, , drop = FALSE]
+  structure(picked, grid = attr(x, "grid", exact = TRUE))
+}
+
+# Puts the columns of each matrix in the order of its rows. read.csv() alters the names of the
+# columns but not those of the rows, which is no mismatch.
+with_columns_as_rows <- function(parts, labels, original) {
+  namings <- lapply(parts, function(x) if (!is_factor(x)) dimnames(x)[1:2])
+  move_columns <- function(x, order) reordered(x, seq_along(order), order)
+  for_each_naming(parts, namings, move_columns, function(k) {
+    rows <- namings[[k]][[1]]
+    columns <- namings[[k]][[2]]
+    if (!identical(make.names(rows), columns)) {
+      sides <- sprintf(c("colnames(%s)", "rownames(%s)"), labels[k])
+      match_names(columns, rows, sides[1], sides[2], original = original)
+    }
+  })
+}
+
+# Reorders each part by `move`. Parts with the same names share one order, and so one warning.
+for_each_naming <- function(parts, namings, move, order_of) {
+  for (k in which(!duplicated(namings))) {
+    order <- order_of(k)
+    if (is.unsorted(order)) {
+      alike <- vapply(namings, identical, NA, namings[[k]])
+      parts[alike] <- lapply(parts[alike], move, order)
+    }
+  }
+  parts
+}
+
+# One weight for each covariance, in their order.
+weights_for <- function(w, covariances, original = FALSE) {
+  weights <- as_weights(w, covariances$count)
+  weights[match_names(names(drop(w)), covariances$names, "w", "sigma", length(weights), original)]
 }
 
 check_same_size <- function(first, second, names) {
@@ -65,7 +127,9 @@ as_square <- function(x, name, may_stack) {
   }
   expected <- paste0("a square numeric matrix", if (may_stack) ", or an array or list of them")
   given <- x
-  x <- as_double_array(x, name, expected)
+  if (!(inherits(x, "fdw_weighted") && is.double(x) && is.array(x))) {
+    x <- as_double_array(x, name, expected)
+  }
   if (nrow(x) != ncol(x) || length(dim(x)) > 2 + may_stack) {
     abort(
       "`%s` must be %s, but is %s. For curves, take cov() or groupCovariances() first.",

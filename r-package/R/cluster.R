@@ -80,7 +80,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
     tasw.test = if (settings$nperm > 0) {
       list(maxTASW = result$stat, tasw0 = result$trep, p.value = result$p.value)
     },
-    argvals = curves$arguments$argvals,
+    argvals = grid_of_curves(curves)$argvals,
     class = c("fdw_cluster", "list")
   )
 }
@@ -91,7 +91,8 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #' w_j ~ exp(-\nu d^2(\Sigma, \Gamma_j) / \eta)}, with the centres and \eqn{\eta} of a fit.
 #'
 #' @param object A result of [wassersteinCluster()].
-#' @param data,grp New curves on the same grid, and their labels. The fit's `argvals` apply.
+#' @param data,grp New curves on the same grid, and their labels. The fit's `argvals` apply, and
+#'   columns are matched with those of the fit by name.
 #' @param k The number of clusters. By default, the one with the highest silhouette.
 #' @param ... Not used.
 #' @return A matrix with one row for each new sample and one column for each cluster.
@@ -107,6 +108,10 @@ predict.fdw_cluster <- function(object, data, grp, k = NULL, ...) {
   centres <- as_covariances(fit$g, "g")
   if (curves$size != centres$size) {
     abort("`data` has %d columns, but the fit is on %d grid points.", curves$size, centres$size)
+  }
+  order <- match_names(curves$grid, centres$grid$names, "data", "object", curves$size)
+  if (is.unsorted(order)) {
+    curves$arguments$data <- curves$arguments$data[, order, drop = FALSE]
   }
   eta <- as_nonnegative(attr(fit$w, "eta"), "eta")
   settings <- list(eta = eta, cutoff = cutoff_option())
@@ -139,11 +144,12 @@ check_room_for_centres <- function(curves, settings, add.sigma) {
 }
 
 cluster_fits <- function(result, curves, settings) {
+  grid <- grid_of_curves(curves)
   fit <- function(w, d, eta, search_eta, obj) {
     list(
       k = ncol(w), E = settings$E, eta = search_eta,
       w = structure(with_names(w, names(curves$sizes), NULL), eta = eta),
-      g = covariances_in(result, paste0("g", ncol(w)), curves$grid, factors = settings$factors),
+      g = covariances_in(result, paste0("g", ncol(w)), grid, factors = settings$factors),
       d = with_names(d, names(curves$sizes), NULL), obj = obj
     )
   }
@@ -151,8 +157,7 @@ cluster_fits <- function(result, curves, settings) {
 }
 
 sample_covariances <- function(curves, factors) {
-  result <- engine("covariances", curves$arguments)
-  sigma <- covariances_in(result, "sigma", curves$grid, names(curves$sizes), factors = TRUE)
+  sigma <- covariances_of(curves)
   if (factors) sigma else as.array(sigma)
 }
 

@@ -7,10 +7,12 @@
 #' @param data A numeric matrix or data frame with one curve in each row.
 #' @param grp A label for each curve. Groups are ordered as `levels(as.factor(grp))`, and each
 #'   needs at least two curves.
-#' @param argvals The increasing positions of the grid points. Column j is then multiplied by the
-#'   square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the trapezoid rule, so that results
-#'   approximate those for the covariance operator on an uneven grid. Covariances and curves in the
-#'   result are in these weighted coordinates.
+#' @param argvals The increasing positions of the grid points: numbers, dates or date-times. Column
+#'   j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the
+#'   trapezoid rule, so that results approximate those for the covariance operator on an uneven
+#'   grid. The result stores numbers in these weighted coordinates, and shows them in the data's
+#'   units: see [fdw_weighted].
+#' @param weighted With `FALSE`, covariances that have `argvals` are given in the data's units.
 #' @param x,i,j,k,drop,... The object, and the usual arguments of the methods.
 #' @return A list of class `fdw_covariances`, with one factor of class `fdw_factor` for each group,
 #'   and the groups' sizes in attribute `n`. `x[i]` picks groups; `as.array(x)`, `x[, , k]` and
@@ -22,30 +24,33 @@
 #' @export
 groupCovariances <- function(data, grp, argvals = NULL) {
   curves <- as_grouped_curves(data, grp, argvals)
-  result <- engine("covariances", curves$arguments)
-  structure(
-    covariances_in(result, "sigma", curves$grid, names(curves$sizes), factors = TRUE),
-    n = curves$sizes
-  )
+  structure(covariances_of(curves), n = curves$sizes)
 }
 
-# The covariances that the engine returned under a name, as a named array or as factors.
-covariances_in <- function(result, name, grid, names = NULL, factors = FALSE) {
+covariances_of <- function(curves) {
+  result <- engine("covariances", curves$arguments)
+  covariances_in(result, "sigma", grid_of_curves(curves), names(curves$sizes), factors = TRUE)
+}
+
+# The covariances that the engine returned under a name, on their grid, as a named array or as
+# factors. `maps` is as in on_grid().
+covariances_in <- function(result, name, grid, names = NULL, factors = FALSE, maps = FALSE) {
   if (!factors) {
-    return(with_names(result[[name]], grid, grid, names))
+    return(on_grid(with_names(result[[name]], grid$names, grid$names, names), grid, maps))
   }
   factors <- lapply(all_named(result, name), function(factor) {
-    structure(with_names(factor, grid, NULL), class = "fdw_factor")
+    on_grid(structure(with_names(factor, grid$names, NULL), class = "fdw_factor"), grid)
   })
   structure(factors, names = names, class = "fdw_covariances")
 }
 
 # The same for a single matrix.
-covariance_in <- function(result, name, grid, factors = FALSE) {
+covariance_in <- function(result, name, grid, factors = FALSE, maps = FALSE) {
   if (factors) {
     return(covariances_in(result, name, grid, factors = TRUE)[[1]])
   }
-  with_names(`dim<-`(result[[name]], dim(result[[name]])[1:2]), grid, grid)
+  single <- `dim<-`(result[[name]], dim(result[[name]])[1:2])
+  on_grid(with_names(single, grid$names, grid$names), grid, maps)
 }
 
 with_names <- function(x, ...) {
@@ -54,16 +59,25 @@ with_names <- function(x, ...) {
 
 #' @rdname groupCovariances
 #' @export
-as.array.fdw_covariances <- function(x, ...) {
+as.array.fdw_covariances <- function(x, ..., weighted = TRUE) {
+  weighted <- as_flag(weighted, "weighted")
   x <- as_covariances(x, "sigma")
   check_room_for_array(x$size, x$count, "Keep the factors: every function here takes them.")
-  covariances_in(engine("expand", x$arguments), "sigma", x$grid, x$names)
+  sigma <- covariances_in(engine("expand", x$arguments), "sigma", x$grid, x$names)
+  if (weighted) sigma else in_data_units(sigma)
 }
 
 #' @rdname groupCovariances
 #' @export
-as.matrix.fdw_factor <- function(x, ...) {
-  covariance_in(list(sigma = as.array.fdw_covariances(list(x))), "sigma", rownames(x))
+as.matrix.fdw_factor <- function(x, ..., weighted = TRUE) {
+  sigma <- without_grid(as.array.fdw_covariances(list(x)))
+  as.array(covariance_in(list(sigma = sigma), "sigma", grid_of(x)), weighted = weighted)
+}
+
+#' @rdname groupCovariances
+#' @export
+as.array.fdw_factor <- function(x, ..., weighted = TRUE) {
+  as.matrix(x, weighted = weighted)
 }
 
 #' @rdname groupCovariances

@@ -9,6 +9,9 @@
 #' Asymmetry beyond 1e-6 of the largest entry is an error. Negative eigenvalues become 0: silently
 #' down to -1e-6 of the largest, with a warning down to -0.1, and with an error below that.
 #'
+#' Rows and columns are matched by name, and covariances on different grids are refused: see
+#' [fdw_weighted].
+#'
 #' @param A,B Covariances: M x M matrices, or elements of [groupCovariances()].
 #' @param sigma K covariances: an M x M x K array, a list of matrices, or [groupCovariances()].
 #' @param squared Whether to return squared distances.
@@ -20,7 +23,7 @@
 #' wassersteinDist(groupCovariances(iris[1:4], iris$Species))
 #' @export
 dwasserstein <- function(A, B) {
-  pair <- as_covariance_pair(A, B, c("A", "B"))
+  pair <- as_covariance_pair(A, B, c("A", "B"), original = TRUE)
   engine("distance", c(pair$arguments, cutoff = cutoff_option()))$d
 }
 

@@ -33,7 +33,7 @@ wassersteinMap <- function(from, to, lambda = 0) {
   pair <- as_covariance_pair(from, to, c("from", "to"))
   check_room_for_array(pair$size, 1)
   result <- engine("map", c(pair$arguments, lambda = as_nonnegative(lambda, "lambda")))
-  covariance_in(result, "map", pair$grid)
+  covariance_in(result, "map", pair$grid, maps = TRUE)
 }
 
 #' @rdname wassersteinMap
@@ -66,9 +66,11 @@ in_tangent_space <- function(operation, x, at, from, to) {
   if (from == "v" && any(names(x$arguments) != "v")) {
     abort("`v` must hold tangent vectors, as wassersteinLog() gives, but holds factors.")
   }
-  at <- as_covariance(at, "at")
-  check_same_size(x, at, c(from, "at"))
+  x <- joined(x, as_covariance(at, "at"), c(from, "at"))
   check_room_for_array(x$size, x$count)
-  result <- engine(operation, c(x$arguments, at$arguments))
-  if (is_single) covariance_in(result, to, x$grid) else covariances_in(result, to, x$grid, x$names)
+  result <- engine(operation, x$arguments)
+  if (is_single) {
+    return(covariance_in(result, to, x$grid, maps = to == "v"))
+  }
+  covariances_in(result, to, x$grid, x$names, maps = to == "v")
 }

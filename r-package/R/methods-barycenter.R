@@ -1,12 +1,16 @@
 #' Show a barycenter or a median
 #'
 #' None of these methods prints the matrix, which is in the field `gamma`. If that is a factor, only
-#' `as.data.frame()` expands it. An image of more than 400 grid points shows 400, evenly spaced.
+#' `as.array()` and `as.data.frame()` expand it. An image of more than 400 grid points shows 400,
+#' evenly spaced. With `argvals`, variances and covariances are shown in the data's units: see
+#' [fdw_weighted].
 #'
 #' @inheritParams fdw_test
 #' @param x,object A result of [gaussBary()] or [wassersteinMedian()].
 #' @param ... For `plot()`, arguments of [image()], such as `main`, `col` and `zlim`.
-#' @return `as.data.frame()`: a row for each entry, with `row`, `column` and `covariance`. `tidy()`:
+#' @param weighted With `FALSE`, a centre that has `argvals` is given in the data's units.
+#' @return `as.array()`: the full matrix.
+#'   `as.data.frame()`: a row for each entry, with `row`, `column` and `covariance`. `tidy()`:
 #'   the `variance` at each grid `point`. `glance()`: one row, with `points`, `trace` and `iter`.
 #'   `summary()`: a list of the tables `variances`, their quantiles, and `eigenvalues`, the first
 #'   five. `print()` and `plot()`: `x`, invisibly.
@@ -32,7 +36,7 @@ summary.fdw_barycenter <- function(object, ...) {
   shares <- if (values[1] > 0) proportions(values) else values
   eigenvalues <- table_of(eigenvalue = values, share = shares, cumulative = cumsum(shares))
   tables <- list(
-    variances = list2DF(as.list(stats::quantile(variances_of(object$gamma)))),
+    variances = list2DF(as.list(stats::quantile(shown_variances(object$gamma)))),
     eigenvalues = utils::head(eigenvalues, 5)
   )
   captions <- c("Quantiles of the variance at a grid point", "Leading eigenvalues")
@@ -47,9 +51,15 @@ as.data.frame.fdw_barycenter <- function(x, row.names = NULL, optional = FALSE, 
 
 #' @rdname fdw_barycenter
 #' @export
+as.array.fdw_barycenter <- function(x, ..., weighted = TRUE) {
+  as.array(x$gamma, weighted = weighted)
+}
+
+#' @rdname fdw_barycenter
+#' @export
 tidy.fdw_barycenter <- function(x, ...) {
-  points <- names_or_numbers(rownames(x$gamma), nrow(x$gamma))
-  table_of(point = points, variance = variances_of(x$gamma))
+  points <- grid_points(grid_of(x$gamma), nrow(x$gamma))
+  table_of(point = points, variance = shown_variances(x$gamma))
 }
 
 #' @rdname fdw_barycenter
@@ -66,8 +76,8 @@ centre_heading <- function(centre, digits = NULL) {
   overall <- glance(centre)
   c(
     sprintf(
-      "%s on %s, after %s", centre_title(centre), counted(overall$points, "grid point"),
-      counted(overall$iter, "iteration")
+      "%s on %s, after %s", centre_title(centre),
+      grid_phrase(grid_of(centre$gamma), overall$points), counted(overall$iter, "iteration")
     ),
     paste("Trace:", shown(overall$trace, digits)),
     if (is_factor(centre$gamma)) {

@@ -98,7 +98,9 @@ cluster_heading <- function(clustering, digits = NULL) {
       best$samples, best$nobs, shown(best$E, digits)
     ),
     sprintf("Best k: %d, with silhouette %s", best$k, shown(best$silhouette, digits)),
-    if (!is.null(test)) {
+    if (is.null(test)) {
+      "Even noise has a best k. Set `nperm` to test whether there are clusters at all."
+    } else {
       sprintf(
         "Test for no clusters: p-value = %s, from %s",
         shown(test$p.value, digits), counted(length(test$tasw0), "permutation")

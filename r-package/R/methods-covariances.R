@@ -1,7 +1,8 @@
 #' Show covariances that are held as factors
 #'
 #' Only `as.data.frame()` expands the factors. An image of more than 400 grid points shows 400,
-#' evenly spaced.
+#' evenly spaced. With `argvals`, variances and covariances are shown in the data's units: see
+#' [fdw_weighted].
 #'
 #' @inheritParams fdw_test
 #' @param x,object A result of [groupCovariances()], or of a call with `factors = TRUE`.
@@ -38,7 +39,7 @@ print.fdw_factor <- function(x, digits = NULL, ...) {
   writeLines(c(
     sprintf(
       "A covariance on %s, held as a factor with %s",
-      counted(nrow(x), "grid point"), counted(ncol(x), "column")
+      grid_phrase(grid_of(x), nrow(x)), counted(ncol(x), "column")
     ),
     paste("Trace:", shown(sum(variances_of(x)), digits)),
     "as.matrix() gives the covariance, and unclass() the factor."
@@ -82,6 +83,6 @@ glance.fdw_covariances <- function(x, ...) {
 covariances_heading <- function(sigma) {
   sprintf(
     "%s on %s, held as factors",
-    counted(length(sigma), "covariance"), counted(nrow(sigma[[1]]), "grid point")
+    counted(length(sigma), "covariance"), grid_phrase(grid_of(sigma[[1]]), nrow(sigma[[1]]))
   )
 }

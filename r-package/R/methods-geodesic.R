@@ -7,8 +7,8 @@
 #' @inheritParams fdw_test
 #' @param x,object A result of [principalGeodesic()].
 #' @param functions The numbers of the eigenfunctions to plot. By default, the first two.
-#' @param argvals The grid that was given to [groupCovariances()], if any. The curves are then drawn
-#'   against it, without its quadrature weights.
+#' @param argvals The grid to draw the curves against, without its quadrature weights. It is needed
+#'   only for covariances that are in weighted coordinates but have lost their grid.
 #' @return `tidy()`: a row for each `t`, with the `trace`, the `largest.eigenvalue`, and
 #'   `components.95`, the number of eigenvalues that hold 95% of the trace. `summary()`: a list with
 #'   that table, `covariances`. `glance()`: one row. `as.data.frame()`: a row for each entry of each
@@ -58,8 +58,10 @@ glance.fdw_geodesic <- function(x, ...) {
 }
 
 geodesic_heading <- function(path) {
+  grid <- grid_of(path)
   sprintf(
-    "Covariances along principal component %d, as a %s array",
-    attr(path, "component"), paste(dim(path), collapse = " x ")
+    "Covariances along principal component %d, as a %s array%s",
+    attr(path, "component"), paste(dim(path), collapse = " x "),
+    if (has_argvals(grid)) paste(", on", grid_phrase(grid, nrow(path))) else ""
   )
 }

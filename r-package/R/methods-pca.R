@@ -10,10 +10,12 @@
 #' @param which `"scree"`, the plot of a `prcomp`, or `"scores"`, which is the default when `groups`
 #'   or `components` is given.
 #' @param groups A label for each covariance, which sets the colour and symbol of its point.
+#'   Names are matched with those of the covariances.
 #' @param components Those to plot: two give one panel, and more give all pairs. By default, the
 #'   first four.
 #' @param matrix What to tidy: `"scores"`, `"eigenvalues"` or `"loadings"`. The other names that
-#'   broom has for these work too, and the columns are the same as there.
+#'   broom has for these work too, and the columns are the same as there. With `argvals`,
+#'   loadings are given without the quadrature weights, at the grid points `point1` and `point2`.
 #' @param ... For `plot()`, graphical parameters, and for the scree those of [screeplot()]. `col`
 #'   and `pch` give one value for each group.
 #' @return `as.data.frame()`: a row for each covariance, with its name in `sample`, and its scores.
@@ -35,7 +37,7 @@ print.fdw_pca <- function(x, print.x = FALSE, digits = NULL, ...) {
   writeLines(c(
     sprintf(
       "Tangent PCA of %s on %s",
-      counted(nrow(x$x), "covariance"), counted(nrow(x$gamma), "grid point")
+      counted(nrow(x$x), "covariance"), grid_phrase(grid_of_pca(x), nrow(x$gamma))
     ),
     if (x$ridge > 0) paste("Ridge added to each:", shown(x$ridge, digits)),
     ""
@@ -73,10 +75,19 @@ tidy.fdw_pca <- function(x, matrix = "scores", ...) {
   }
   values <- if (kind == "row") x$x else x$rotation
   check_room(4 * length(values), "The table", "Use the field `rotation` as it is.")
-  stats::setNames(nm = c(kind, "PC", "value"), table_of(
+  table <- stats::setNames(nm = c(kind, "PC", "value"), table_of(
     rep(names_or_numbers(rownames(values), nrow(values)), each = ncol(values)),
     seq_len(ncol(values)), c(t(values))
   ))
+  grid <- grid_of_pca(x)
+  if (kind == "column" && has_argvals(grid)) loadings_on_grid(table, grid$argvals) else table
+}
+
+loadings_on_grid <- function(table, argvals) {
+  at <- arrayInd(table$column, rep(length(argvals), 2))
+  roots <- weight_roots(argvals)
+  table$value <- table$value / (roots[at[, 1]] * roots[at[, 2]])
+  cbind(table, point1 = argvals[at[, 1]], point2 = argvals[at[, 2]])
 }
 
 #' @rdname fdw_pca

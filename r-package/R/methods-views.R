@@ -5,7 +5,7 @@ is_factor <- function(covariance) {
   inherits(covariance, "fdw_factor")
 }
 
-# Calls `view` on each covariance of an array, a list or a single one.
+# Calls `view` on each covariance of an array, a list or a single one, in its stored coordinates.
 each_covariance <- function(sigma, view, ...) {
   sigma <- as_covariances(sigma, "x")
   first <- sigma$arguments[[1]]
@@ -25,6 +25,11 @@ variances_of <- function(covariance) {
 
 total_variances <- function(sigma) {
   vapply(each_covariance(sigma, variances_of), sum, 1)
+}
+
+# The variance at each grid point, in the data's units.
+shown_variances <- function(covariance, grid = grid_of(covariance)) {
+  variances_of(in_data_units(covariance, grid))
 }
 
 # All the eigenvalues that can be above zero, and the first `count` eigenvectors.
@@ -48,7 +53,9 @@ spectra_table <- function(sigma) {
   )
 }
 
-entries_at <- function(covariance, points = seq_len(nrow(covariance))) {
+# Entries in the data's units.
+entries_at <- function(covariance, grid, points = seq_len(nrow(covariance))) {
+  covariance <- in_data_units(covariance, grid)
   if (is_factor(covariance)) {
     return(tcrossprod(unclass(covariance)[points, , drop = FALSE]))
   }
@@ -63,9 +70,9 @@ entries_table <- function(sigma, by = NULL) {
     sprintf("A table of all entries on %d grid points", shape$size),
     "Use tidy() or summary() instead."
   )
-  points <- names_or_numbers(shape$grid, shape$size)
+  points <- grid_points(shape$grid, shape$size)
   do.call(table_of, c(lapply(by, rep, each = shape$size^2), list(
     row = points, column = rep(points, each = shape$size),
-    covariance = unlist(each_covariance(sigma, entries_at))
+    covariance = unlist(each_covariance(sigma, entries_at, shape$grid))
   )))
 }

@@ -9,6 +9,8 @@
 #' @param max.iter The most steps of the barycenter. Reaching it gives no warning.
 #' @return A [prcomp] object, also of class `fdw_pca`, with these further fields.
 #' * `eigenf`: for each component \eqn{\Gamma^{1/2} U}, the covariance \eqn{(I + U) \Gamma (I + U)}.
+#'   It is at distance one from the barycenter only if \eqn{I + U} is positive semi-definite, and
+#'   else nearer. [principalGeodesic()] takes steps on the scale of the data.
 #' * `gamma`: the barycenter.
 #' * `ridge`: the multiple of the identity that `lambda` added to each covariance.
 #' * `cutoff`: the value of `options(fdw.cutoff)` in the fit.
@@ -20,7 +22,7 @@
 #' summary(pca)
 #' @export
 tangentPCA <- function(sigma, max.iter = 30, lambda = 0) {
-  sigma <- as_covariances(sigma, "sigma")
+  sigma <- as_covariances(sigma, "sigma", original = TRUE)
   settings <- list(
     max.iter = as_count(max.iter, "max.iter", 0, unbounded = TRUE),
     lambda = as_nonnegative(lambda, "lambda"),
@@ -37,12 +39,12 @@ tangentPCA <- function(sigma, max.iter = 30, lambda = 0) {
 
   # In place: these are the largest results that the package makes.
   dimnames(result$rotation) <- list(NULL, labels)
-  if (!is.null(sigma$grid)) {
-    dimnames(result$eigenf) <- list(sigma$grid, sigma$grid, NULL)
+  if (!is.null(sigma$grid$names)) {
+    dimnames(result$eigenf) <- list(sigma$grid$names, sigma$grid$names, NULL)
   }
-  structure(class = c("fdw_pca", "prcomp"), list(
+  structure(class = c("fdw_pca", "prcomp"), grid = grid_mark(sigma$grid), list(
     sdev = result$sdev, rotation = result$rotation, center = result$center, scale = FALSE,
-    x = with_names(result$x, sigma$names, labels), eigenf = result$eigenf,
+    x = with_names(result$x, sigma$names, labels), eigenf = on_grid(result$eigenf, sigma$grid),
     gamma = covariance_in(result, "gamma", sigma$grid), ridge = result$ridge,
     cutoff = cutoffs[settings$cutoff + 1]
   ))
@@ -60,7 +62,8 @@ tangentPCA <- function(sigma, max.iter = 30, lambda = 0) {
 #'
 #' @param object,pca A result of [tangentPCA()].
 #' @param newdata,sigma Covariances, in any form that [tangentPCA()] takes. A matrix with
-#'   \eqn{M^2} columns holds tangent vectors in its rows, as for [prcomp()].
+#'   \eqn{M^2} columns holds tangent vectors in its rows, as for [prcomp()]. The rows and
+#'   columns of a covariance are matched with those of the fit by name.
 #' @param ... Not used.
 #' @param component The number of a component.
 #' @param t Scores on it. By default, up to two standard deviations either way.
@@ -80,10 +83,9 @@ principalGeodesic <- function(pca, component = 1, t = -2:2 * pca$sdev[component]
   scores <- as_numbers(t, "t")
   check_room_for_array(nrow(stored$gamma), 2 * length(scores), "Ask for fewer values of `t`.")
   result <- engine("pca_geodesic", c(stored, list(component = component - 1L, t = scores)))
-  structure(
-    covariances_in(result, "sigma", rownames(stored$gamma), names(t)),
-    t = scores, component = component, class = c("fdw_geodesic", "array")
-  )
+  path <- covariances_in(result, "sigma", grid_of_pca(pca), names(t))
+  classes <- union(c("fdw_geodesic", oldClass(path)), "array")
+  structure(path, t = scores, component = component, class = classes)
 }
 
 #' @rdname principalGeodesic
@@ -97,9 +99,22 @@ predict.fdw_pca <- function(object, newdata, ..., sigma) {
   }
   stored <- stored_pca(object, "object")
   sigma <- as_covariances(sigma, "sigma")
-  check_same_size(sigma, list(size = nrow(stored$gamma)), c("sigma", "object$gamma"))
-  scores <- engine("pca_scores", c(stored, sigma$arguments))$x
+  sides <- c("sigma", "object$gamma")
+  check_same_size(sigma, list(size = nrow(stored$gamma)), sides)
+  grid <- grid_of_pca(object)
+  common_grid(list(sigma$grid, grid), sides)
+  scores <- engine("pca_scores", c(stored, lined_up(sigma, grid, sides)))$x
   with_names(scores, sigma$names, colnames(stored$rotation))
+}
+
+# The fit has a mark of its own, because a barycenter without `argvals` is a plain matrix.
+grid_of_pca <- function(pca) {
+  grid <- attr(pca, "grid", exact = TRUE)
+  if (!inherits(grid, "fdw_grid")) {
+    grid <- new_grid(origin = "unmarked")
+  }
+  grid["names"] <- list(rownames(pca$gamma))
+  grid
 }
 
 is_tangent_matrix <- function(x, pca) {

@@ -5,7 +5,8 @@ plot.fdw_cluster <- function(x, which = c("silhouette", "memberships"), k = NULL
   fit <- fit_with(x, k)
   style <- list(...)
   if (identical(which, "centers")) {
-    plot_images(fit$g, paste("Centre", seq_len(fit$k)), style)
+    grid <- new_grid(as_covariances(fit$g, "x")$grid$names, attr(x, "argvals"))
+    plot_images(fit$g, paste("Centre", seq_len(fit$k)), style, grid)
   } else if ("centers" %in% which) {
     abort("`which = \"centers\"` fills a page. Ask for the other panels in a second call.")
   } else {

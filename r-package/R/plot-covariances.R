@@ -10,9 +10,10 @@ plot.fdw_barycenter <- function(x, ...) {
 plot.fdw_covariances <- function(x, which = c("images", "variances"), ...) {
   groups <- names_or_numbers(names(x), length(x))
   if (as_choice(which, "which", c("images", "variances")) == 1) {
-    variances <- do.call(cbind, each_covariance(x, variances_of))
-    rownames(variances) <- rownames(x[[1]])
-    plot_curves(variances, groups, list(...), ylab = "Variance")
+    grid <- as_covariances(x, "x")$grid
+    variances <- do.call(cbind, each_covariance(x, shown_variances, grid))
+    rownames(variances) <- grid$names
+    plot_curves(variances, groups, list(...), ylab = "Variance", argvals = grid$argvals)
     return(invisible(x))
   }
   first <- seq_len(min(length(x), 12))
@@ -27,7 +28,7 @@ plot.fdw_covariances <- function(x, which = c("images", "variances"), ...) {
 #' @export
 plot.fdw_geodesic <- function(x, functions = seq_len(min(2, nrow(x))), argvals = NULL, ...) {
   functions <- as_indices(functions, "functions", nrow(x))
-  argvals <- as_plot_grid(argvals, nrow(x))
+  argvals <- as_plot_grid(argvals, grid_of(x), nrow(x))
   t <- attr(x, "t")
   spectra <- each_covariance(x, spectrum_of, max(functions))[order(t)]
   style <- list(...)
@@ -43,13 +44,16 @@ plot.fdw_geodesic <- function(x, functions = seq_len(min(2, nrow(x))), argvals =
   invisible(x)
 }
 
-as_plot_grid <- function(argvals, size) {
+as_plot_grid <- function(argvals, grid, size) {
   if (is.null(argvals)) {
-    return(NULL)
+    return(grid$argvals)
   }
-  argvals <- as_numbers(argvals, "argvals")
-  if (length(argvals) != size || size < 2 || is.unsorted(argvals, strictly = TRUE)) {
+  positions <- as_positions(argvals, "argvals")
+  if (length(positions) != size || size < 2 || is.unsorted(positions, strictly = TRUE)) {
     abort("`argvals` must increase, with one value for each of the %d grid points.", size)
+  }
+  if (has_argvals(grid) && !is.null(grid_difference(grid, new_grid(argvals = argvals)))) {
+    abort("`argvals` is not the grid that `x` was computed on. Leave it out.")
   }
   argvals
 }
@@ -67,15 +71,20 @@ followed_eigenfunction <- function(spectra, number, size) {
 }
 
 # An image of each covariance, all on one scale.
-plot_images <- function(sigma, titles, style) {
+plot_images <- function(sigma, titles, style, grid = NULL) {
   shape <- as_covariances(sigma, "x")
+  if (!is.null(grid)) {
+    shape$grid <- grid
+  }
   points <- round(seq(1, shape$size, length.out = min(shape$size, 400)))
-  images <- each_covariance(sigma, entries_at, points)
+  images <- each_covariance(sigma, entries_at, shape$grid, points)
   limits <- do.call(range, images)
   if (limits[1] == limits[2]) {
     limits <- limits + c(-1, 1) * if (limits[1] == 0) 1 else abs(limits[1]) / 2
   }
-  edges <- seq(0.5, shape$size + 0.5, length.out = length(points) + 1)
+  edges <- cell_edges(shape, points)
+  is_even <- diff(range(diff(edges))) < 1e-9 * diff(range(edges)) / length(edges)
+  has_raster <- identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
   if ("main" %in% names(style)) {
     titles <- if (is.null(style$main)) "" else style$main
   }
@@ -85,9 +94,19 @@ plot_images <- function(sigma, titles, style) {
       style[!names(style) %in% c("main", "xaxt", "yaxt")],
       x = edges, y = edges, z = images[[k]], zlim = limits, main = titles[[k]],
       col = grDevices::hcl.colors(64, "viridis"), xlab = "", ylab = "", xaxt = "n", yaxt = "n",
-      useRaster = identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
+      useRaster = is_even && has_raster
     ))
   })
+}
+
+# Each cell of an image reaches half way to the next point.
+cell_edges <- function(shape, points) {
+  if (!has_argvals(shape$grid)) {
+    return(seq(0.5, shape$size + 0.5, length.out = length(points) + 1))
+  }
+  at <- as.double(shape$grid$argvals)[points]
+  halves <- diff(at) / 2
+  c(at[1] - halves[1], at + c(halves, halves[length(halves)]))
 }
 
 plot_image <- function(shape, style, arguments) {
@@ -99,10 +118,12 @@ plot_image <- function(shape, style, arguments) {
   ticks <- ticks[ticks >= min(breaks) & ticks <= max(breaks)]
   old <- widen_margin(4, format(ticks), 2)
   on.exit(graphics::par(old))
-  widen_margin(2, shape$grid, 1.5)
+  argvals <- shape$grid$argvals
+  widen_margin(2, if (is.null(argvals)) shape$grid$names, 1.5)
   draw(graphics::image, arguments)
-  named_axis(1, shape$size, shape$grid, style)
-  named_axis(2, shape$size, shape$grid, style)
+  for (side in 1:2) {
+    grid_axis(side, shape$size, shape$grid$names, argvals, style)
+  }
 
   # The colour key is drawn in the margin, so that the image stays one panel of any layout.
   right <- graphics::grconvertX(1, "npc", "inches") + c(0.4, 1.1, 1.3) * graphics::par("csi")

@@ -29,7 +29,8 @@ plot_scores <- function(pca, groups, components, style) {
   if (is.null(groups)) {
     style <- styled(style, col = group_colours(1), pch = 16)
   } else {
-    groups <- as_score_groups(groups, nrow(scores))
+    groups <- as_score_groups(groups, nrow(scores), rownames(scores))
+    style <- in_group_order(style, levels(groups))
     count <- nlevels(groups)
     style <- styled(style, col = group_colours(count), pch = c(16, 17, 15, 18, 1, 2, 0, 5))
     key <- lapply(style[c("col", "pch")], rep_len, count)
@@ -40,14 +41,16 @@ plot_scores <- function(pca, groups, components, style) {
   plotter(scores, key, style)
 }
 
-as_score_groups <- function(groups, count) {
+as_score_groups <- function(groups, count, samples) {
   if (NROW(groups) != count) {
     abort(
       "`groups` has %s for %s. Give one label for each.",
       counted(NROW(groups), "label"), counted(count, "covariance")
     )
   }
-  as_labels(groups, "groups", matrix(0, count))
+  given <- if (is.data.frame(groups)) rownames(as.matrix(groups)) else names(drop(groups))
+  labels <- as_labels(groups, "groups", matrix(0, count))
+  labels[match_names(given, samples, "groups", "x", count)]
 }
 
 plot_score_panel <- function(scores, key, style) {

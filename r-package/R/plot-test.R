@@ -60,6 +60,7 @@ plot_shares <- function(test, style) {
   old <- widen_margin(2, groups$group, 1.5)
   on.exit(graphics::par(old))
   count <- nrow(groups)
+  style <- in_group_order(style, groups$group)
   draw(graphics::barplot, styled(
     style,
     height = 100 * groups$share, names.arg = groups$group, horiz = TRUE, las = 1, cex.names = 0.85,
@@ -70,6 +71,7 @@ plot_shares <- function(test, style) {
 
 plot_directions <- function(test, style) {
   argvals <- test[["argvals"]]
+  style <- in_group_order(style, test$groups$group)
   labels <- sprintf("%s (x %.3g)", test$groups$group, test$groups$ratio)
   plot_curves(
     unweighted(test$directions, argvals), labels, style,

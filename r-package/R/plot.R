@@ -21,6 +21,17 @@ ordered_colours <- function(count) {
   grDevices::hcl.colors(100, "viridis")[round(seq(1, 90, length.out = count))]
 }
 
+# Colours, symbols and line types that are named after the groups go to those groups.
+in_group_order <- function(style, groups) {
+  for (name in intersect(names(style), c("col", "pch", "lty"))) {
+    given <- names(style[[name]])
+    if (length(given) >= length(groups)) {
+      style[[name]] <- style[[name]][match_names(given, as.character(groups), name, "groups")]
+    }
+  }
+  style
+}
+
 as_panels <- function(which, choices) {
   if (!is.character(which) || length(which) == 0) {
     wanted <- toString(dQuote(choices, FALSE))
@@ -74,18 +85,27 @@ draw_key <- function(labels, ...) {
   }
 }
 
-# An axis of positions 1, 2, ..., labelled by `names` if there are any.
-named_axis <- function(side, count, names, style) {
+# An axis of `argvals` if given, with dates as dates, and else of named positions.
+grid_axis <- function(side, count, names, argvals, style) {
   if (isFALSE(style[["axes"]]) || identical(style[[c("xaxt", "yaxt")[side]]], "n")) {
     return(invisible())
   }
+  settings <- style[intersect(names(style), c("las", "cex.axis", "col.axis"))]
+  if (is.null(argvals)) {
+    named_axis(side, count, names, settings)
+  } else {
+    draw(graphics::Axis, c(list(x = argvals, side = side), settings))
+  }
+}
+
+# An axis of positions 1, 2, ..., labelled by `names` if there are any.
+named_axis <- function(side, count, names, settings) {
   at <- if (count <= 12) seq_len(count) else unique(pmax(1, pretty(c(1, count))))
   at <- at[at <= count]
   labels <- if (is.null(names)) at else names[at]
   # axis() drops labels that touch, so they shrink a little first.
   room <- graphics::par("pin")[1] / length(at) / max(graphics::strwidth(labels, "inches"))
   size <- if (side == 1) max(0.6, min(1, 0.9 * room)) else 0.85
-  settings <- style[intersect(names(style), c("las", "cex.axis", "col.axis"))]
   draw(graphics::axis, styled(
     settings,
     side = side, at = at, labels = labels, las = 1, cex.axis = size, gap.axis = 0.25
@@ -94,28 +114,19 @@ named_axis <- function(side, count, names, style) {
 
 # A curve for each column, against `argvals` if given, and else against the names of the rows.
 plot_curves <- function(curves, labels, style, ..., argvals = NULL, key = NULL) {
+  style <- in_group_order(style, labels)
+  argvals <- new_grid(argvals = argvals)$argvals
   labels <- key_labels(labels)
   old <- widen_margin(4, c(labels, key), if (is.null(labels)) 0 else 2.5)
   on.exit(graphics::par(old))
   count <- nrow(curves)
   arguments <- styled(
     styled(style, ...),
-    x = if (is.null(argvals)) seq_len(count) else argvals, y = curves,
+    x = if (is.null(argvals)) seq_len(count) else as.double(argvals), y = curves,
     type = if (count <= 12) "o" else "l", pch = 16, lty = 1, lwd = 1.5,
-    col = group_colours(ncol(curves)), xlab = if (is.null(argvals)) "Grid point" else "argvals"
+    col = group_colours(ncol(curves)), xlab = axis_title(argvals)
   )
-  draw(graphics::matplot, replace(arguments, if (is.null(argvals)) "xaxt", "n"))
-  if (is.null(argvals)) {
-    named_axis(1, count, rownames(curves), style)
-  }
+  draw(graphics::matplot, replace(arguments, "xaxt", "n"))
+  grid_axis(1, count, rownames(curves), argvals, style)
   draw_key(labels, col = arguments$col, lty = arguments$lty, lwd = 2, title = key)
-}
-
-# Results with `argvals` are in coordinates weighted by the trapezoid rule; a plot shows functions.
-unweighted <- function(curves, argvals) {
-  if (is.null(argvals)) {
-    return(curves)
-  }
-  gaps <- diff(argvals)
-  curves / sqrt((c(0, gaps) + c(gaps, 0)) / 2)
 }

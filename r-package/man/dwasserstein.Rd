@@ -29,6 +29,9 @@ d^2(A, B) = tr A + tr B - 2 tr (B^(1/2) A B^(1/2))^(1/2).}
 \details{
 Asymmetry beyond 1e-6 of the largest entry is an error. Negative eigenvalues become 0: silently
 down to -1e-6 of the largest, with a warning down to -0.1, and with an error below that.
+
+Rows and columns are matched by name, and covariances on different grids are refused: see
+\link{fdw_weighted}.
 }
 \examples{
 dwasserstein(diag(c(4, 1)), diag(c(1, 9)))

@@ -5,6 +5,7 @@
 \alias{print.fdw_barycenter}
 \alias{summary.fdw_barycenter}
 \alias{as.data.frame.fdw_barycenter}
+\alias{as.array.fdw_barycenter}
 \alias{tidy.fdw_barycenter}
 \alias{glance.fdw_barycenter}
 \alias{plot.fdw_barycenter}
@@ -15,6 +16,8 @@
 \method{summary}{fdw_barycenter}(object, ...)
 
 \method{as.data.frame}{fdw_barycenter}(x, row.names = NULL, optional = FALSE, ...)
+
+\method{as.array}{fdw_barycenter}(x, ..., weighted = TRUE)
 
 \method{tidy}{fdw_barycenter}(x, ...)
 
@@ -30,8 +33,11 @@
 \item{...}{For \code{plot()}, arguments of \code{\link[=image]{image()}}, such as \code{main}, \code{col} and \code{zlim}.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
+
+\item{weighted}{With \code{FALSE}, a centre that has \code{argvals} is given in the data's units.}
 }
 \value{
+\code{as.array()}: the full matrix.
 \code{as.data.frame()}: a row for each entry, with \code{row}, \code{column} and \code{covariance}. \code{tidy()}:
 the \code{variance} at each grid \code{point}. \code{glance()}: one row, with \code{points}, \code{trace} and \code{iter}.
 \code{summary()}: a list of the tables \code{variances}, their quantiles, and \code{eigenvalues}, the first
@@ -39,7 +45,9 @@ five. \code{print()} and \code{plot()}: \code{x}, invisibly.
 }
 \description{
 None of these methods prints the matrix, which is in the field \code{gamma}. If that is a factor, only
-\code{as.data.frame()} expands it. An image of more than 400 grid points shows 400, evenly spaced.
+\code{as.array()} and \code{as.data.frame()} expand it. An image of more than 400 grid points shows 400,
+evenly spaced. With \code{argvals}, variances and covariances are shown in the data's units: see
+\link{fdw_weighted}.
 }
 \examples{
 centre <- gaussBary(groupCovariances(iris[1:4], iris$Species))

@@ -43,7 +43,8 @@ invisibly.
 }
 \description{
 Only \code{as.data.frame()} expands the factors. An image of more than 400 grid points shows 400,
-evenly spaced.
+evenly spaced. With \code{argvals}, variances and covariances are shown in the data's units: see
+\link{fdw_weighted}.
 }
 \examples{
 sigma <- groupCovariances(iris[1:4], iris$Species)

@@ -34,8 +34,8 @@ every panel.}
 
 \item{functions}{The numbers of the eigenfunctions to plot. By default, the first two.}
 
-\item{argvals}{The grid that was given to \code{\link[=groupCovariances]{groupCovariances()}}, if any. The curves are then drawn
-against it, without its quadrature weights.}
+\item{argvals}{The grid to draw the curves against, without its quadrature weights. It is needed
+only for covariances that are in weighted coordinates but have lost their grid.}
 }
 \value{
 \code{tidy()}: a row for each \code{t}, with the \code{trace}, the \code{largest.eigenvalue}, and

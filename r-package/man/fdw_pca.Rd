@@ -39,14 +39,16 @@ and \code{pch} give one value for each group.}
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{matrix}{What to tidy: \code{"scores"}, \code{"eigenvalues"} or \code{"loadings"}. The other names that
-broom has for these work too, and the columns are the same as there.}
+broom has for these work too, and the columns are the same as there. With \code{argvals},
+loadings are given without the quadrature weights, at the grid points \code{point1} and \code{point2}.}
 
 \item{main}{The title.}
 
 \item{which}{\code{"scree"}, the plot of a \code{prcomp}, or \code{"scores"}, which is the default when \code{groups}
 or \code{components} is given.}
 
-\item{groups}{A label for each covariance, which sets the colour and symbol of its point.}
+\item{groups}{A label for each covariance, which sets the colour and symbol of its point.
+Names are matched with those of the covariances.}
 
 \item{components}{Those to plot: two give one panel, and more give all pairs. By default, the
 first four.}

@@ -19,7 +19,8 @@ gaussBary(
 \arguments{
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.}
+\item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.
+Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
 
 \item{gamma}{The start; by default \eqn{(\sum_k w_k \Sigma_k^{1/2})^2}. No step raises its rank.}
 

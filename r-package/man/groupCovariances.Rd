@@ -4,14 +4,17 @@
 \alias{groupCovariances}
 \alias{as.array.fdw_covariances}
 \alias{as.matrix.fdw_factor}
+\alias{as.array.fdw_factor}
 \alias{[.fdw_covariances}
 \title{The covariances of groups of curves, held as factors}
 \usage{
 groupCovariances(data, grp, argvals = NULL)
 
-\method{as.array}{fdw_covariances}(x, ...)
+\method{as.array}{fdw_covariances}(x, ..., weighted = TRUE)
 
-\method{as.matrix}{fdw_factor}(x, ...)
+\method{as.matrix}{fdw_factor}(x, ..., weighted = TRUE)
+
+\method{as.array}{fdw_factor}(x, ..., weighted = TRUE)
 
 \method{[}{fdw_covariances}(x, i, j, k, drop = TRUE)
 }
@@ -21,12 +24,15 @@ groupCovariances(data, grp, argvals = NULL)
 \item{grp}{A label for each curve. Groups are ordered as \code{levels(as.factor(grp))}, and each
 needs at least two curves.}
 
-\item{argvals}{The increasing positions of the grid points. Column j is then multiplied by the
-square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the trapezoid rule, so that results
-approximate those for the covariance operator on an uneven grid. Covariances and curves in the
-result are in these weighted coordinates.}
+\item{argvals}{The increasing positions of the grid points: numbers, dates or date-times. Column
+j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the
+trapezoid rule, so that results approximate those for the covariance operator on an uneven
+grid. The result stores numbers in these weighted coordinates, and shows them in the data's
+units: see \link{fdw_weighted}.}
 
 \item{x, i, j, k, drop, ...}{The object, and the usual arguments of the methods.}
+
+\item{weighted}{With \code{FALSE}, covariances that have \code{argvals} are given in the data's units.}
 }
 \value{
 A list of class \code{fdw_covariances}, with one factor of class \code{fdw_factor} for each group,

@@ -17,7 +17,8 @@ principalGeodesic(pca, component = 1, t = -2:2 * pca$sdev[component])
 \item{object, pca}{A result of \code{\link[=tangentPCA]{tangentPCA()}}.}
 
 \item{newdata, sigma}{Covariances, in any form that \code{\link[=tangentPCA]{tangentPCA()}} takes. A matrix with
-\eqn{M^2} columns holds tangent vectors in its rows, as for \code{\link[=prcomp]{prcomp()}}.}
+\eqn{M^2} columns holds tangent vectors in its rows, as for \code{\link[=prcomp]{prcomp()}}. The rows and
+columns of a covariance are matched with those of the fit by name.}
 
 \item{...}{Not used.}
 }

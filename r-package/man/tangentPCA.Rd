@@ -19,6 +19,8 @@ tangentPCA(sigma, max.iter = 30, lambda = 0)
 A \link{prcomp} object, also of class \code{fdw_pca}, with these further fields.
 \itemize{
 \item \code{eigenf}: for each component \eqn{\Gamma^{1/2} U}, the covariance \eqn{(I + U) \Gamma (I + U)}.
+It is at distance one from the barycenter only if \eqn{I + U} is positive semi-definite, and
+else nearer. \code{\link[=principalGeodesic]{principalGeodesic()}} takes steps on the scale of the data.
 \item \code{gamma}: the barycenter.
 \item \code{ridge}: the multiple of the identity that \code{lambda} added to each covariance.
 \item \code{cutoff}: the value of \code{options(fdw.cutoff)} in the fit.

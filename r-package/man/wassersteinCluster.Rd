@@ -68,10 +68,11 @@ its cluster's barycenter. This matters with fewer curves in a sample than grid p
 \item{...}{Must be empty. The arguments after it need their full names, so that abbreviations in
 scripts written for fdWasserstein keep their meaning.}
 
-\item{argvals}{The increasing positions of the grid points. Column j is then multiplied by the
-square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the trapezoid rule, so that results
-approximate those for the covariance operator on an uneven grid. Covariances and curves in the
-result are in these weighted coordinates.}
+\item{argvals}{The increasing positions of the grid points: numbers, dates or date-times. Column
+j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the
+trapezoid rule, so that results approximate those for the covariance operator on an uneven
+grid. The result stores numbers in these weighted coordinates, and shows them in the data's
+units: see \link{fdw_weighted}.}
 }
 \value{
 A list of class \code{fdw_cluster}, with one element for each k: \code{k}, \code{E}, \code{eta}, the N x k

@@ -15,7 +15,8 @@ wassersteinMedian(
 \arguments{
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.}
+\item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.
+Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
 
 \item{max.iter}{The most steps. Reaching it gives a warning.}
 

@@ -29,7 +29,8 @@ covariance. Dates and logicals count as numbers. The local method takes one cova
 \item{bandwidth}{The standard deviation of the local method's kernel. By default, the best of ten
 values by leave-one-out cross-validation.}
 
-\item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.}
+\item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.
+Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
 
 \item{object}{A result of \code{wassersteinRegression()}.}
 

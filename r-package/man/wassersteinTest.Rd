@@ -54,10 +54,11 @@ scripts written for fdWasserstein keep their meaning.}
 \item{strata}{A block label for each curve, such as the subject in repeated measures. Curves are
 then resampled within their blocks only.}
 
-\item{argvals}{The increasing positions of the grid points. Column j is then multiplied by the
-square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the trapezoid rule, so that results
-approximate those for the covariance operator on an uneven grid. Covariances and curves in the
-result are in these weighted coordinates.}
+\item{argvals}{The increasing positions of the grid points: numbers, dates or date-times. Column
+j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the
+trapezoid rule, so that results approximate those for the covariance operator on an uneven
+grid. The result stores numbers in these weighted coordinates, and shows them in the data's
+units: see \link{fdw_weighted}.}
 }
 \value{
 A list of class \code{fdw_test}, which is an \code{htest}.

@@ -39,8 +39,16 @@ test_that("predict() takes covariances or tangent vectors, and undoes principalG
   expect_equal(predict(pca, t(pca$center + pca$rotation %*% t(pca$x))), pca$x)
   path <- principalGeodesic(pca, 2, c(-0.1, 0.2))
   expect_equal(unname(predict(pca, path)[, 1:3]), cbind(0, c(-0.1, 0.2), 0))
-  expect_equal(dwasserstein(pca$eigenf[, , 1], pca$gamma), 1, tolerance = 0.2)
+  root <- matrix_power(pca$gamma, 0.5)
+  expect_equal(pca$eigenf[, , 1], crossprod(root + matrix(pca$rotation[, 1], 5)))
+  expect_equal(dwasserstein(pca$eigenf[, , 1], pca$gamma), 1)
   expect_equal(dim(tangentPCA(example_covariances(rep(5, 7), points = 2))$eigenf), c(2, 2, 4))
+})
+
+test_that("eigenf is nearer than one where I + U is not positive semi-definite", {
+  pca <- tangentPCA(groupCovariances(iris[1:4], iris$Species))
+  distances <- vapply(1:2, function(k) dwasserstein(pca$eigenf[, , k], pca$gamma), 1)
+  expect_equal(round(distances, 2), c(0.31, 0.64))
 })
 
 test_that("centres as factors are the same centres, and full ones outgrow a sample's rank", {
