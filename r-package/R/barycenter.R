@@ -16,8 +16,8 @@
 #' @param eps Stop once no entry changes by `eps` times the smaller of 1 and the largest variance of
 #'   the start, or once the change is at rounding level.
 #' @param silent Whether to omit the warning when `max.iter` is reached.
-#' @return A list of class `fdw_barycenter`: `gamma`, and `iter`, the number of steps before the one
-#'   that met the tolerance.
+#' @return A list of class `fdw_barycenter`: `gamma`; `iter`, the number of steps before the one
+#'   that met the tolerance; and whether the iteration `converged`.
 #' @references The iteration is due to Alvarez-Esteban, del Barrio, Cuesta-Albertos and Matran
 #'   (2016). For covariance operators: Masarotto, V., Panaretos, V. M. and Zemel, Y. (2019).
 #'   \doi{10.1007/s13171-018-0130-1}
@@ -54,7 +54,8 @@ gaussBary <- function(sigma, w = rep(1, dim(sigma)[3]), gamma, sigma0.5, max.ite
 #' @inheritParams gaussBary
 #' @param max.iter The most steps. Reaching it gives a warning.
 #' @param eps Stop once a step is shorter than `eps` times the square root of the trace.
-#' @return A list of class `fdw_median`, which is an `fdw_barycenter`: `gamma` and `iter`.
+#' @return A list of class `fdw_median`, which is an `fdw_barycenter`: `gamma`, `iter` and
+#'   `converged`.
 #' @references The iteration is Weiszfeld's (1937), with the condition of Vardi and Zhang (2000) for
 #'   a median at an input.
 #' @examples
@@ -82,7 +83,8 @@ find_centre <- function(operation, covariances, factors, settings) {
   }
   result <- engine(operation, c(covariances$arguments, settings, factors = factors))
   gamma <- covariance_in(result, "gamma", covariances$grid, factors)
-  structure(list(gamma = gamma, iter = result$iter), class = "fdw_barycenter")
+  centre <- list(gamma = gamma, iter = result$iter, converged = result$converged == 1)
+  structure(centre, class = "fdw_barycenter")
 }
 
 # The arguments of a start or of roots, lined up with the covariances. A plain matrix is in no doubt

@@ -121,13 +121,17 @@ abort_sizes <- function(first, m, second, n) {
   )
 }
 
+is_intact <- function(x, class) {
+  inherits(x, class) && is.double(x) && length(dim(x)) > 1
+}
+
 as_square <- function(x, name, may_stack) {
-  if (inherits(x, "fdw_factor") && is.double(x) && is.matrix(x)) {
+  if (is_intact(x, "fdw_factor") && is.matrix(x)) {
     return(x)
   }
   expected <- paste0("a square numeric matrix", if (may_stack) ", or an array or list of them")
   given <- x
-  if (!(inherits(x, "fdw_weighted") && is.double(x) && is.array(x))) {
+  if (!is_intact(x, "fdw_weighted")) {
     x <- as_double_array(x, name, expected)
   }
   if (nrow(x) != ncol(x) || length(dim(x)) > 2 + may_stack) {

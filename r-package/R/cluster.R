@@ -27,9 +27,9 @@
 #'   its cluster's barycenter. This matters with fewer curves in a sample than grid points.
 #' @return A list of class `fdw_cluster`, with one element for each k: `k`, `E`, `eta`, the N x k
 #'   memberships `w` (with attribute `eta`), the M x M x k centres `g`, the N x k squared distances
-#'   `d`, and `obj`. Its attributes are `df`; `sample.covariances` with `add.sigma`; `argvals` if
-#'   given; and with `nperm`, `tasw.test`: the best silhouette `maxTASW`, that of each rerun
-#'   `tasw0`, and `p.value`.
+#'   `d`, `obj`, and whether the descent `converged` within `max.iter` steps. Its attributes are
+#'   `df`; `sample.covariances` with `add.sigma`; `argvals` if given; and with `nperm`, `tasw.test`:
+#'   the best silhouette `maxTASW`, that of each rerun `tasw0`, and `p.value`.
 #' @references Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
 #' @seealso [trimmedAverageSilhouette()], [predict.fdw_cluster()]
 #' @examples
@@ -145,15 +145,18 @@ check_room_for_centres <- function(curves, settings, add.sigma) {
 
 cluster_fits <- function(result, curves, settings) {
   grid <- grid_of_curves(curves)
-  fit <- function(w, d, eta, search_eta, obj) {
+  fit <- function(w, d, eta, search_eta, obj, converged) {
     list(
       k = ncol(w), E = settings$E, eta = search_eta,
       w = structure(with_names(w, names(curves$sizes), NULL), eta = eta),
       g = covariances_in(result, paste0("g", ncol(w)), grid, factors = settings$factors),
-      d = with_names(d, names(curves$sizes), NULL), obj = obj
+      d = with_names(d, names(curves$sizes), NULL), obj = obj, converged = converged == 1
     )
   }
-  do.call(Map, c(fit, lapply(c("w", "d", "eta", "search.eta", "obj"), all_named, result = result)))
+  fields <- lapply(c("w", "d", "eta", "search.eta", "obj"), all_named, result = result)
+  # The test for no clusters returns a `converged` of its own, after those of the fits.
+  converged <- all_named(result, "converged")[seq_along(fields[[1]])]
+  do.call(Map, c(fit, fields, list(converged)))
 }
 
 sample_covariances <- function(curves, factors) {

@@ -11,9 +11,9 @@
 #' @param weighted With `FALSE`, a centre that has `argvals` is given in the data's units.
 #' @return `as.array()`: the full matrix.
 #'   `as.data.frame()`: a row for each entry, with `row`, `column` and `covariance`. `tidy()`:
-#'   the `variance` at each grid `point`. `glance()`: one row, with `points`, `trace` and `iter`.
-#'   `summary()`: a list of the tables `variances`, their quantiles, and `eigenvalues`, the first
-#'   five. `print()` and `plot()`: `x`, invisibly.
+#'   the `variance` at each grid `point`. `glance()`: one row, with `points`, `trace`, `iter` and
+#'   `converged`. `summary()`: a list of the tables `variances`, their quantiles, and `eigenvalues`,
+#'   the first five. `print()` and `plot()`: `x`, invisibly.
 #' @examples
 #' centre <- gaussBary(groupCovariances(iris[1:4], iris$Species))
 #' summary(centre)
@@ -65,7 +65,10 @@ tidy.fdw_barycenter <- function(x, ...) {
 #' @rdname fdw_barycenter
 #' @export
 glance.fdw_barycenter <- function(x, ...) {
-  table_of(points = nrow(x$gamma), trace = sum(variances_of(x$gamma)), iter = x$iter)
+  table_of(
+    points = nrow(x$gamma), trace = sum(variances_of(x$gamma)), iter = x$iter,
+    converged = has_converged(x)
+  )
 }
 
 centre_title <- function(centre) {
@@ -79,6 +82,7 @@ centre_heading <- function(centre, digits = NULL) {
       "%s on %s, after %s", centre_title(centre),
       grid_phrase(grid_of(centre$gamma), overall$points), counted(overall$iter, "iteration")
     ),
+    if (isFALSE(overall$converged)) "The iteration did not converge. Raise `max.iter`.",
     paste("Trace:", shown(overall$trace, digits)),
     if (is_factor(centre$gamma)) {
       sprintf("$gamma is a factor with %s.", counted(ncol(centre$gamma), "column"))

@@ -12,11 +12,11 @@
 #' * `"profiles"`: the same as lines, one for each cluster, across the samples.
 #' * `"centers"`: an image of each centre, on one colour scale. It stands alone.
 #' @return `tidy()`: a row for each k, with its `silhouette`, `obj`, `eta`, and whether it is the
-#'   `best`. `glance()`: one row on the best k, with the `p.value` of the test for no clusters, or
-#'   `NA`. `as.data.frame()`: a row for each `sample`, with its size `n`, its `cluster`, its
-#'   `membership` there and `squared.distance` to that centre, and all its memberships `w1`, `w2`
-#'   and so on. `summary()`: a list of the tables `fits` and `clusters`. `print()` and `plot()`:
-#'   `x`, invisibly.
+#'   `best` and has `converged`. `glance()`: one row on the best k, with the `p.value` of the test
+#'   for no clusters, or `NA`, and whether every k `converged`. `as.data.frame()`: a row for each
+#'   `sample`, with its size `n`, its `cluster`, its `membership` there and `squared.distance` to
+#'   that centre, and all its memberships `w1`, `w2` and so on. `summary()`: a list of the tables
+#'   `fits` and `clusters`. `print()` and `plot()`: `x`, invisibly.
 #' @examples
 #' set.seed(1)
 #' fit <- wassersteinCluster(iris[1:4], paste(iris$Species, 1:3), kmax = 5, verbose = FALSE)
@@ -73,7 +73,8 @@ tidy.fdw_cluster <- function(x, ...) {
   field <- function(name) vapply(x, `[[`, 1, name)
   table_of(
     k = as.integer(names(silhouettes)), silhouette = silhouettes, obj = field("obj"),
-    eta = field("eta"), best = seq_along(silhouettes) == which.max(silhouettes)
+    eta = field("eta"), best = seq_along(silhouettes) == which.max(silhouettes),
+    converged = vapply(x, has_converged, NA)
   )
 }
 
@@ -85,19 +86,24 @@ glance.fdw_cluster <- function(x, ...) {
   table_of(
     k = best$k, silhouette = best$silhouette, obj = best$obj, E = x[[1]]$E,
     samples = length(attr(x, "df")), nobs = as.integer(sum(attr(x, "df") + 1)),
-    p.value = number_or_na(attr(x, "tasw.test")$p.value)
+    p.value = number_or_na(attr(x, "tasw.test")$p.value), converged = all(fits$converged)
   )
 }
 
 cluster_heading <- function(clustering, digits = NULL) {
   best <- glance(clustering)
   test <- attr(clustering, "tasw.test")
+  fits <- tidy(clustering)
+  unfinished <- fits$k[fits$converged %in% FALSE]
   c(
     sprintf(
       "Soft Wasserstein clustering of %d samples (%d curves), at mean entropy %s",
       best$samples, best$nobs, shown(best$E, digits)
     ),
     sprintf("Best k: %d, with silhouette %s", best$k, shown(best$silhouette, digits)),
+    if (length(unfinished) > 0) {
+      sprintf("The descent did not converge at k = %s. Raise `max.iter`.", toString(unfinished))
+    },
     if (is.null(test)) {
       "Even noise has a best k. Set `nperm` to test whether there are clusters at all."
     } else {

@@ -40,6 +40,7 @@ print.fdw_pca <- function(x, print.x = FALSE, digits = NULL, ...) {
       counted(nrow(x$x), "covariance"), grid_phrase(grid_of_pca(x), nrow(x$gamma))
     ),
     if (x$ridge > 0) paste("Ridge added to each:", shown(x$ridge, digits)),
+    if (isFALSE(has_converged(x))) "The barycenter did not converge. Raise `max.iter`.",
     ""
   ))
   variances <- component_variances(x)
@@ -95,7 +96,7 @@ loadings_on_grid <- function(table, argvals) {
 glance.fdw_pca <- function(x, ...) {
   table_of(
     nobs = nrow(x$x), points = nrow(x$gamma), components = length(x$sdev),
-    total.variance = sum(x$sdev^2), ridge = x$ridge
+    total.variance = sum(x$sdev^2), ridge = x$ridge, converged = has_converged(x)
   )
 }
 

@@ -14,6 +14,7 @@
 #' * `gamma`: the barycenter.
 #' * `ridge`: the multiple of the identity that `lambda` added to each covariance.
 #' * `cutoff`: the value of `options(fdw.cutoff)` in the fit.
+#' * `converged`: whether the barycenter converged within `max.iter` steps.
 #' @inherit wassersteinTest references
 #' @seealso [principalGeodesic()]
 #' @examples
@@ -46,7 +47,7 @@ tangentPCA <- function(sigma, max.iter = 30, lambda = 0) {
     sdev = result$sdev, rotation = result$rotation, center = result$center, scale = FALSE,
     x = with_names(result$x, sigma$names, labels), eigenf = on_grid(result$eigenf, sigma$grid),
     gamma = covariance_in(result, "gamma", sigma$grid), ridge = result$ridge,
-    cutoff = cutoffs[settings$cutoff + 1]
+    cutoff = cutoffs[settings$cutoff + 1], converged = result$converged == 1
   ))
 }
 

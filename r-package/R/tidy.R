@@ -27,6 +27,11 @@ names_or_numbers <- function(names, count) {
   if (is.null(names)) seq_len(count) else names
 }
 
+# NA for a result that was stored without the field.
+has_converged <- function(result) {
+  if (is.null(result[["converged"]])) NA else result[["converged"]]
+}
+
 number_or_na <- function(x) {
   if (is.null(x)) NA_real_ else x
 }

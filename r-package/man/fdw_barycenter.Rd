@@ -39,9 +39,9 @@
 \value{
 \code{as.array()}: the full matrix.
 \code{as.data.frame()}: a row for each entry, with \code{row}, \code{column} and \code{covariance}. \code{tidy()}:
-the \code{variance} at each grid \code{point}. \code{glance()}: one row, with \code{points}, \code{trace} and \code{iter}.
-\code{summary()}: a list of the tables \code{variances}, their quantiles, and \code{eigenvalues}, the first
-five. \code{print()} and \code{plot()}: \code{x}, invisibly.
+the \code{variance} at each grid \code{point}. \code{glance()}: one row, with \code{points}, \code{trace}, \code{iter} and
+\code{converged}. \code{summary()}: a list of the tables \code{variances}, their quantiles, and \code{eigenvalues},
+the first five. \code{print()} and \code{plot()}: \code{x}, invisibly.
 }
 \description{
 None of these methods prints the matrix, which is in the field \code{gamma}. If that is a factor, only

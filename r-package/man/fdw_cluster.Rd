@@ -44,11 +44,11 @@ every panel.}
 }
 \value{
 \code{tidy()}: a row for each k, with its \code{silhouette}, \code{obj}, \code{eta}, and whether it is the
-\code{best}. \code{glance()}: one row on the best k, with the \code{p.value} of the test for no clusters, or
-\code{NA}. \code{as.data.frame()}: a row for each \code{sample}, with its size \code{n}, its \code{cluster}, its
-\code{membership} there and \code{squared.distance} to that centre, and all its memberships \code{w1}, \code{w2}
-and so on. \code{summary()}: a list of the tables \code{fits} and \code{clusters}. \code{print()} and \code{plot()}:
-\code{x}, invisibly.
+\code{best} and has \code{converged}. \code{glance()}: one row on the best k, with the \code{p.value} of the test
+for no clusters, or \code{NA}, and whether every k \code{converged}. \code{as.data.frame()}: a row for each
+\code{sample}, with its size \code{n}, its \code{cluster}, its \code{membership} there and \code{squared.distance} to
+that centre, and all its memberships \code{w1}, \code{w2} and so on. \code{summary()}: a list of the tables
+\code{fits} and \code{clusters}. \code{print()} and \code{plot()}: \code{x}, invisibly.
 }
 \description{
 The best k is the one with the highest \code{\link[=trimmedAverageSilhouette]{trimmedAverageSilhouette()}}. A sample's cluster is the

@@ -42,8 +42,8 @@ the start, or once the change is at rounding level.}
 matrices.}
 }
 \value{
-A list of class \code{fdw_barycenter}: \code{gamma}, and \code{iter}, the number of steps before the one
-that met the tolerance.
+A list of class \code{fdw_barycenter}: \code{gamma}; \code{iter}, the number of steps before the one
+that met the tolerance; and whether the iteration \code{converged}.
 }
 \description{
 Finds the \eqn{\Gamma} that minimises \eqn{\sum_k w_k d^2(\Sigma_k, \Gamma)}. One step is

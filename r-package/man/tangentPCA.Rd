@@ -24,6 +24,7 @@ else nearer. \code{\link[=principalGeodesic]{principalGeodesic()}} takes steps o
 \item \code{gamma}: the barycenter.
 \item \code{ridge}: the multiple of the identity that \code{lambda} added to each covariance.
 \item \code{cutoff}: the value of \code{options(fdw.cutoff)} in the fit.
+\item \code{converged}: whether the barycenter converged within \code{max.iter} steps.
 }
 }
 \description{

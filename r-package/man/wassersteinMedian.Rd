@@ -26,7 +26,8 @@ Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}
 matrices.}
 }
 \value{
-A list of class \code{fdw_median}, which is an \code{fdw_barycenter}: \code{gamma} and \code{iter}.
+A list of class \code{fdw_median}, which is an \code{fdw_barycenter}: \code{gamma}, \code{iter} and
+\code{converged}.
 }
 \description{
 Finds the \eqn{\Gamma} that minimises \eqn{\sum_k w_k d(\Sigma_k, \Gamma)}. Distances are not

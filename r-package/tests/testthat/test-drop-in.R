@@ -61,7 +61,7 @@ test_that("the clustering has the reference's fields, and reports as messages", 
   curves <- example_curves(rep(12, 4), sd = c(1, 3))
   cluster <- function(...) seeded(wassersteinCluster(curves$data, curves$grp, ...))
   expect_warning(fit <- cluster(nperm = 3, verbose = FALSE), "`kmax` was lowered from 10 to 4")
-  expect_named(fit[[1]], c("k", "E", "eta", "w", "g", "d", "obj"))
+  expect_named(fit[[1]], c("k", "E", "eta", "w", "g", "d", "obj", "converged"))
   expect_identical(attr(fit, "df"), rep(11, 4))
   test <- attr(fit, "tasw.test")
   expect_equal(test$maxTASW, max(trimmedAverageSilhouette(fit, plot = FALSE)))

@@ -143,6 +143,34 @@ test_that("results on one grid point, and of zero variance, are shown with no Na
   }
 })
 
+test_that("a clustering without a test says how to get one", {
+  fit <- seeded(wassersteinCluster(iris[1:4], paste(iris$Species, 1:3), 2, 2, verbose = FALSE))
+  expect_output(print(fit), "Set `nperm` to test")
+})
+
+test_that("every iterative result says whether it converged", {
+  curves <- example_curves(rep(12, 8), sd = c(1, 1.3, 2))
+  sigma <- groupCovariances(curves$data, curves$grp)
+  fits <- list(
+    function(steps) gaussBary(sigma, max.iter = steps, silent = TRUE),
+    function(steps) suppressWarnings(wassersteinMedian(sigma, max.iter = steps)),
+    function(steps) tangentPCA(sigma, steps),
+    function(steps) {
+      seeded(wassersteinCluster(curves$data, curves$grp, 2, 3, max.iter = steps, verbose = FALSE))
+    }
+  )
+  for (fit in fits) {
+    expect_true(glance(fit(500))$converged)
+    expect_false(any(grepl("did not converge", capture.output(fit(500)))))
+    expect_false(glance(fit(1))$converged)
+    expect_output(print(fit(1)), "did not converge")
+  }
+  stored <- readRDS(test_path("released", "format-1.rds"))$results
+  for (result in stored[c("barycenter", "median", "pca", "cluster")]) {
+    expect_identical(glance(result)$converged, NA)
+  }
+})
+
 test_that("methods explain bad arguments", {
   results <- shown_results()
   expect_refused(as.data.frame(results$cluster, k = 7), "`k` is 7, but the fit has k = 2, 3 only")
