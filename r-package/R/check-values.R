@@ -46,9 +46,32 @@ as_numbers <- function(x, name) {
   if (!is.numeric(x) || length(x) == 0) {
     abort("`%s` must be a numeric vector, but is %s.", name, described(x))
   }
-  x <- as.double(x)
+  x <- plain_numbers(x)
   check_finite(x, name, "Give finite numbers.")
   x
+}
+
+# A double vector, with NA wherever the class of `x` declares a value missing.
+plain_numbers <- function(x) {
+  if (!is.object(x)) {
+    return(as.double(x))
+  }
+  replace(as.double(without_value_labels(x)), is_missing(x), NA)
+}
+
+# SPSS's codes for missing values are read here, as is.na() knows them only once haven is loaded.
+is_missing <- function(x) {
+  if (!inherits(x, "haven_labelled")) {
+    return(as.vector(is.na(x)))
+  }
+  codes <- without_value_labels(x)
+  range <- attr(x, "na_range")
+  in_range <- if (length(range) == 2) codes >= range[1] & codes <= range[2] else FALSE
+  is.na(codes) | codes %in% attr(x, "na_values") | in_range
+}
+
+without_value_labels <- function(x) {
+  if (inherits(x, "haven_labelled")) as.vector(unclass(x)) else x
 }
 
 as_weights <- function(w, count) {
@@ -93,9 +116,9 @@ as_double_array <- function(x, name, expected) {
     abort("`%s` must be %s, but is %s.", name, expected, described(x))
   }
   if (length(dim(x)) < 2) {
-    return(matrix(as.double(x), dimnames = if (!is.null(names(x))) list(names(x), NULL)))
+    return(matrix(plain_numbers(x), dimnames = if (!is.null(names(x))) list(names(x), NULL)))
   }
-  if (is.double(x) && !is.object(x)) x else array(as.double(x), dim(x), dimnames(x))
+  if (is.double(x) && !is.object(x)) x else array(plain_numbers(x), dim(x), dimnames(x))
 }
 
 frame_as_matrix <- function(x, name) {
@@ -103,9 +126,15 @@ frame_as_matrix <- function(x, name) {
   if (!all(numeric)) {
     first <- which(!numeric)[1]
     abort(
-      "Column `%s` of `%s` holds %s values, not numbers. Drop it, or convert it.",
-      names(x)[first], name, class(x[[first]])[1]
+      "Column `%s` of `%s` holds %s values, not numbers. Drop it, or convert it.%s",
+      names(x)[first], name, class(x[[first]])[1],
+      if (names(x)[first] %in% unheaded_names) " read.csv(row.names = 1) reads row names." else ""
     )
+  }
+  classed <- vapply(x, function(column) is.object(column) && is.null(dim(column)), NA)
+  if (any(classed)) {
+    x <- as.data.frame(x)
+    x[classed] <- lapply(x[classed], plain_numbers)
   }
   x <- as.matrix(x)
   storage.mode(x) <- "double"

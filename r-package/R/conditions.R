@@ -2,8 +2,8 @@ abort <- function(format, ...) {
   stop(errorCondition(sprintf(format, ...), class = "fdw_error", call = user_call()))
 }
 
-warn <- function(text) {
-  warning(warningCondition(text, class = "fdw_warning", call = user_call()))
+warn <- function(text, class = NULL) {
+  warning(warningCondition(text, class = c(class, "fdw_warning"), call = user_call()))
 }
 
 # The innermost call of one of our public functions or methods, without its arguments, which can

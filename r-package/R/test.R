@@ -26,6 +26,15 @@
 #'   scripts written for fdWasserstein keep their meaning.
 #' @param strata A block label for each curve, such as the subject in repeated measures. Curves are
 #'   then resampled within their blocks only.
+#' @section Input that is probably a mistake:
+#' Every function that takes curves warns, and goes on, if a column of `data` looks like a row
+#' counter, an identifier or the time column of a long table, and if labels are empty or differ only
+#' in case or spaces. These warnings have the class `fdw_input_warning`.
+#'
+#' Labels with names are matched to the row names of `data`, with a warning if that changes their
+#' order. Use [unname()] to go by position, as when shuffling labels with [sample()]. Repeated names
+#' and mere row numbers are not matched. Labelled codes from haven are shown by their labels, and
+#' codes that are declared missing count as missing.
 #' @return A list of class `fdw_test`, which is an `htest`.
 #' * `stat`, `p.value`, `trep`: the statistic, its p-value and the B replicates.
 #' * `groups`: a data frame with each `group`, its size `n`, its `contribution` to the statistic,
@@ -86,7 +95,7 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
 #'
 #' Runs [wassersteinTest()] on the curves of each pair of groups, in the order (1, 2), (1, 3), ...,
 #' (2, 3), ..., and adjusts the p-values for their number. With m pairs, Holm's method cannot give
-#' less than m / (B + 1).
+#' less than m / (B + 1). It warns if `B` is too small for any adjusted p-value to reach 0.05.
 #'
 #' @inheritParams wassersteinTest
 #' @param ... Other arguments of [wassersteinTest()].
@@ -113,20 +122,52 @@ pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.meth
   groups <- names(curves$sizes)
   count <- length(groups) - 1
   stat <- p <- matrix(NA_real_, count, count, dimnames = list(groups[-1], groups[-count - 1]))
+  once <- each_warning_once()
   for (first in seq_len(count)) {
     for (second in first:count) {
       rows <- labels %in% c(first, second + 1)
       pair <- values[rows, , drop = FALSE]
-      test <- wassersteinTest(pair, labels[rows], ..., strata = strata[rows])
+      test <- withCallingHandlers(
+        wassersteinTest(pair, labels[rows], ..., strata = strata[rows]),
+        fdw_warning = once
+      )
       stat[second, first] <- test$stat
       p[second, first] <- test$p.value
     }
   }
+  check_enough_replicates(length(test$trep), sum(!is.na(p)), method)
   structure(class = c("fdw_pairwise", "pairwise.htest"), list(
     method = test$method, data.name = data_name,
     p.value = replace(p, !is.na(p), stats::p.adjust(p[!is.na(p)], method)),
     p.adjust.method = method, p.unadjusted = p, stat = stat
   ))
+}
+
+# A handler for the tests of the pairs. Their input has been checked as a whole.
+each_warning_once <- function() {
+  seen <- character()
+  function(warning) {
+    if (inherits(warning, "fdw_input_warning") || conditionMessage(warning) %in% seen) {
+      invokeRestart("muffleWarning")
+    }
+    seen <<- c(seen, conditionMessage(warning))
+  }
+}
+
+# The best case is that no replicate reaches the statistic in any pair.
+check_enough_replicates <- function(B, pairs, method, level = 0.05) {
+  least <- function(B) min(stats::p.adjust(rep(1 / (B + 1), pairs), method))
+  if (least(B) > level) {
+    # Adjusted values are proportional to the raw ones until they are cut off at 1.
+    large <- 1e12
+    enough <- round(least(large) * (large + 1) / level) - 1
+    warn_of_mistake(
+      "With `B` = %d and %s, no p-value adjusted by \"%s\" can be below %s, %s Use `B` = %.0f %s",
+      B, counted(pairs, "pair"), method, shown(least(B), 3),
+      sprintf("so no pair can differ at level %s.", level), enough + (least(enough) > level),
+      "at the very least."
+    )
+  }
 }
 
 # NULL asks the engine to choose.

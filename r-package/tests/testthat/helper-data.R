@@ -25,13 +25,17 @@ matrix_power <- function(x, power) {
   vectors %*% (parts$values[kept]^power * t(vectors))
 }
 
-# The objects in one of the real data files. CI must have them.
+# The objects in one of the real data files, or the one object of an .rds file. CI must have them.
 outside_data <- function(name) {
-  file <- file.path(Sys.getenv("FDW_DATA"), paste0(name, ".rda"))
-  if (!file.exists(file)) {
-    reason <- sprintf("needs %s.rda in the folder named by FDW_DATA", name)
+  files <- file.path(Sys.getenv("FDW_DATA"), paste0(name, c(".rda", ".RData", ".rds")))
+  file <- Find(file.exists, files)
+  if (is.null(file)) {
+    reason <- sprintf("needs %s.rda, .RData or .rds in the folder named by FDW_DATA", name)
     if (identical(Sys.getenv("CI"), "true") && nzchar(Sys.getenv("FDW_GOLDEN"))) stop(reason)
     testthat::skip(reason)
+  }
+  if (endsWith(file, ".rds")) {
+    return(readRDS(file))
   }
   objects <- new.env()
   load(file, objects)
