@@ -21,3 +21,74 @@ as_positions <- function(x, name) {
   }
   as_numbers(x, name)
 }
+
+# Times as numbers on the scale of `like`, which is a covariate of a fit. Plain numbers, on either
+# side, are taken to be on that scale already.
+on_scale_of <- function(x, like, label) {
+  if (is_time(x) && inherits(x, "difftime") != inherits(like, "difftime")) {
+    abort(
+      "%s is of class %s, but the fit's is %s. Give it in the form that the fit had.",
+      label, class(x)[1], class(like)[1]
+    )
+  }
+  if (!is_time(x) || !is_time(like) || (is_in_years(x) && is_in_years(like))) {
+    return(as.double(unclass(x)))
+  }
+  if (inherits(like, "difftime")) {
+    return(as.double(x, units = units(like)))
+  }
+  if (inherits(x, "POSIXct") && inherits(like, "POSIXct")) {
+    return(as.double(x))
+  }
+  from_days(in_days(x), like)
+}
+
+is_in_years <- function(x) {
+  inherits(x, c("yearmon", "yearqtr"))
+}
+
+# Days since 1970 by the calendar: a date-time by its own clock, and a month by its first day.
+in_days <- function(x) {
+  if (is_in_years(x)) {
+    return(month_start(round(12 * as.double(unclass(x)))))
+  }
+  if (inherits(x, "Date")) {
+    return(as.double(x))
+  }
+  clock <- as.POSIXlt(x, tz = zone_of(x))
+  as.double(as.Date(clock)) + (clock$hour + (clock$min + clock$sec / 60) / 60) / 24
+}
+
+from_days <- function(days, like) {
+  if (inherits(like, "Date")) {
+    return(days)
+  }
+  clock <- as.POSIXlt(.POSIXct(86400 * days, "UTC"))
+  if (is_in_years(like)) {
+    month <- 12 * (clock$year + 1900) + clock$mon
+    start <- month_start(month)
+    return((month + (days - start) / (month_start(month + 1) - start)) / 12)
+  }
+  as.double(ISOdatetime(
+    clock$year + 1900, clock$mon + 1, clock$mday, clock$hour, clock$min, clock$sec, zone_of(like)
+  ))
+}
+
+# `month` counts from January of the year 0.
+month_start <- function(month) {
+  as.double(as.Date(ISOdate(month %/% 12, month %% 12 + 1, 1)))
+}
+
+# as.POSIXct() turns a date into midnight in UTC, and names no time zone.
+zone_of <- function(x) {
+  zone <- c(attr(x, "tzone"), "")[1]
+  if (zone == "" && all(as.double(x) %% 86400 == 0)) "UTC" else zone
+}
+
+# The unit of a time's numbers, or NULL for anything else.
+time_unit <- function(x) {
+  if (inherits(x, "difftime")) {
+    return(units(x))
+  }
+  if (inherits(x, "Date")) "days" else if (is_in_years(x)) "years" else if (is_time(x)) "secs"
+}

@@ -47,8 +47,8 @@ as.data.frame.fdw_regression <- function(x, row.names = NULL, optional = FALSE, 
     sample = names_or_numbers(names(x$residuals), nrow(x$x)), trace = total_variances(x$sigma),
     fitted.trace = total_variances(x$fitted), residual = x$residuals, converged = x$converged
   )
-  names <- make.unique(c(names(samples), covariate_names(x)))[-seq_along(samples)]
-  covariates <- matrix(x$x, nrow(x$x), dimnames = list(NULL, names))
+  covariates <- covariate_table(x)
+  names(covariates) <- make.unique(c(names(samples), names(covariates)))[-seq_along(samples)]
   with_row_names(cbind(samples[1], covariates, samples[-1]), row.names)
 }
 
@@ -63,27 +63,22 @@ tidy.fdw_regression <- function(x, ...) {
 glance.fdw_regression <- function(x, ...) {
   table_of(
     r.squared = x$r.squared, method = x$method, bandwidth = number_or_na(x[["bandwidth"]]),
-    covariates = ncol(x$x), nobs = nrow(x$x), converged = all(x$converged)
+    covariates = length(covariate_table(x)), nobs = nrow(x$x), converged = all(x$converged)
   )
 }
 
-covariate_names <- function(fit) {
-  count <- ncol(fit$x)
-  numbered <- if (count == 1) "x" else paste0("x", seq_len(count))
-  given <- colnames(fit$x)
-  if (is.null(given)) numbered else ifelse(nzchar(given), given, numbered)
-}
-
 regression_heading <- function(fit, digits = NULL) {
+  covariates <- covariate_table(fit)
+  unit <- time_unit(covariates[[1]])
   c(
     sprintf(
       "%s Wasserstein regression of %s on %s",
       if (fit$method == "local") "Local linear" else "Global", counted(nrow(fit$x), "covariance"),
-      toString(covariate_names(fit), width = 40)
+      toString(names(covariates), width = 40)
     ),
     if (fit$method == "local") {
       paste0(
-        "Bandwidth: ", shown(fit$bandwidth, digits),
+        "Bandwidth: ", shown(fit$bandwidth, digits), if (!is.null(unit)) paste0(" ", unit),
         if (!is.null(fit[["cv"]])) ", by cross-validation"
       )
     },

@@ -12,14 +12,23 @@
 #' optimality gap of 1e-6 of the total variance or better. If the solver confirms neither, which is
 #' likelier for singular covariances and far from the data, it warns and `converged` is `FALSE`.
 #'
+#' If the covariances have names, the names or row names of `x` and `w` are matched to them. The
+#' rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in
+#' any order, are taken for row numbers and are not matched.
+#'
 #' @inheritParams gaussBary
-#' @param x The covariates: a numeric vector, or a matrix or data frame with a row for each
-#'   covariance. Dates and logicals count as numbers. The local method takes one covariate.
+#' @param x The covariates: a vector, or a matrix or data frame with a row for each covariance.
+#'   Logicals count as numbers, and so do dates, date-times, durations, and zoo's months and
+#'   quarters. Factors and text are coded by treatment contrasts. The intercept of [model.matrix()]
+#'   is dropped, as every fit has one. The local method takes one covariate, which is not a factor.
 #' @param method Global, like [lm()], or local linear.
 #' @param bandwidth The standard deviation of the local method's kernel. By default, the best of ten
-#'   values by leave-one-out cross-validation.
+#'   values by leave-one-out cross-validation. It is in days for dates, in seconds for date-times
+#'   and in years for months and quarters, or it can be a [difftime].
 #' @param object A result of `wassersteinRegression()`.
-#' @param newx New covariates, in the form of `x`. Named columns are matched by name.
+#' @param newx New covariates, in the form of `x`. Named columns are matched by name, and the rest
+#'   go by position. Times of another class are converted to that of the fit: a date stands for its
+#'   midnight, and a month or a quarter for its first day.
 #' @param ... Must be empty.
 #' @return `wassersteinRegression()`: a list of class `fdw_regression`.
 #' * `r.squared`: the Frechet \eqn{R^2}, 1 - the weighted sum of squared residuals over that of the
@@ -28,7 +37,8 @@
 #' * `residuals`: the distance from each covariance to its estimate.
 #' * `converged`: for each estimate.
 #' * `method`, `bandwidth`, and `cv`, a data frame of each `bandwidth` tried and its `error`.
-#' * `sigma`, `x`, `w`: the input.
+#' * `sigma`, `x`, `w`: the input, in the order of `sigma`, with `x` as a numeric matrix.
+#' * `covariates`: `x` as a data frame, which keeps its dates and factors.
 #'
 #' `predict()` and `fitted()`: an M x M x n array, or factors. If an estimate of `predict()` did not
 #' converge, its result has an attribute `converged`.
@@ -44,8 +54,15 @@
 #' @export
 wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandwidth = NULL,
                                   w = NULL) {
-  model <- as_regression(sigma, x, method, bandwidth, w)
-  covariances <- model$covariances
+  covariances <- as_covariances(sigma, "sigma")
+  covariates <- as_covariates(x, covariances)
+  model <- as_regression(
+    covariances, covariates$matrix, method, in_units_of(bandwidth, covariates$table[[1]]),
+    if (!is.null(w)) as_regression_weights(w, covariances, covariates)
+  )
+  if (model$arguments$method == 1 && any(vapply(covariates$table, is.factor, NA))) {
+    abort("The local method cannot smooth over a factor or text in `x`. Use the global method.")
+  }
   factors <- covariances$factors
   if (!factors) {
     check_room_for_array(covariances$size, covariances$count, "Pass groupCovariances() as `sigma`.")
@@ -59,7 +76,8 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
     method = c("global", "local")[model$arguments$method + 1],
     bandwidth = result$bandwidth,
     cv = if (length(result$tried) > 0) data.frame(bandwidth = result$tried, error = result$error),
-    sigma = sigma, x = model$arguments[["x"]], w = model$arguments[["w"]]
+    sigma = sigma, x = model$arguments[["x"]], w = model$arguments[["w"]],
+    covariates = covariates$table
   ))
 }
 
@@ -68,7 +86,7 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
 predict.fdw_regression <- function(object, newx = object$x, ..., factors = FALSE) {
   check_no_dots(...)
   model <- stored_regression(object, "object")
-  newx <- as_new_covariates(newx, model$arguments[["x"]])
+  newx <- as_new_covariates(newx, object)
   factors <- as_flag(factors, "factors")
   if (!factors) {
     check_room_for_array(model$covariances$size, nrow(newx), use_factors)
@@ -118,45 +136,39 @@ wassersteinRegressionTest <- function(fit, B = 199) {
   ))
 }
 
-as_regression <- function(sigma, x, method, bandwidth, w) {
-  covariances <- as_covariances(sigma, "sigma")
+as_regression <- function(covariances, x, method, bandwidth, w) {
   list(covariances = covariances, arguments = c(covariances$arguments, list(
-    x = as_covariates(x, "x"),
+    x = as_double_matrix(x, "x", "a numeric matrix", "Give finite values."),
     method = as_choice(method, "method", c("global", "local")),
     bandwidth = if (!is.null(bandwidth)) as_nonnegative(bandwidth, "bandwidth"),
     w = if (!is.null(w)) as_weights(w, covariances$count)
   )))
 }
 
+# The covariates and weights of a fit are in the order of its covariances already.
 stored_regression <- function(fit, name) {
   check_class(fit, "fdw_regression", name, "wassersteinRegression")
-  as_regression(fit[["sigma"]], fit[["x"]], fit[["method"]], fit[["bandwidth"]], fit[["w"]])
+  covariances <- as_covariances(fit[["sigma"]], "sigma")
+  as_regression(covariances, fit[["x"]], fit[["method"]], fit[["bandwidth"]], fit[["w"]])
 }
 
-as_covariates <- function(x, name) {
-  as_number <- function(x) {
-    is_date <- inherits(x, c("Date", "POSIXct")) && is.numeric(unclass(x))
-    if (is_date || (is.logical(x) && !is.object(x))) unclass(x) + 0 else x
-  }
-  if (is.data.frame(x)) x[] <- lapply(x, as_number) else x <- as_number(x)
-  expected <- "a numeric vector, matrix or data frame (for factors, see model.matrix())"
-  as_double_matrix(x, name, expected, "Give finite values.")
-}
-
-as_new_covariates <- function(newx, x) {
-  if (is.numeric(newx) && is.null(dim(newx)) && ncol(x) > 1) {
-    newx <- t(newx)
-  }
-  wanted <- colnames(x)
-  if (!is.null(wanted) && !anyDuplicated(wanted) && all(wanted %in% colnames(newx))) {
-    newx <- newx[, match(wanted, colnames(newx)), drop = FALSE]
-  }
-  newx <- as_covariates(newx, "newx")
-  if (ncol(newx) != ncol(x)) {
-    abort(
-      "`newx` has %s, but the fit has %s. Give one column for each.",
-      counted(ncol(newx), "column"), counted(ncol(x), "covariate")
+as_regression_weights <- function(w, covariances, covariates) {
+  values <- as_weights(w, covariances$count)
+  if (is.null(row_names_of(w)) && is.unsorted(covariates$order) && any(values != values[1])) {
+    warn_of_mistake(
+      "`x` was reordered to match the names of `sigma`, but `w` has no names. %s",
+      "It is taken in the order of `sigma`: name it if it follows `x`."
     )
   }
-  newx
+  if (NROW(w) == length(values)) values[order_of_rows(w, covariances, "w")] else values
+}
+
+# A duration becomes a number in the units of the covariate.
+in_units_of <- function(bandwidth, covariate) {
+  unit <- time_unit(covariate)
+  if (!inherits(bandwidth, "difftime") || is.null(unit)) {
+    return(bandwidth)
+  }
+  in_units <- function(unit) as.double(bandwidth, units = unit)
+  if (unit == "years") in_units("days") / 365.25 else in_units(unit)
 }
