@@ -11,8 +11,8 @@
 #' * `"bandwidth"`: the cross-validation error of each bandwidth that was tried.
 #' @return `as.data.frame()` and `tidy()`: a row for each `sample`, with its covariates, `trace`,
 #'   `fitted.trace`, `residual`, and whether its estimate `converged`. `glance()`: one row, with
-#'   `r.squared`. `summary()`: a list of the tables `residuals`, their quantiles, and `cv`.
-#'   `print()` and `plot()`: `x`, invisibly.
+#'   `r.squared` and whether every fit `converged`. `summary()`: a list of the tables `residuals`,
+#'   their quantiles, and `cv`. `print()` and `plot()`: `x`, invisibly.
 #' @examples
 #' returns <- 100 * diff(log(EuStockMarkets))
 #' sigma <- groupCovariances(returns, floor(time(returns)))
@@ -63,7 +63,8 @@ tidy.fdw_regression <- function(x, ...) {
 glance.fdw_regression <- function(x, ...) {
   table_of(
     r.squared = x$r.squared, method = x$method, bandwidth = number_or_na(x[["bandwidth"]]),
-    covariates = length(covariate_table(x)), nobs = nrow(x$x), converged = all(x$converged)
+    covariates = length(covariate_table(x)), nobs = nrow(x$x),
+    converged = all(x$converged, x[["all.converged"]])
   )
 }
 
@@ -85,6 +86,11 @@ regression_heading <- function(fit, digits = NULL) {
     paste("Frechet R-squared:", shown(fit$r.squared, digits)),
     if (!all(fit$converged)) {
       sprintf("%s did not converge: see $converged.", counted(sum(!fit$converged), "estimate"))
+    } else if (isFALSE(fit[["all.converged"]])) {
+      sprintf(
+        "A fit behind R-squared%s did not converge, so it may be inexact.",
+        if (is.null(fit[["cv"]])) "" else " or the bandwidth"
+      )
     }
   )
 }

@@ -16,7 +16,8 @@
 #' @param ... For `plot()`, graphical parameters such as `main`, `xlab` and `col`, which apply to
 #'   every panel.
 #' @return `tidy()` and `glance()`: a data frame of one row, with `statistic`, `p.value`,
-#'   `p.std.error`, `replicates` and `method`; `glance()` adds the sizes and `lambda`.
+#'   `p.std.error`, `replicates` and `method`; `glance()` adds the sizes and `lambda`, or for a
+#'   regression test whether every fit `converged`.
 #'   `as.data.frame()`: a row for each group, or for each replicate of a regression test.
 #'   `summary()`: a list of data frames. `print()` and `plot()`: `x`, invisibly.
 #' @examples
@@ -98,7 +99,7 @@ tidy.fdw_regression_test <- function(x, ...) {
 
 #' @export
 glance.fdw_regression_test <- function(x, ...) {
-  tidy.fdw_test(x)
+  cbind(tidy.fdw_test(x), converged = if (is.null(x[["converged"]])) NA else x$converged)
 }
 
 monte_carlo_error <- function(test) {
@@ -121,6 +122,9 @@ test_heading <- function(test, digits = NULL) {
     ),
     if (test$p.value * (count + 1) < 1.5) {
       "No replicate reached the statistic: a larger B could give a smaller p-value."
+    },
+    if (inherits(test, "fdw_regression_test") && isFALSE(test[["converged"]])) {
+      "Some fits did not converge, so the p-value may be inexact."
     }
   )
 }

@@ -39,9 +39,11 @@
 #' * `method`, `bandwidth`, and `cv`, a data frame of each `bandwidth` tried and its `error`.
 #' * `sigma`, `x`, `w`: the input, in the order of `sigma`, with `x` as a numeric matrix.
 #' * `covariates`: `x` as a data frame, which keeps its dates and factors.
+#' * `all.converged`: whether the estimates, the barycenter behind \eqn{R^2} and the fits of the
+#'   bandwidth search all converged.
 #'
 #' `predict()` and `fitted()`: an M x M x n array, or factors. If an estimate of `predict()` did not
-#' converge, its result has an attribute `converged`.
+#' converge, its result has an attribute `converged`. `predict()` warns far outside the data.
 #' @references Petersen, A. and Mueller, H.-G. (2019). Frechet regression for random objects with
 #'   Euclidean predictors. *The Annals of Statistics*, 47.
 #' @seealso [wassersteinRegressionTest()]
@@ -77,7 +79,7 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
     bandwidth = result$bandwidth,
     cv = if (length(result$tried) > 0) data.frame(bandwidth = result$tried, error = result$error),
     sigma = sigma, x = model$arguments[["x"]], w = model$arguments[["w"]],
-    covariates = covariates$table
+    covariates = covariates$table, all.converged = result$all.converged == 1
   ))
 }
 
@@ -112,8 +114,8 @@ fitted.fdw_regression <- function(object, ...) {
 #'
 #' @param fit A result of [wassersteinRegression()].
 #' @param B The number of shuffles.
-#' @return A list of class `fdw_regression_test`, which is an `htest`, with `stat`, `p.value` and
-#'   the B values `trep`.
+#' @return A list of class `fdw_regression_test`, which is an `htest`, with `stat`, `p.value`,
+#'   the B values `trep`, and `converged`, which says whether every refit did.
 #' @inherit wassersteinRegression references
 #' @examples
 #' returns <- 100 * diff(log(EuStockMarkets))
@@ -132,7 +134,7 @@ wassersteinRegressionTest <- function(fit, B = 199) {
     stat = result$stat, p.value = result$p.value, trep = result$trep,
     statistic = c("R-squared" = result$stat),
     method = sprintf("Permutation test of no effect in a %s Wasserstein regression", fit$method),
-    data.name = name
+    data.name = name, converged = result$converged == 1
   ))
 }
 

@@ -43,6 +43,8 @@
 #'   curve along which it differs most.
 #' * `lambda`, `argvals`: as used.
 #' * `statistic`, `method`, `data.name`: as in any `htest`.
+#' * `converged`: whether the observed barycenter settled within `iter.bary` steps. The test is
+#'   valid either way, as that limit is part of the statistic and holds for every replicate too.
 #' @references Masarotto, V., Panaretos, V. M. and Zemel, Y. (2022).
 #'   \doi{10.48550/arXiv.2212.04797}
 #' @seealso [pairwiseWassersteinTest()]
@@ -87,7 +89,8 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
     argvals = curves$argvals,
     statistic = stats::setNames(result$stat, c("transport", "distance")[settings$statistic + 1]),
     method = test_title(settings),
-    data.name = data_name
+    data.name = data_name,
+    converged = result$converged == 1
   ))
 }
 

@@ -43,8 +43,8 @@ covariates, the one trace against the other.
 \value{
 \code{as.data.frame()} and \code{tidy()}: a row for each \code{sample}, with its covariates, \code{trace},
 \code{fitted.trace}, \code{residual}, and whether its estimate \code{converged}. \code{glance()}: one row, with
-\code{r.squared}. \code{summary()}: a list of the tables \code{residuals}, their quantiles, and \code{cv}.
-\code{print()} and \code{plot()}: \code{x}, invisibly.
+\code{r.squared} and whether every fit \code{converged}. \code{summary()}: a list of the tables \code{residuals},
+their quantiles, and \code{cv}. \code{print()} and \code{plot()}: \code{x}, invisibly.
 }
 \description{
 A residual is the distance from a covariance to its estimate, so it is never negative.

@@ -43,7 +43,8 @@ quadrature weights are taken out again, so that the curves are functions on the 
 }
 \value{
 \code{tidy()} and \code{glance()}: a data frame of one row, with \code{statistic}, \code{p.value},
-\code{p.std.error}, \code{replicates} and \code{method}; \code{glance()} adds the sizes and \code{lambda}.
+\code{p.std.error}, \code{replicates} and \code{method}; \code{glance()} adds the sizes and \code{lambda}, or for a
+regression test whether every fit \code{converged}.
 \code{as.data.frame()}: a row for each group, or for each replicate of a regression test.
 \code{summary()}: a list of data frames. \code{print()} and \code{plot()}: \code{x}, invisibly.
 }

@@ -32,7 +32,7 @@ triangle of adjusted p-values; \code{p.unadjusted} and \code{stat} have the same
 \description{
 Runs \code{\link[=wassersteinTest]{wassersteinTest()}} on the curves of each pair of groups, in the order (1, 2), (1, 3), ...,
 (2, 3), ..., and adjusts the p-values for their number. With m pairs, Holm's method cannot give
-less than m / (B + 1).
+less than m / (B + 1). It warns if \code{B} is too small for any adjusted p-value to reach 0.05.
 }
 \examples{
 set.seed(1)

@@ -21,20 +21,25 @@ wassersteinRegression(
 \arguments{
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{x}{The covariates: a numeric vector, or a matrix or data frame with a row for each
-covariance. Dates and logicals count as numbers. The local method takes one covariate.}
+\item{x}{The covariates: a vector, or a matrix or data frame with a row for each covariance.
+Logicals count as numbers, and so do dates, date-times, durations, and zoo's months and
+quarters. Factors and text are coded by treatment contrasts. The intercept of \code{\link[=model.matrix]{model.matrix()}}
+is dropped, as every fit has one. The local method takes one covariate, which is not a factor.}
 
 \item{method}{Global, like \code{\link[=lm]{lm()}}, or local linear.}
 
 \item{bandwidth}{The standard deviation of the local method's kernel. By default, the best of ten
-values by leave-one-out cross-validation.}
+values by leave-one-out cross-validation. It is in days for dates, in seconds for date-times
+and in years for months and quarters, or it can be a \link{difftime}.}
 
 \item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.
 Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
 
 \item{object}{A result of \code{wassersteinRegression()}.}
 
-\item{newx}{New covariates, in the form of \code{x}. Named columns are matched by name.}
+\item{newx}{New covariates, in the form of \code{x}. Named columns are matched by name, and the rest
+go by position. Times of another class are converted to that of the fit: a date stands for its
+midnight, and a month or a quarter for its first day.}
 
 \item{...}{Must be empty.}
 
@@ -50,11 +55,14 @@ squared distances to the barycenter.
 \item \code{residuals}: the distance from each covariance to its estimate.
 \item \code{converged}: for each estimate.
 \item \code{method}, \code{bandwidth}, and \code{cv}, a data frame of each \code{bandwidth} tried and its \code{error}.
-\item \code{sigma}, \code{x}, \code{w}: the input.
+\item \code{sigma}, \code{x}, \code{w}: the input, in the order of \code{sigma}, with \code{x} as a numeric matrix.
+\item \code{covariates}: \code{x} as a data frame, which keeps its dates and factors.
+\item \code{all.converged}: whether the estimates, the barycenter behind \eqn{R^2} and the fits of the
+bandwidth search all converged.
 }
 
 \code{predict()} and \code{fitted()}: an M x M x n array, or factors. If an estimate of \code{predict()} did not
-converge, its result has an attribute \code{converged}.
+converge, its result has an attribute \code{converged}. \code{predict()} warns far outside the data.
 }
 \description{
 Frechet regression. The estimate at x minimises \eqn{\sum_i s_i(x) d^2(\Sigma_i, \Gamma)}, where
@@ -69,6 +77,10 @@ The weights can be negative, so the objective can have corners and several local
 estimate is a valid covariance. A smooth minimum is found to 1e-10, and one in a corner to an
 optimality gap of 1e-6 of the total variance or better. If the solver confirms neither, which is
 likelier for singular covariances and far from the data, it warns and \code{converged} is \code{FALSE}.
+
+If the covariances have names, the names or row names of \code{x} and \code{w} are matched to them. The
+rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in
+any order, are taken for row numbers and are not matched.
 }
 \examples{
 returns <- 100 * diff(log(EuStockMarkets))

@@ -12,8 +12,8 @@ wassersteinRegressionTest(fit, B = 199)
 \item{B}{The number of shuffles.}
 }
 \value{
-A list of class \code{fdw_regression_test}, which is an \code{htest}, with \code{stat}, \code{p.value} and
-the B values \code{trep}.
+A list of class \code{fdw_regression_test}, which is an \code{htest}, with \code{stat}, \code{p.value},
+the B values \code{trep}, and \code{converged}, which says whether every refit did.
 }
 \description{
 Refits with the rows of the covariates shuffled, and compares the Frechet \eqn{R^2}. The p-value

@@ -70,6 +70,8 @@ and the \code{ratio} of its variance to the barycenter's along its direction.
 curve along which it differs most.
 \item \code{lambda}, \code{argvals}: as used.
 \item \code{statistic}, \code{method}, \code{data.name}: as in any \code{htest}.
+\item \code{converged}: whether the observed barycenter settled within \code{iter.bary} steps. The test is
+valid either way, as that limit is part of the statistic and holds for every replicate too.
 }
 }
 \description{
@@ -80,6 +82,18 @@ barycenter with weights \eqn{n_k}, and \eqn{t_k} the optimal map from \eqn{\Gamm
 \eqn{\sum_k n_k d^2(\Sigma_k, \Gamma)}. The p-value is (1 + the number of replicates that are at
 least the statistic) / (1 + B).
 }
+\section{Input that is probably a mistake}{
+
+Every function that takes curves warns, and goes on, if a column of \code{data} looks like a row
+counter, an identifier or the time column of a long table, and if labels are empty or differ only
+in case or spaces. These warnings have the class \code{fdw_input_warning}.
+
+Labels with names are matched to the row names of \code{data}, with a warning if that changes their
+order. Use \code{\link[=unname]{unname()}} to go by position, as when shuffling labels with \code{\link[=sample]{sample()}}. Repeated names
+and mere row numbers are not matched. Labelled codes from haven are shown by their labels, and
+codes that are declared missing count as missing.
+}
+
 \examples{
 set.seed(1)
 wassersteinTest(iris[1:4], iris$Species, B = 199)
