@@ -3,6 +3,8 @@ sigma <- example_covariances(rep(5, 4), points = 3, sd = 1:2)
 fit <- seeded(wassersteinCluster(curves$data, curves$grp, 2, 3, verbose = FALSE))
 pca <- tangentPCA(sigma)
 line <- wassersteinRegression(sigma, 1:4)
+days <- as.Date("2020-01-01") + 1:4
+dated <- wassersteinRegression(sigma, data.frame(day = days, arm = c("a", "b")))
 one <- sigma[, , 1]
 
 # A valid call of every export and predict method.
@@ -26,7 +28,7 @@ valid_calls <- list(
   principalGeodesic = list(pca = pca, t = 0.1),
   predict.fdw_pca = list(object = pca, sigma = sigma),
   predict.fdw_cluster = c(list(object = fit), curves),
-  predict.fdw_regression = list(object = line, newx = 2.5)
+  predict.fdw_regression = list(object = dated, newx = data.frame(day = days[2], arm = "b"))
 )
 
 oddities <- list(
@@ -88,27 +90,47 @@ test_that("thousands of spoilt calls give a result or a clear error, and change 
   expect_identical(after, before)
 })
 
-test_that("the shim refuses what the R checks would never send", {
-  for (operation in c("distance", "test", "pca", "cluster", "silhouette", "none")) {
-    for (value in oddities) {
-      arguments <- list(A = value, sigma = value, data = value, grp = value, w = value)
-      expect_error(engine(operation, arguments))
-    }
-  }
-})
-
-test_that("results are the same when R collects garbage at every allocation", {
-  skip_on_cran()
+# Complete arguments for some operations of the engine.
+engine_calls <- local({
   data <- list(data = curves$data, grp = curves$grp, threads = 2L, cutoff = 0L)
-  calls <- list(
+  list(
     test = c(data, B = 3L, statistic = 0L, type = 0L, r = 0L, align = TRUE, iter.bary = 10L),
     cluster = c(
       data,
       kmin = 2L, kmax = 2L, E = 0.3, nstart = 1L, nrefine = 1L, ntry = 0L, max.iter = 1L, tol = 0,
       nreduced = 3L, nperm = 1L, centers = 0L, factors = FALSE, verbose = TRUE
     ),
-    distance = list(A = diag(2), B = -diag(2))
+    distance = list(A = one, B = diag(3), cutoff = 0L),
+    pca = list(sigma = sigma, max.iter = 30L, lambda = 0, cutoff = 0L),
+    silhouette = list(w = fit[[1]]$w, d = fit[[1]]$d, df = rep(4, 4))
   )
+})
+
+test_that("the shim refuses what the R checks would never send, and takes what they would", {
+  is_taken <- function(operation, arguments) {
+    result <- try(suppressMessages(suppressWarnings(engine(operation, arguments))), silent = TRUE)
+    is.list(result)
+  }
+  # These few oddities happen to be valid.
+  valid <- list(
+    test = list(data = list(matrix(1, 20, 3))),
+    distance = list(A = list(matrix(0, 3, 3), one)),
+    pca = list(sigma = list(sigma))
+  )
+  for (operation in names(engine_calls)) {
+    arguments <- engine_calls[[operation]]
+    expect_true(is_taken(operation, arguments), info = operation)
+    for (name in intersect(names(arguments), c("A", "sigma", "data", "grp", "w", "d", "df"))) {
+      taken <- Filter(function(x) is_taken(operation, replace(arguments, name, list(x))), oddities)
+      expect_identical(taken, as.list(valid[[operation]][[name]]), info = paste(operation, name))
+    }
+  }
+  expect_false(is_taken("none", engine_calls$test))
+})
+
+test_that("results are the same when R collects garbage at every allocation", {
+  skip_on_cran()
+  calls <- c(engine_calls[c("test", "cluster")], list(distance = list(A = diag(2), B = -diag(2))))
   run <- function(operation) .Call(C_fdw_call, operation, calls[[operation]], function(...) NULL)
   calm <- seeded(lapply(names(calls), run))
   withr::defer(gctorture(FALSE))
