@@ -16,7 +16,7 @@ as_covariates <- function(x, covariances) {
   for (j in which(vapply(table, is.factor, NA))) {
     check_categories(table[[j]], is.character(columns[[j]]), column_label(table, j, "x"))
   }
-  order <- order_of_rows(x, covariances, "x")
+  order <- order_of_rows(x, covariances)
   table <- list2DF(lapply(table, `[`, order))
   matrix <- design_matrix(table, table, "x")
   headings <- if (named || any(vapply(table, is.factor, NA))) colnames(matrix)
@@ -27,7 +27,8 @@ as_covariates <- function(x, covariances) {
 # The matrix for new covariates, coded as those of the fit were.
 as_new_covariates <- function(newx, fit) {
   table <- covariate_table(fit)
-  if (is.atomic(newx) && length(newx) > 0 && is.null(dim(newx)) && length(table) > 1) {
+  is_one_row <- all(is.atomic(newx), length(newx) > 0, is.null(dim(newx)), length(table) > 1)
+  if (is_one_row) {
     newx <- list2DF(as.list(newx))
   }
   columns <- covariate_columns(newx, "newx")
@@ -75,7 +76,7 @@ numbered_names <- function(given, count) {
 # A list of the columns, without the intercept of model.matrix(): every fit has its own.
 covariate_columns <- function(x, name) {
   x <- if (isS4(x) && inherits(x, "Matrix")) as.matrix(x) else without_posixlt(x)
-  if (!(is.data.frame(x) || is.atomic(x)) || length(x) == 0 || length(dim(x)) > 2 || NROW(x) == 0) {
+  if (!all(is.data.frame(x) | is.atomic(x), length(x) > 0, length(dim(x)) <= 2, NROW(x) > 0)) {
     abort("`%s` must be a vector, matrix or data frame, but is %s.", name, described(x))
   }
   columns <- split_columns(x)
@@ -185,11 +186,11 @@ treatment_contrasts <- function(x, levels, heading, label) {
   with_names(indicators, NULL, sprintf("%s%s", heading, levels[-1]))
 }
 
-# The order in which to take the rows or values of `x`, which has one for each covariance.
-order_of_rows <- function(x, covariances, name) {
+# The order in which to take the rows of `x`, which has one for each covariance.
+order_of_rows <- function(x, covariances) {
   given <- row_names_of(x)
   if (are_row_numbers(given, covariances$names, length(dim(x)) == 2)) {
     given <- NULL
   }
-  match_names(given, covariances$names, name, "sigma", covariances$count)
+  match_names(given, covariances$names, "x", "sigma", covariances$count)
 }

@@ -31,16 +31,11 @@ on_scale_of <- function(x, like, label) {
       label, class(x)[1], class(like)[1]
     )
   }
-  if (!is_time(x) || !is_time(like) || (is_in_years(x) && is_in_years(like))) {
+  both <- function(test) test(x) && test(like)
+  if (!both(is_time) || both(is_in_years) || both(function(time) inherits(time, "POSIXct"))) {
     return(as.double(unclass(x)))
   }
-  if (inherits(like, "difftime")) {
-    return(as.double(x, units = units(like)))
-  }
-  if (inherits(x, "POSIXct") && inherits(like, "POSIXct")) {
-    return(as.double(x))
-  }
-  from_days(in_days(x), like)
+  if (inherits(x, "difftime")) as.double(x, units = units(like)) else from_days(in_days(x), like)
 }
 
 is_in_years <- function(x) {

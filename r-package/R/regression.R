@@ -155,14 +155,14 @@ stored_regression <- function(fit, name) {
 }
 
 as_regression_weights <- function(w, covariances, covariates) {
-  values <- as_weights(w, covariances$count)
+  values <- weights_for(w, covariances)
   if (is.null(row_names_of(w)) && is.unsorted(covariates$order) && any(values != values[1])) {
     warn_of_mistake(
       "`x` was reordered to match the names of `sigma`, but `w` has no names. %s",
       "It is taken in the order of `sigma`: name it if it follows `x`."
     )
   }
-  if (NROW(w) == length(values)) values[order_of_rows(w, covariances, "w")] else values
+  values
 }
 
 # A duration becomes a number in the units of the covariate.

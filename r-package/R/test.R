@@ -165,7 +165,7 @@ check_enough_replicates <- function(B, pairs, method, level = 0.05) {
     large <- 1e12
     enough <- round(least(large) * (large + 1) / level) - 1
     warn_of_mistake(
-      "With `B` = %d and %s, no p-value adjusted by \"%s\" can be below %s, %s Use `B` = %.0f %s",
+      "With `B` = %d and %s, no p-value (adjustment: %s) can be below %s, %s Use `B` = %.0f %s",
       B, counted(pairs, "pair"), method, shown(least(B), 3),
       sprintf("so no pair can differ at level %s.", level), enough + (least(enough) > level),
       "at the very least."

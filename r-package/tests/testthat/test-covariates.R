@@ -62,6 +62,13 @@ test_that("a date and its midnight are one time, in every time zone", {
   }
 })
 
+test_that("a fit that holds its dates as plain numbers predicts, and warns of other units", {
+  fit <- wassersteinRegression(s, days)
+  fit$covariates <- NULL
+  expect_equal(expect_silent(variance_at(fit, days[3])), 9)
+  expect_warning(predict(fit, as.POSIXct(days[3])), "far outside the data")
+})
+
 test_that("months, quarters and durations are covariates", {
   quarters <- wassersteinRegression(s, zoo::as.yearqtr(2020 + 0:4 / 4))
   for (july in list(zoo::as.yearqtr(2020.5), zoo::as.yearmon(2020.5), as.Date("2020-07-01"))) {
