@@ -134,6 +134,30 @@ public sealed class SessionTests
     }
 
     [SkippableFact]
+    public void Silent_and_mistaken_connections_do_not_keep_R_from_starting()
+    {
+        // R reads its profile before it connects, so these three reach the session's port first.
+        var profile = Path.GetTempFileName();
+        File.WriteAllText(profile, """
+            port <- as.integer(Sys.getenv("FDW_SESSION_PORT"))
+            callers <- lapply(1:3, function(i) socketConnection("127.0.0.1", port, blocking = TRUE, open = "r+b"))
+            writeBin(raw(32), callers[[2]])
+            close(callers[[3]])
+
+            """);
+        try
+        {
+            var environment = new Dictionary<string, string> { ["R_PROFILE_USER"] = profile };
+            using var r = Needs.R(new() { Environment = environment, StartTimeout = TimeSpan.FromSeconds(20) });
+            Assert.Equal([0, 0], r.Evaluate("lengths(lapply(callers[1:2], readBin, 'raw'))").AsIntegers());
+        }
+        finally
+        {
+            File.Delete(profile);
+        }
+    }
+
+    [SkippableFact]
     public void A_hang_stops_R_and_its_children()
     {
         using var r = Needs.R(new() { Timeout = TimeSpan.FromSeconds(3) });

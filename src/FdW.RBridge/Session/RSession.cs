@@ -60,20 +60,45 @@ public sealed class RSession : IDisposable
         connection.Dispose();
     }
 
-    // Any local program can connect to the port; only our child knows the key.
+    // Any local program can connect to the port; only our child knows the key. Callers are heard side by side, so
+    // that one which says nothing cannot keep R waiting.
     private static async Task<NetworkStream> Accept(TcpListener listener, byte[] key)
     {
-        while (true)
+        var child = new TaskCompletionSource<NetworkStream>();
+        using var hangUp = new CancellationTokenSource();
+        try
         {
-            var socket = await listener.AcceptSocketAsync().ConfigureAwait(false);
+            while (true)
+            {
+                var caller = listener.AcceptSocketAsync(hangUp.Token).AsTask();
+                if (await Task.WhenAny(child.Task, caller).ConfigureAwait(false) == child.Task)
+                    return await child.Task.ConfigureAwait(false);
+                _ = Admit(await caller.ConfigureAwait(false), key, child, hangUp.Token);
+            }
+        }
+        finally
+        {
+            await hangUp.CancelAsync().ConfigureAwait(false);
+        }
+    }
+
+    private static async Task Admit(
+        Socket socket, byte[] key, TaskCompletionSource<NetworkStream> child, CancellationToken hangUp)
+    {
+        try
+        {
             socket.NoDelay = true;
             var stream = new NetworkStream(socket, ownsSocket: true);
             var offered = new byte[key.Length];
-            await stream.ReadAtLeastAsync(offered, offered.Length, throwOnEndOfStream: false).ConfigureAwait(false);
-            if (CryptographicOperations.FixedTimeEquals(offered, key))
-                return stream;
-            await stream.DisposeAsync().ConfigureAwait(false);
+            await stream.ReadExactlyAsync(offered, hangUp).ConfigureAwait(false);
+            if (CryptographicOperations.FixedTimeEquals(offered, key) && child.TrySetResult(stream))
+                return;
         }
+        catch (Exception error) when (error is IOException or SocketException or OperationCanceledException)
+        {
+            // The caller left, or was still silent when R arrived.
+        }
+        socket.Dispose();
     }
 
     private RValue Request(params RValue[] request)
