@@ -6,7 +6,20 @@ internal static class MemoryBudget
     const double AlwaysAllowed = 64e6;
 
     /// <summary>The machine's memory, or the container's limit if that is lower.</summary>
-    public static double Total => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    /// <remarks>
+    /// In a container, what the collector calls available is only its own share, three quarters. Work space and R's
+    /// results lie outside that share. Its threshold of high load is a known percentage of the whole.
+    /// </remarks>
+    public static double Total
+    {
+        get
+        {
+            var memory = GC.GetGCMemoryInfo();
+            return GC.GetConfigurationVariables().GetValueOrDefault("GCHighMemPercent") is long percent and > 0
+                ? memory.HighMemoryLoadThresholdBytes * 100.0 / percent
+                : memory.TotalAvailableMemoryBytes;
+        }
+    }
 
     /// <summary>Checks the work space of all threads together.</summary>
     public static void RequireWorkSpace(long bytes)
