@@ -2,7 +2,7 @@
 # entries are left out. Returns a named list, in which a name may repeat.
 engine <- function(operation, arguments = list()) {
   if (is.null(arguments[["threads"]])) {
-    arguments$threads <- threads_option()
+    arguments$threads <- thread_count()
   }
   bar <- progress_bar()
   on.exit(bar$clear())
@@ -34,15 +34,6 @@ in_r_terms <- function(text) {
     text <- gsub(sprintf("`%s`", name), sprintf("`%s`", terms[[name]]), text, fixed = TRUE)
   }
   text
-}
-
-threads_option <- function(name = "fdw.threads") {
-  threads <- getOption(name)
-  if (!is.null(threads)) {
-    return(as_count(threads, sprintf("options(%s)", name), 1, most = 1024))
-  }
-  limited <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  if (limited || nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) 2L
 }
 
 cutoffs <- c("relative", "cran")

@@ -5,14 +5,21 @@
 #' [groupCovariances()]. They may be singular.
 #'
 #' @section Options:
-#' * `fdw.threads`: the number of threads. By default, every core that the process may use, given
-#'   its CPU affinity and container limits; two under `R CMD check`. It never changes a result.
-#' * `fdw.worker.threads`: the threads of each `future` worker. By default, what
-#'   `future::availableCores()` gives there.
+#' * `fdw.threads`: the number of threads. It never changes a result. By default, every core that
+#'   the process may use, given its CPU affinity, its container, its job scheduler,
+#'   `OMP_THREAD_LIMIT` and `options(mc.cores)`. The default is one in a forked child or a cluster's
+#'   worker, and at most two under `R CMD check`.
+#' * `fdw.worker.threads`: the threads of each `future` worker. By default, the default above as it
+#'   applies there.
 #' * `fdw.cutoff`: `"relative"` (the default) takes eigenvalues at rounding level for zero.
 #'   `"cran"` restores the absolute cut-off and stopping tolerance of fdWasserstein 1.0 in the six
 #'   functions that it has, to reproduce old results.
 #' * `fdw.progress`: whether long calls show a progress bar. By default, in interactive sessions.
+#'
+#' @section Memory limits:
+#' Under a limit on the address space (`ulimit -v`), the engine reserves up to a fifth of what is
+#' free when the package loads, and holds the covariances of a call there. To choose another size,
+#' set the environment variable `FDW_HEAP_MB` to a number of megabytes before loading.
 #'
 #' @section Conditions:
 #' Errors have class `fdw_error`, and warnings `fdw_warning`.

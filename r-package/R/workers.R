@@ -82,8 +82,7 @@ dispatch <- function(operation, arguments, jobs) {
 work_on <- function(order, jobs) {
   arguments <- order$arguments
   if (!identical(order$origin, this_process())) {
-    threads <- if (is.null(order$threads)) future::availableCores() else order$threads
-    arguments$threads <- as.integer(threads)
+    arguments$threads <- if (is.null(order$threads)) default_threads() else order$threads
   }
   own <- random_state()
   on.exit(set_random_state(own))

@@ -13,15 +13,24 @@ M x M, and several of them are an M x M x K array, a list of matrices, or the re
 \section{Options}{
 
 \itemize{
-\item \code{fdw.threads}: the number of threads. By default, every core that the process may use, given
-its CPU affinity and container limits; two under \verb{R CMD check}. It never changes a result.
-\item \code{fdw.worker.threads}: the threads of each \code{future} worker. By default, what
-\code{future::availableCores()} gives there.
+\item \code{fdw.threads}: the number of threads. It never changes a result. By default, every core that
+the process may use, given its CPU affinity, its container, its job scheduler,
+\code{OMP_THREAD_LIMIT} and \code{options(mc.cores)}. The default is one in a forked child or a cluster's
+worker, and at most two under \verb{R CMD check}.
+\item \code{fdw.worker.threads}: the threads of each \code{future} worker. By default, the default above as it
+applies there.
 \item \code{fdw.cutoff}: \code{"relative"} (the default) takes eigenvalues at rounding level for zero.
 \code{"cran"} restores the absolute cut-off and stopping tolerance of fdWasserstein 1.0 in the six
 functions that it has, to reproduce old results.
 \item \code{fdw.progress}: whether long calls show a progress bar. By default, in interactive sessions.
 }
+}
+
+\section{Memory limits}{
+
+Under a limit on the address space (\code{ulimit -v}), the engine reserves up to a fifth of what is
+free when the package loads, and holds the covariances of a call there. To choose another size,
+set the environment variable \code{FDW_HEAP_MB} to a number of megabytes before loading.
 }
 
 \section{Conditions}{

@@ -111,7 +111,8 @@ SEXP fdw_run(const char *operation, const fdw_value *values, int count, SEXP lis
   SEXP head = PROTECT(Rf_cons(R_NilValue, R_NilValue));
   SEXP jump = PROTECT(R_MakeUnwindCont());
   state call = {.host = {allocate, sample, notify, (int32_t)getpid()}, .listener = listener, .jump = jump, .last = head};
-  fdw_engine(operation, values, count, &call.host);
+  if (fdw_has_space()) fdw_engine(operation, values, count, &call.host);
+  else notify(&call.host, FDW_ERROR, FDW_NO_SPACE, 0);
   if (call.unwinding) R_ContinueUnwind(jump);
   if (call.failed) do_notify(&(request){.call = &call, .kind = FDW_ERROR, .text = call.error});
   SEXP result = call.failed ? R_NilValue : Rf_PairToVectorList(CDR(head));

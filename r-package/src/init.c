@@ -56,7 +56,8 @@ void R_init_fdw(DllInfo *dll) {
   static const R_CallMethodDef routines[] = {{"fdw_call", (DL_FUNC)&fdw_call, 3},
                                              {"fdw_all_finite", (DL_FUNC)&fdw_all_finite, 1},
                                              {"fdw_load", (DL_FUNC)&fdw_load, 1},
-                                             {"fdw_instruction_sets", (DL_FUNC)&fdw_instruction_sets, 0},
+                                             {"fdw_heap_range", (DL_FUNC)&fdw_heap_range, 1},
+                                             {"fdw_processor_features", (DL_FUNC)&fdw_processor_features, 0},
                                              {NULL, NULL, 0}};
   R_registerRoutines(dll, NULL, routines, NULL, NULL);
   R_useDynamicSymbols(dll, FALSE);

@@ -1,13 +1,26 @@
-/* Finds out which build of the engine this processor can run, and loads it. */
+/* Loads a build of the engine, and starts its runtime. */
 #ifdef _WIN32
 #include <windows.h>
 #else
 #include <dlfcn.h>
 #endif
 
+#include <unistd.h>
+
 #include "fdw.h"
 
 fdw_entry fdw_engine = NULL;
+
+static int32_t ignore(fdw_host *host, int32_t kind, const char *text, double value) {
+  (void)host, (void)kind, (void)text, (void)value;
+  return 1;
+}
+
+/* The runtime starts on its first call, which also tells it which process is not a forked child. This call does not
+ * come back into R, so no jump can leave the signals half arranged. */
+static void start(void) {
+  fdw_engine("start", NULL, 0, &(fdw_host){.notify = ignore, .process_id = (int32_t)getpid()});
+}
 
 /* The library is never closed: a NativeAOT runtime cannot be unloaded. Loading it again finds the same copy. */
 SEXP fdw_load(SEXP path) {
@@ -23,26 +36,6 @@ SEXP fdw_load(SEXP path) {
   *(void **)&fdw_engine = dlsym(library, "fdw_call");
 #endif
   if (!fdw_engine) Rf_error("%s is not the fdw engine", file);
+  fdw_keeping_signals(start);
   return R_NilValue;
-}
-
-/* Best first. */
-SEXP fdw_instruction_sets(void) {
-  static const char *const names[] = {"v4", "v3", "baseline"};
-  int first = 2;
-#if defined(__x86_64__)
-  __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi") &&
-      __builtin_cpu_supports("bmi2")) {
-    first = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
-                    __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512dq") &&
-                    __builtin_cpu_supports("avx512vl")
-                ? 0
-                : 1;
-  }
-#endif
-  SEXP sets = PROTECT(Rf_allocVector(STRSXP, 3 - first));
-  for (int i = first; i < 3; i++) SET_STRING_ELT(sets, i - first, Rf_mkChar(names[i]));
-  UNPROTECT(1);
-  return sets;
 }

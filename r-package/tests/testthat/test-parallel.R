@@ -28,7 +28,10 @@ test_that("the thread count changes no bit", {
 })
 
 test_that("the default thread count follows CPU affinity, and is two in R CMD check", {
-  withr::with_envvar(c("_R_CHECK_LIMIT_CORES_" = "TRUE"), expect_identical(fdwInfo()$threads, 2L))
+  withr::local_options(mc.cores = NULL)
+  withr::with_envvar(c("_R_CHECK_LIMIT_CORES_" = "TRUE", OMP_THREAD_LIMIT = NA), {
+    expect_identical(default_threads(cores = 16L), 2L)
+  })
   skip_on_cran()
   skip_if_not(nzchar(Sys.which("taskset")), "needs taskset")
   pin <- sprintf("taskset -pc %d $$ > /dev/null", parallel::mcaffinity()[1] - 1)
@@ -38,7 +41,7 @@ test_that("the default thread count follows CPU affinity, and is two in R CMD ch
 test_that("every build of the engine that this processor can run gives the same answers", {
   skip_on_cran()
   built <- sub("fdw-(.*)[.].*", "\\1", dir(system.file("engine", package = "fdw")))
-  for (build in intersect(.Call(C_fdw_instruction_sets), built)) {
+  for (build in intersect(instruction_sets(), built)) {
     printed <- in_fresh_r(setup = paste0("export FDW_ISA=", build), {
       set.seed(1)
       test <- fdw::wassersteinTest(matrix(rnorm(15000), 300), rep(1:2, 150), B = 3)

@@ -8,6 +8,12 @@ internal static unsafe class EntryPoint
 {
     const long HeapWorthReturning = 48 << 20;
 
+    const string NoRoom =
+        "The computation does not fit in memory. Use a coarser grid, fewer threads, or covariances held as factors.";
+
+    const string LimitAdvice =
+        " The address space is limited (ulimit -v): raise the limit, or see ?fdw for the engine's share of it.";
+
     static int firstProcess;
 
     [UnmanagedCallersOnly(EntryPoint = "fdw_call")]
@@ -44,7 +50,7 @@ internal static unsafe class EntryPoint
             host.Fail(error switch
             {
                 ArgumentException or NumericalFailureException or InsufficientMemoryException => error.Message,
-                OutOfMemoryException => "The computation does not fit in memory. Use a coarser grid, fewer threads, or covariances held as factors.",
+                OutOfMemoryException => SystemCalls.HasAddressSpaceLimit ? NoRoom + LimitAdvice : NoRoom,
                 _ => $"Internal error ({error.GetType().Name}): {error.Message} Please report it, with the output of fdwInfo().",
             });
         }
@@ -54,6 +60,7 @@ internal static unsafe class EntryPoint
     {
         Action<Call> run = operation switch
         {
+            "start" => static _ => SystemCalls.Start(),
             "info" => SystemCalls.Info,
             "free_memory" => SystemCalls.FreeMemory,
             "covariances" => GeometryCalls.Covariances,

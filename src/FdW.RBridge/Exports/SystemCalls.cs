@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime;
 using FdW.Kernels;
 
 namespace FdW.RBridge.Exports;
@@ -6,6 +7,13 @@ namespace FdW.RBridge.Exports;
 /// <summary>Facts about the machine.</summary>
 internal static class SystemCalls
 {
+    public static bool HasAddressSpaceLimit => double.IsFinite(AddressSpaceLimit);
+
+    static double AddressSpaceLimit => Field("/proc/self/limits", "Max address space");
+
+    /// <summary>Turns background collections off, as their thread would not exist in a forked child.</summary>
+    public static void Start() => GCSettings.LatencyMode = GCLatencyMode.Batch;
+
     public static void Info(Call call)
     {
         call.Return("simd", [.. Simd.Name.Select(letter => (int)letter)]);
@@ -20,7 +28,7 @@ internal static class SystemCalls
         [
             MemoryBudget.Total - Environment.WorkingSet,
             1024 * (Field("/proc/meminfo", "MemAvailable:") + Field("/proc/meminfo", "SwapFree:")),
-            Field("/proc/self/limits", "Max address space") - 1024 * Field("/proc/self/status", "VmSize:"),
+            AddressSpaceLimit - 1024 * Field("/proc/self/status", "VmSize:"),
             Field("/proc/self/limits", "Max data size") - 1024 * Field("/proc/self/status", "VmData:"),
         ];
         call.Return("bytes", Math.Max(0, limits.Where(double.IsFinite).Min()));
