@@ -59,3 +59,29 @@ jobs:
         with:
           name: dist-${{ matrix.os }}
           path: dist
+
+  # The CRAN-style repository, with the binaries of every system, as the project's GitHub Pages site.
+  publish:
+    if: github.event_name == 'push'
+    needs: [linux, package]
+    runs-on: ubuntu-24.04
+    concurrency: pages
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deploy.outputs.page_url }}
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          pattern: dist-*
+      # Each system's binary has a folder of its own. The source package is the last one copied.
+      - run: |
+          mkdir site
+          for system in windows-latest macos-latest ubuntu-24.04; do cp -R "dist-$system/repository/." site; done
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: site
+      - id: deploy
+        uses: actions/deploy-pages@v4
