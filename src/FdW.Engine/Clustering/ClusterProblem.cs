@@ -8,27 +8,28 @@ internal sealed class ClusterProblem
 
     readonly Team team;
     readonly ClusterOptions options;
+    readonly CutoffRule cutoff;
     readonly Subspace space;
     readonly Samples all, searched;
     readonly MedoidSearch search;
 
     public ClusterProblem(Team team, GroupedCurves curves, ClusterOptions options, int[]? subset)
     {
-        (this.team, this.options) = (team, options);
+        (this.team, this.options, cutoff) = (team, options, CutoffRule.For(options.Cutoff));
         Covariances = curves.Covariances(team);
         space = Subspace.Around(Covariances);
         var factors = space.Factors(team, Covariances);
-        var cut = options.Cutoff == Cutoff.Cran ? space.Factors(team, Covariances, 0, options.Cutoff) : factors;
+        var cut = cutoff.IsAbsolute ? space.Factors(team, Covariances, 0, cutoff) : factors;
         all = new Samples(factors, cut, Freedom(curves));
         searched = subset is null ? all : new Samples([.. subset.Select(i => factors[i])], [.. subset.Select(i => cut[i])], [.. subset.Select(i => all.Freedom[i])]);
-        search = new MedoidSearch(team, new DistanceCache(team, searched.Factors, options.Cutoff), searched.Freedom, options, options.Sampler!);
+        search = new MedoidSearch(team, new DistanceCache(team, searched.Factors, cutoff), searched.Freedom, options, options.Sampler!);
     }
 
     public Covariance[] Covariances { get; }
 
     public static double[] Freedom(GroupedCurves curves) => [.. curves.Sizes.Select(size => size - 1.0)];
 
-    public static void Measure(Team team, Mat[] samples, Mat[] centres, Cutoff cutoff, Mat d) =>
+    public static void Measure(Team team, Mat[] samples, Mat[] centres, CutoffRule cutoff, Mat d) =>
         team.For(d.Span.Length, Transport.Flops(centres[0].Rows, samples[0].Columns, centres[0].Columns) / 2, at =>
             d.Span[at] = Transport.SquaredDistance(samples[at % samples.Length], centres[at / samples.Length], cutoff));
 
@@ -85,7 +86,7 @@ internal sealed class ClusterProblem
     (State State, bool Converged) Descend(Mat[] centres, Mat d, Mat w, bool isVerbose)
     {
         using var scratch = Scratch.Open();
-        var couplings = options.Cutoff == Cutoff.Relative ? Couplings.TryCreate(team, scratch, searched.Factors, centres) : null;
+        var couplings = cutoff.IsAbsolute ? null : Couplings.TryCreate(team, scratch, searched.Factors, centres);
         var state = Assign(searched, centres, d, w, 0, couplings);
         for (var step = 1; step <= options.MaxIterations; step++)
         {
@@ -94,7 +95,7 @@ internal sealed class ClusterProblem
                 using var inner = Scratch.Open();
                 if (Pull(state, j) is not { } weights) continue;
                 if (couplings is not null) couplings.Step(j, weights);
-                else FixedPoint.Step(team, searched.Cut, weights, inner.Copy(centres[j]), centres[j], options.Cutoff);
+                else FixedPoint.Step(team, searched.Cut, weights, inner.Copy(centres[j]), centres[j], cutoff);
             }
             var previous = state.Objective;
             state = Assign(searched, centres, d, w, state.Eta, couplings);
@@ -115,7 +116,7 @@ internal sealed class ClusterProblem
     State Assign(Samples samples, Mat[] centres, Mat d, Mat w, double guess, Couplings? couplings = null)
     {
         if (couplings is not null) couplings.Measure(d);
-        else Measure(team, samples.Factors, centres, options.Cutoff, d);
+        else Measure(team, samples.Factors, centres, cutoff, d);
         var (eta, objective) = Memberships.Solve(d, samples.Freedom, options.Entropy, guess, w);
         return new State(d, w, eta, objective);
     }

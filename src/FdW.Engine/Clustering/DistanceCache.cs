@@ -4,7 +4,7 @@ namespace FdW;
 /// Squared distances from all samples to one, computed when first asked for. The oldest columns make way for new ones;
 /// a distance has the same bits however it was reached, so the capacity never changes a result.
 /// </summary>
-internal sealed class DistanceCache(Team team, Mat[] factors, Cutoff cutoff, long capacityBytes = 128 << 20)
+internal sealed class DistanceCache(Team team, Mat[] factors, CutoffRule cutoff, long capacityBytes = 128 << 20)
 {
     readonly double[]?[] columns = new double[factors.Length][];
     readonly Queue<int> ages = [];
@@ -26,7 +26,7 @@ internal sealed class DistanceCache(Team team, Mat[] factors, Cutoff cutoff, lon
         var rank = factors[centre].Columns;
         team.For(Count, Transport.Flops(factors[centre].Rows, rank, rank) / 2, i => column[i] =
             i == centre ? 0
-            : cutoff == Cutoff.Cran ? Transport.SquaredDistance(factors[i], factors[centre], cutoff)
+            : cutoff.IsAbsolute ? Transport.SquaredDistance(factors[i], factors[centre], cutoff)
             : columns[i]?[centre] ?? Transport.SquaredDistance(factors[Math.Min(i, centre)], factors[Math.Max(i, centre)]));
         ages.Enqueue(centre);
         return columns[centre] = column;

@@ -76,7 +76,7 @@ public static class SoftClustering
         Require.SameSize(samples.Dimension, nameof(samples), Require.SameSize(centres, nameof(centres)), "the fit");
         Require.That(eta > 0 && double.IsFinite(eta), $"The fit's eta must be positive and finite, but is {eta}.");
         Mat d = Mat.Zeros(samples.Labels.Count, centres.Count), w = d.Clone();
-        ClusterProblem.Measure(team, [.. samples.Covariances(team).Select(sample => sample.L)], [.. centres.Select(centre => centre.L)], cutoff, d);
+        ClusterProblem.Measure(team, [.. samples.Covariances(team).Select(sample => sample.L)], [.. centres.Select(centre => centre.L)], CutoffRule.For(cutoff), d);
         Memberships.At(d, ClusterProblem.Freedom(samples), eta, w);
         return w;
     }

@@ -49,12 +49,12 @@ public static class Barycenter
     internal static CentreResult Compute(Team team, IReadOnlyList<Covariance> covariances, BarycenterOptions options)
     {
         var (weights, ridge) = Check(covariances, options);
-        var start = options.Start;
+        var (start, cutoff) = (options.Start, CutoffRule.For(options.Cutoff));
         var space = start is null ? Subspace.Around(covariances) : ridge == 0 ? Subspace.Around([.. covariances, start]) : Subspace.Whole(start.Dimension);
-        var factors = space.Factors(team, covariances, ridge, options.Cutoff);
+        var factors = space.Factors(team, covariances, ridge, cutoff);
         using var scratch = Scratch.Open();
         var g = start is null ? FixedPoint.MeanRoot(team, scratch, factors, weights) : scratch.Copy(space.Project(scratch, start.L));
-        var (iterations, converged) = FixedPoint.Iterate(team, factors, weights, g, space, options, ridge, countsAsProgress: true);
+        var (iterations, converged) = FixedPoint.Iterate(team, factors, weights, g, space, options, cutoff, ridge, countsAsProgress: true);
         return new CentreResult(space.ToCovariance(g, ridge), iterations, converged);
     }
 
@@ -66,7 +66,6 @@ public static class Barycenter
         if (options.Start is { } start) Require.SameSize(m, nameof(covariances), start.Dimension, nameof(options.Start));
         Require.AtLeast(options.MaxIterations, 0, nameof(options.MaxIterations));
         Require.AtLeast(options.Tolerance, 0, nameof(options.Tolerance));
-        Require.Defined(options.Cutoff, nameof(options.Cutoff));
         return (weights, Ridge.Of(options.Lambda, covariances.Select((covariance, k) => weights[k] * covariance.Trace).Sum(), m));
     }
 }

@@ -3,9 +3,6 @@ namespace FdW;
 /// <summary>Makes factors L of covariances Σ = L Lᵀ, with one column for each dimension of the range of Σ.</summary>
 internal static class Factor
 {
-    /// <summary>The square root of the absolute cut-off on eigenvalues in <see cref="Cutoff.Cran"/>.</summary>
-    public static readonly double CranFloor = Math.Pow(Rounding.Epsilon, 0.25);
-
     /// <summary>A factor of a aᵀ with independent columns. It is a itself if that is one already.</summary>
     public static Mat Compress(Scratch scratch, Mat a)
     {
@@ -50,19 +47,6 @@ internal static class Factor
         l.CopyTo(joined.ColumnRange(0, l.Columns));
         joined.ColumnRange(l.Columns, l.Rows).AddToDiagonal(Math.Sqrt(ridge));
         return Compress(scratch, joined);
-    }
-
-    /// <summary>The part of l that the cut-off leaves in a square root of l lᵀ.</summary>
-    public static Mat Cut(Scratch scratch, Mat l, Cutoff cutoff)
-    {
-        if (cutoff == Cutoff.Relative || l.IsEmpty) return l;
-        var gram = scratch.Inner(l);
-        gram.AddToDiagonal(-CranFloor * CranFloor);
-        if (Cholesky.TryFactor(gram, Rounding.Variance * l.SquaredNorm())) return l;
-        var norm = Math.Max(Math.Sqrt(l.SquaredNorm()), CranFloor);
-        var scaled = scratch.Copy(l);
-        scaled.Scale(1 / norm);
-        return scratch.Multiply(l, Svd.Of(scratch, scaled, CranFloor / norm).V);
     }
 
     /// <summary>

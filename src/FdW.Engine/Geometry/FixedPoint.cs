@@ -7,7 +7,7 @@ internal static class FixedPoint
     const double FlopsPerPart = 3e6;
 
     /// <summary>Writes one step from <paramref name="g"/>. The weights sum to one, and may be negative.</summary>
-    public static void Step(Team team, Mat[] factors, double[] weights, Mat g, Mat next, Cutoff cutoff = Cutoff.Relative, WarmAlignment?[]? warm = null) =>
+    public static void Step(Team team, Mat[] factors, double[] weights, Mat g, Mat next, CutoffRule? cutoff = null, WarmAlignment?[]? warm = null) =>
         Sum(team, factors.Length, Transport.Flops(g.Rows, factors[0].Columns, g.Columns), next, (k, sum) =>
         {
             if (weights[k] == 0) return;
@@ -31,24 +31,24 @@ internal static class FixedPoint
     /// <paramref name="space"/>, and returns the number of steps before that last one. In large units the tolerance
     /// is absolute and can be out of reach, so convergence is judged relative to the largest variance of the start.
     /// </summary>
-    public static (int Steps, bool Converged) Iterate(Team team, Mat[] factors, double[] weights, Mat g, Subspace space, BarycenterOptions options, double ridge, bool countsAsProgress)
+    public static (int Steps, bool Converged) Iterate(Team team, Mat[] factors, double[] weights, Mat g, Subspace space, BarycenterOptions options, CutoffRule cutoff, double ridge, bool countsAsProgress)
     {
         if (options.MaxIterations == 0) return (0, false);
         using var scratch = Scratch.Open();
         Mat next = scratch.Matrix(g.Rows, g.Columns), gamma = scratch.Outer(g), change = scratch.Copy(gamma);
         change.AddToDiagonal(-ridge);
-        var unit = options.Cutoff == Cutoff.Cran ? 1 : space.LargestOnDiagonal(change, ridge);
+        var unit = cutoff.IsAbsolute ? 1 : space.LargestOnDiagonal(change, ridge);
         var tolerance = options.Tolerance * Math.Min(1, unit);
         var previous = double.PositiveInfinity;
         var warm = new WarmAlignment?[factors.Length];
-        if (options.Cutoff == Cutoff.Relative && (double)g.Span.Length * factors.Length <= MostWarmEntries)
+        if (!cutoff.IsAbsolute && (double)g.Span.Length * factors.Length <= MostWarmEntries)
             for (var k = 0; k < warm.Length; k++)
                 if (WarmAlignment.Suits(factors[k], g, options.MaxIterations)) warm[k] = new WarmAlignment(scratch, factors[k]);
         if (countsAsProgress) team.Expect(options.MaxIterations + 1L);
         for (var iteration = 0; iteration < options.MaxIterations; iteration++)
         {
             // The first step is by far the longest, so a basis found before it would age at once.
-            Step(team, factors, weights, g, next, options.Cutoff, iteration > 0 ? warm : null);
+            Step(team, factors, weights, g, next, cutoff, iteration > 0 ? warm : null);
             next.CopyTo(g);
             if (countsAsProgress) team.Advance();
             (gamma, change) = (change, gamma);

@@ -68,13 +68,14 @@ internal sealed class Subspace
     public Mat Lift(Scratch scratch, Mat coordinates) => basis is { } b ? scratch.Multiply(b, coordinates) : coordinates;
 
     /// <summary>Each covariance's factor in these coordinates, with a ridge added.</summary>
-    public Mat[] Factors(Team team, IReadOnlyList<Covariance> covariances, double ridge = 0, Cutoff cutoff = Cutoff.Relative)
+    public Mat[] Factors(Team team, IReadOnlyList<Covariance> covariances, double ridge = 0, CutoffRule? cutoff = null)
     {
-        if (IsGrid && ridge == 0 && cutoff == Cutoff.Relative) return [.. covariances.Select(covariance => covariance.L)];
+        cutoff ??= CutoffRule.Relative;
+        if (IsGrid && ridge == 0 && !cutoff.IsAbsolute) return [.. covariances.Select(covariance => covariance.L)];
         return team.Map(covariances.Count, Transport.Flops(Ambient, Dimension, covariances[0].Rank), k =>
         {
             using var scratch = Scratch.Open();
-            return Factor.Cut(scratch, Factor.WithRidge(scratch, Project(scratch, covariances[k].L), ridge), cutoff).Clone();
+            return cutoff.Cut(scratch, Factor.WithRidge(scratch, Project(scratch, covariances[k].L), ridge)).Clone();
         });
     }
 

@@ -13,15 +13,16 @@ internal static class Transport
     public static double Flops(int rows, int rank, int otherRank) =>
         (4.0 * rows + 30.0 * Math.Min(rank, otherRank)) * rank * otherRank + 5e4;
 
-    public static double SquaredDistance(Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
+    public static double SquaredDistance(Mat l, Mat g, CutoffRule? cutoff = null)
     {
         using var scratch = Scratch.Open();
         var traces = l.SquaredNorm() + g.SquaredNorm();
-        g = Factor.Cut(scratch, g, cutoff);
+        cutoff ??= CutoffRule.Relative;
+        g = cutoff.Cut(scratch, g);
         if (l.Columns > g.Columns) (l, g) = (g, l);
         var (x, scale) = Cross(scratch, l, g);
         var overlap = scale * NuclearNorm.Of(x);
-        return cutoff == Cutoff.Cran ? Math.Max(traces - 2 * overlap, 0) : SquaredDistance(l, g, traces, overlap, null);
+        return cutoff.IsAbsolute ? Math.Max(traces - 2 * overlap, 0) : SquaredDistance(l, g, traces, overlap, null);
     }
 
     /// <summary>The squared distance from ‖L‖² + ‖G‖² and tr S, and from U Vᵀ if that is at hand.</summary>
@@ -39,7 +40,7 @@ internal static class Transport
     }
 
     /// <summary>U Vᵀ, in scratch space.</summary>
-    public static Mat Rotation(Scratch scratch, Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
+    public static Mat Rotation(Scratch scratch, Mat l, Mat g, CutoffRule? cutoff = null)
     {
         var q = scratch.Matrix(l.Columns, g.Columns);
         using var inner = Scratch.Open();
@@ -66,7 +67,7 @@ internal static class Transport
     }
 
     /// <summary>sum += weight × L U Vᵀ.</summary>
-    public static void AddAligned(Mat sum, double weight, Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
+    public static void AddAligned(Mat sum, double weight, Mat l, Mat g, CutoffRule? cutoff = null)
     {
         using var scratch = Scratch.Open();
         Product.Multiply(l, Rotation(scratch, l, g, cutoff), sum, alpha: weight, beta: 1);
@@ -99,7 +100,7 @@ internal static class Transport
     }
 
     /// <summary>F, in scratch space, such that F Fᵀ is the map from Γ to Σ. It has one column for each singular value kept.</summary>
-    public static Mat MapFactor(Scratch scratch, Mat l, Mat g, Cutoff cutoff = Cutoff.Relative)
+    public static Mat MapFactor(Scratch scratch, Mat l, Mat g, CutoffRule? cutoff = null)
     {
         var isWide = l.Columns <= g.Columns;
         var (x, scale) = isWide ? Cross(scratch, l, g) : Cross(scratch, g, l);
@@ -129,5 +130,5 @@ internal static class Transport
         return scale < 1e-300 ? (scratch.Zeros(l.Columns, g.Columns), 0) : (scratch.Cross(l, g, 1 / scale), scale);
     }
 
-    static double Floor(double scale, Cutoff cutoff) => cutoff == Cutoff.Cran ? Math.Clamp(Factor.CranFloor / scale, Noise, 2) : Noise;
+    static double Floor(double scale, CutoffRule? cutoff) => (cutoff ?? CutoffRule.Relative).Floor(scale);
 }

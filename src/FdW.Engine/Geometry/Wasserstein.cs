@@ -12,9 +12,8 @@ public static class Wasserstein
     public static double SquaredDistance(Covariance a, Covariance b, Cutoff cutoff = Cutoff.Relative, Execution? execution = null)
     {
         RequirePair(a, nameof(a), b, nameof(b));
-        Require.Defined(cutoff, nameof(cutoff));
         using var team = new Team(execution);
-        return Transport.SquaredDistance(a.L, b.L, cutoff);
+        return Transport.SquaredDistance(a.L, b.L, CutoffRule.For(cutoff));
     }
 
     /// <summary>The square root of <see cref="SquaredDistance"/>, which is a metric.</summary>

@@ -6,6 +6,7 @@ internal sealed class CurvePool
     readonly Team team;
     readonly TestOptions options;
     readonly BarycenterOptions barycenter;
+    readonly CutoffRule cutoff;
     readonly int[][] members;
     readonly double[] weights;
     readonly Subspace space;
@@ -19,19 +20,19 @@ internal sealed class CurvePool
     /// <param name="options">The test, with its lambda settled.</param>
     public CurvePool(Team team, GroupedCurves centred, Covariance[] spanning, int[][] members, TestOptions options)
     {
-        (this.team, this.options, this.members) = (team, options, members);
+        (this.team, this.options, this.members, cutoff) = (team, options, members, CutoffRule.For(options.Cutoff));
 
         // A map is as sensitive to small variances as to large ones, so any tolerance on the entries of the barycenter
         // would let the units into the statistic. It stops early only at rounding level.
-        barycenter = new BarycenterOptions { MaxIterations = options.BarycenterIterations, Cutoff = options.Cutoff };
-        if (options.Cutoff == Cutoff.Relative) barycenter = barycenter with { Tolerance = 0 };
+        barycenter = new BarycenterOptions { MaxIterations = options.BarycenterIterations };
+        if (!cutoff.IsAbsolute) barycenter = barycenter with { Tolerance = 0 };
         weights = [.. members.Select(group => (double)group.Length / centred.Count)];
         using var scratch = Scratch.Open();
         space = Subspace.Exactly(spanning);
         var coordinates = space.Project(scratch, centred.Values);
         var ridge = Ridge.Of(options.Lambda, coordinates.SquaredNorm() / centred.Count, space.Ambient);
         var smallest = members.Min(group => group.Length);
-        if (options.Cutoff == Cutoff.Relative && (ridge > 0 || smallest > space.Dimension))
+        if (!cutoff.IsAbsolute && (ridge > 0 || smallest > space.Dimension))
         {
             var pooled = SymmetricEigen.Of(scratch, scratch.Outer(coordinates, 1.0 / centred.Count));
             shortcut = NearPooledSolver.TryCreate(pooled.Values, ridge, weights, smallest, options.BarycenterIterations);
@@ -118,18 +119,18 @@ internal sealed class CurvePool
         for (var k = 0; k < groups.Length; k++)
         {
             whole[k] = Factor.WithRidge(scratch, Factor.Compress(scratch, groups[k]), ridge);
-            cut[k] = Factor.Cut(scratch, whole[k], options.Cutoff);
+            cut[k] = cutoff.Cut(scratch, whole[k]);
         }
 
         // With no tolerance there is nothing to judge on the grid.
         var g = FixedPoint.MeanRoot(team, scratch, cut, weights);
-        var (_, converged) = FixedPoint.Iterate(team, cut, weights, g, options.Cutoff == Cutoff.Cran ? space : Subspace.Whole(g.Rows), barycenter, ridge, countsAsProgress: false);
+        var (_, converged) = FixedPoint.Iterate(team, cut, weights, g, cutoff.IsAbsolute ? space : Subspace.Whole(g.Rows), barycenter, cutoff, ridge, countsAsProgress: false);
         if (!gamma.IsEmpty) Product.Outer(g, gamma);
         var terms = team.Map(groups.Length, Flops / 5 / groups.Length, k =>
         {
-            if (options.Statistic == TestStatistic.Distance) return Transport.SquaredDistance(whole[k], g, options.Cutoff);
+            if (options.Statistic == TestStatistic.Distance) return Transport.SquaredDistance(whole[k], g, cutoff);
             using var inner = Scratch.Open();
-            var tangent = inner.Outer(Transport.MapFactor(inner, cut[k], g, options.Cutoff));
+            var tangent = inner.Outer(Transport.MapFactor(inner, cut[k], g, cutoff));
             tangent.AddToDiagonal(-1.0);
             return SquaredNorm(tangent, ridge);
         });

@@ -7,14 +7,14 @@ namespace FdW;
 /// </summary>
 public sealed class PcaResult
 {
-    readonly Cutoff cutoff;
+    readonly CutoffRule cutoff;
     readonly Subspace space;
 
     // In the coordinates of the subspace: Γ^½, the mean tangent vector, and one axis in each column.
     readonly Mat root, centre, axes;
     readonly Mat scores;
 
-    internal PcaResult(Covariance barycenter, double ridge, Cutoff cutoff, Subspace space, Mat root, Mat centre, Mat axes, Mat scores) =>
+    internal PcaResult(Covariance barycenter, double ridge, CutoffRule cutoff, Subspace space, Mat root, Mat centre, Mat axes, Mat scores) =>
         (Barycenter, Ridge, this.cutoff, this.space, this.root, this.centre, this.axes, this.scores) = (barycenter, ridge, cutoff, space, root, centre, axes, scores);
 
     /// <summary>Γ, where the tangent space is.</summary>
@@ -75,7 +75,7 @@ public sealed class PcaResult
         {
             using var inner = Scratch.Open();
             var tangent = inner.Matrix(m, m);
-            var l = Factor.Cut(inner, Factor.WithRidge(inner, covariances[k].L, Ridge), cutoff);
+            var l = cutoff.Cut(inner, Factor.WithRidge(inner, covariances[k].L, Ridge));
             TangentPca.WriteTangent(l, Barycenter.L, wholeRoot, cutoff, tangent);
             var inside = space.IsGrid ? tangent : inner.Transpose(space.Project(inner, inner.Transpose(space.Project(inner, tangent))));
             inside.AddScaled(-1, centre);
@@ -85,12 +85,12 @@ public sealed class PcaResult
     }
 
     /// <summary>A fit from its stored parts, which lie on the grid. It has no scores.</summary>
-    internal static PcaResult Restore(Covariance barycenter, double ridge, Cutoff cutoff, Mat centre, Mat axes)
+    internal static PcaResult Restore(Covariance barycenter, double ridge, CutoffRule cutoff, Mat centre, Mat axes)
     {
         var entries = (long)barycenter.Dimension * barycenter.Dimension;
         Require.That(centre.Span.Length == entries && axes.Rows == entries, "The parts of the stored PCA have different sizes.");
         using var scratch = Scratch.Open();
-        var root = Transport.Root(scratch, Factor.Cut(scratch, barycenter.L, cutoff)).Clone();
+        var root = Transport.Root(scratch, cutoff.Cut(scratch, barycenter.L)).Clone();
         return new PcaResult(barycenter, ridge, cutoff, Subspace.Whole(barycenter.Dimension), root, centre, axes, default);
     }
 

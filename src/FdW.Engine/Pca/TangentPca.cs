@@ -29,7 +29,8 @@ public static class TangentPca
     /// <summary>Works in <paramref name="room"/>, of size M² × K, when no smaller coordinates exist.</summary>
     internal static PcaResult Decompose(Team team, IReadOnlyList<Covariance> covariances, PcaOptions options, Mat? room)
     {
-        var mean = new BarycenterOptions { MaxIterations = options.MaxIterations, Lambda = options.Lambda, Cutoff = options.Cutoff };
+        var mean = new BarycenterOptions { MaxIterations = options.MaxIterations, Lambda = options.Lambda };
+        var cutoff = CutoffRule.For(options.Cutoff);
         var (weights, ridge) = Barycenter.Check(covariances, mean);
         var (count, m) = (covariances.Count, covariances[0].Dimension);
         Require.That(count > 1, "There is only one covariance. Principal components need two or more.");
@@ -40,23 +41,23 @@ public static class TangentPca
         MemoryBudget.RequireMatrix((int)Math.Min((long)p * p, int.MaxValue), count);
 
         using var scratch = Scratch.Open();
-        var factors = space.Factors(team, covariances, ridge, options.Cutoff);
+        var factors = space.Factors(team, covariances, ridge, cutoff);
         var g = FixedPoint.MeanRoot(team, scratch, factors, weights);
-        var (_, converged) = FixedPoint.Iterate(team, factors, weights, g, space, mean, ridge, countsAsProgress: true);
-        var root = Transport.Root(scratch, Factor.Cut(scratch, Factor.Compress(scratch, g), options.Cutoff)).Clone();
+        var (_, converged) = FixedPoint.Iterate(team, factors, weights, g, space, mean, cutoff, ridge, countsAsProgress: true);
+        var root = Transport.Root(scratch, cutoff.Cut(scratch, Factor.Compress(scratch, g))).Clone();
         var tangents = room is { } given && space.IsGrid && given.Columns == count ? given : Mat.Zeros(p * p, count);
-        team.For(count, Transport.Flops(p, factors[0].Columns, p), k => WriteTangent(factors[k], g, root, options.Cutoff, tangents.Slice(k, p, p)));
+        team.For(count, Transport.Flops(p, factors[0].Columns, p), k => WriteTangent(factors[k], g, root, cutoff, tangents.Slice(k, p, p)));
 
         var centre = Mat.Zeros(p * p, 1);
         var scores = PrincipalAxes.Replace(team, tangents, centre, components, root);
-        return new PcaResult(space.ToCovariance(g, ridge), ridge, options.Cutoff, space, root, centre, tangents.ColumnRange(0, components), scores)
+        return new PcaResult(space.ToCovariance(g, ridge), ridge, cutoff, space, root, centre, tangents.ColumnRange(0, components), scores)
         {
             Converged = converged,
         };
     }
 
     /// <summary>Γ^½ (t − I), with t the map from g gᵀ to l lᵀ.</summary>
-    internal static void WriteTangent(Mat l, Mat g, Mat root, Cutoff cutoff, Mat target)
+    internal static void WriteTangent(Mat l, Mat g, Mat root, CutoffRule cutoff, Mat target)
     {
         using var scratch = Scratch.Open();
         var map = Transport.MapFactor(scratch, l, g, cutoff);

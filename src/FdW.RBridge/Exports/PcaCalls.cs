@@ -29,5 +29,5 @@ internal static class PcaCalls
     public static void Geodesic(Call call) => call.Return("sigma", Stored(call).Geodesic(call.In.Integer("component"), call.In.Numbers("t"), call.Execution));
 
     static PcaResult Stored(Call call) =>
-        PcaResult.Restore(call.Covariance("gamma"), call.In.Number("ridge"), call.In.Cutoff, call.In.Matrix("center"), call.In.Matrix("rotation"));
+        PcaResult.Restore(call.Covariance("gamma"), call.In.Number("ridge"), CutoffRule.For(call.In.Cutoff), call.In.Matrix("center"), call.In.Matrix("rotation"));
 }
