@@ -16,6 +16,9 @@ public sealed record MedianOptions
 /// <summary>The geometric median of covariances, which resists outliers.</summary>
 public static class Median
 {
+    // An input whose norm is more than this multiple of the median's is handled as an outlier.
+    const double FarOut = 10;
+
     /// <summary>
     /// The Γ that minimises Σ w_k d(Σ_k, Γ), by Weiszfeld's (1937) iteration: barycenter steps with weights w_k / d_k.
     /// A median that is one of the inputs is returned exactly. Running out of steps logs a warning.
@@ -32,17 +35,21 @@ public static class Median
         var space = Subspace.Around(covariances);
         var problem = new Problem(team, space.Factors(team, covariances), weights);
 
-        var g = FixedPoint.MeanRoot(team, scratch, problem.Factors, weights);
         var heaviest = Array.IndexOf(weights, weights.Max());
         if (problem.HoldsAgainstTheOthers(heaviest)) return new CentreResult(covariances[heaviest], 0, true);
-        var slack = 1e-11 * covariances.Select((covariance, k) => weights[k] * Math.Sqrt(covariance.Trace)).Sum();
+
+        // An outlier must set neither the start nor the precision, so both come from the typical size.
+        var size = problem.TypicalSize();
+        var damped = covariances.Select((covariance, k) => weights[k] * Math.Min(1, FarOut * size / Math.Sqrt(covariance.Trace)));
+        var g = FixedPoint.MeanRoot(team, scratch, problem.Factors, Require.Weights([.. damped], weights.Length, nameof(options.Weights)));
+        var slack = 1e-11 * size;
         var (steps, converged, objective) = Descent.Minimise(g, problem.Weiszfeld, options.Tolerance, slack, options.MaxIterations);
 
         // The iteration only ever approaches an input, where the objective has a corner.
         var distances = problem.Distances(g);
         var nearest = Array.IndexOf(distances, distances.Min());
-        var atInput = Vectors.Dot<double>(weights, problem.Distances(problem.Factors[nearest]));
-        var hasArrived = distances[nearest] <= 1e-6 * objective;
+        var atInput = problem.Objective(problem.Factors[nearest], problem.Distances(problem.Factors[nearest]));
+        var hasArrived = distances[nearest] <= 1e-6 * distances.Select((distance, k) => weights[k] * Math.Min(distance, size)).Sum();
         if (atInput <= objective + slack && (hasArrived || problem.HoldsAgainstTheOthers(nearest))) return new CentreResult(covariances[nearest], steps, true);
         if (!converged) team.Warn(Barycenter.OutOfSteps);
         return new CentreResult(atInput < objective - slack ? covariances[nearest] : space.ToCovariance(g), steps, converged);
@@ -50,6 +57,29 @@ public static class Median
 
     sealed record Problem(Team Team, Mat[] Factors, double[] Weights)
     {
+        readonly double[] norms = [.. Factors.Select(factor => Math.Sqrt(factor.SquaredNorm()))];
+
+        // The weighted median of the norms, or the least above it if that is zero.
+        public double TypicalSize()
+        {
+            var below = 0.0;
+            foreach (var k in Enumerable.Range(0, norms.Length).OrderBy(k => norms[k]))
+            {
+                below += Weights[k];
+                if (below >= 0.5 && norms[k] > 0) return norms[k];
+            }
+            return 1;
+        }
+
+        // Σ w_k (d_k − ‖L_k‖). For an outlier that is (‖G‖² − 2 tr S) / (d_k + ‖L_k‖), in which its size does not cancel.
+        public double Objective(Mat g, double[] distances)
+        {
+            var trace = g.SquaredNorm();
+            return Vectors.Dot<double>(Weights, Team.Map(Factors.Length, 100, k => norms[k] <= FarOut * Math.Sqrt(trace) || norms[k] == 0
+                ? distances[k] - norms[k]
+                : (trace - 2 * Transport.Overlap(Factors[k], g)) / (distances[k] + norms[k])));
+        }
+
         public double[] Distances(Mat g) =>
             Team.Map(Factors.Length, Transport.Flops(g.Rows, Factors[0].Columns, g.Columns), k => Math.Sqrt(Transport.SquaredDistance(Factors[k], g)));
 
@@ -57,7 +87,7 @@ public static class Median
         {
             var distances = Distances(g);
             StepAway(g, distances, target);
-            return Vectors.Dot<double>(Weights, distances);
+            return Objective(g, distances);
         }
 
         // An input is the median if its own weight exceeds the pull of all the others (Vardi and Zhang, 2000).

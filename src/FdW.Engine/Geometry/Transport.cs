@@ -20,9 +20,16 @@ internal static class Transport
         cutoff ??= CutoffRule.Relative;
         g = cutoff.Cut(scratch, g);
         if (l.Columns > g.Columns) (l, g) = (g, l);
-        var (x, scale) = Cross(scratch, l, g);
-        var overlap = scale * NuclearNorm.Of(x);
+        var overlap = Overlap(l, g);
         return cutoff.IsAbsolute ? Math.Max(traces - 2 * overlap, 0) : SquaredDistance(l, g, traces, overlap, null);
+    }
+
+    /// <summary>tr S.</summary>
+    public static double Overlap(Mat l, Mat g)
+    {
+        using var scratch = Scratch.Open();
+        var (x, scale) = l.Columns <= g.Columns ? Cross(scratch, l, g) : Cross(scratch, g, l);
+        return scale * NuclearNorm.Of(x);
     }
 
     /// <summary>The squared distance from ‖L‖² + ‖G‖² and tr S, and from U Vᵀ if that is at hand.</summary>
