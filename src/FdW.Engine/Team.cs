@@ -9,6 +9,9 @@ namespace FdW;
 internal sealed partial class Team : ISupervisor, IDisposable
 {
     const double FlopsWorthStarting = 4e6, FlopsWorthSharing = 1e5;
+
+    // More than any machine gains from, and few enough that sizes in proportion to it cannot overflow.
+    const int MostThreads = 1024;
     const int ReportMilliseconds = 100, SpinsBeforeSleep = 1000, SpinsBeforeNap = 20_000;
 
     readonly Execution execution;
@@ -32,7 +35,7 @@ internal sealed partial class Team : ISupervisor, IDisposable
         (outerSupervisor, Checkpoint.Supervisor) = (Checkpoint.Supervisor, this);
     }
 
-    public int Threads => execution.Threads;
+    public int Threads => Math.Min(execution.Threads, MostThreads);
 
     public int IdleThreads => errand is not null || job is { HasWork: true } ? 0 : Threads - Volatile.Read(ref busy);
 
@@ -155,7 +158,12 @@ internal sealed partial class Team : ISupervisor, IDisposable
         while (workers.Count < count)
         {
             var worker = new Thread(Serve) { IsBackground = true, Name = "fdw" };
-            worker.Start();
+            try { worker.Start(); }
+            catch (OutOfMemoryException)
+            {
+                // The calling thread can do all the work, and the result is the same.
+                return;
+            }
             workers.Add(worker);
         }
     }
