@@ -136,8 +136,13 @@ as_square <- function(x, name, may_stack) {
   }
   if (nrow(x) != ncol(x) || length(dim(x)) > 2 + may_stack) {
     abort(
-      "`%s` must be %s, but is %s. For curves, take cov() or groupCovariances() first.",
-      name, expected, described(if (is.data.frame(given)) x else given)
+      "`%s` must be %s, but is %s. %s", name, expected,
+      described(if (is.data.frame(given)) x else given),
+      if (is.data.frame(given) && ncol(x) == nrow(x) + 1) {
+        "If its first column numbers the rows, read the file with `row.names = 1`."
+      } else {
+        "For curves, take cov() or groupCovariances() first."
+      }
     )
   }
   check_finite(x, name, "Compute it again from complete curves.")

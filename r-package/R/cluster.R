@@ -28,8 +28,9 @@
 #' @return A list of class `fdw_cluster`, with one element for each k: `k`, `E`, `eta`, the N x k
 #'   memberships `w` (with attribute `eta`), the M x M x k centres `g`, the N x k squared distances
 #'   `d`, `obj`, and whether the descent `converged` within `max.iter` steps. Its attributes are
-#'   `df`; `sample.covariances` with `add.sigma`; `argvals` if given; and with `nperm`, `tasw.test`:
-#'   the best silhouette `maxTASW`, that of each rerun `tasw0`, and `p.value`.
+#'   `df`; `cutoff`, which `predict()` uses too; `sample.covariances` with `add.sigma`; `argvals` if
+#'   given; and with `nperm`, `tasw.test`: the best silhouette `maxTASW`, that of each rerun
+#'   `tasw0`, and `p.value`.
 #' @references Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
 #' @seealso [trimmedAverageSilhouette()], [predict.fdw_cluster()]
 #' @examples
@@ -81,6 +82,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
       list(maxTASW = result$stat, tasw0 = result$trep, p.value = result$p.value)
     },
     argvals = grid_of_curves(curves)$argvals,
+    cutoff = cutoffs[settings$cutoff + 1],
     class = c("fdw_cluster", "list")
   )
 }
@@ -114,7 +116,9 @@ predict.fdw_cluster <- function(object, data, grp, k = NULL, ...) {
     curves$arguments$data <- curves$arguments$data[, order, drop = FALSE]
   }
   eta <- as_nonnegative(attr(fit$w, "eta"), "eta")
-  settings <- list(eta = eta, cutoff = cutoff_option())
+  stored <- attr(object, "cutoff", exact = TRUE)
+  cutoff <- if (is.null(stored)) cutoff_option() else as_choice(stored, "cutoff", cutoffs)
+  settings <- list(eta = eta, cutoff = cutoff)
   w <- engine("memberships", c(curves$arguments, centres$arguments, settings))$w
   with_names(w, names(curves$sizes), NULL)
 }

@@ -123,6 +123,12 @@ test_heading <- function(test, digits = NULL) {
     if (test$p.value * (count + 1) < 1.5) {
       "No replicate reached the statistic: a larger B could give a smaller p-value."
     },
+    if (isTRUE(test[["rank"]] < NROW(test[["directions"]]))) {
+      sprintf(
+        "The curves vary by more than their rounding in %d of the %d directions.",
+        test$rank, nrow(test$directions)
+      )
+    },
     if (inherits(test, "fdw_regression_test") && isFALSE(test[["converged"]])) {
       "Some fits did not converge, so the p-value may be inexact."
     }

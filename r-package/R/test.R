@@ -12,7 +12,8 @@
 #' @param statistic What is measured.
 #' @param type Whether curves are shuffled between the groups, or drawn with replacement.
 #' @param r The norm of \eqn{t_k - I}: Hilbert-Schmidt, or the sum or the largest of its absolute
-#'   eigenvalues.
+#'   eigenvalues. The largest leaves out directions in which no curve varies, and needs more curves
+#'   in each group than there are other directions.
 #' @param align Whether each group is first centred on its own mean. This guards against unequal
 #'   means, but makes the test approximate, most of all with fewer curves than grid points.
 #' @param use.future Whether to spread the work over the current [future::plan()]. The result is
@@ -45,6 +46,8 @@
 #' * `statistic`, `method`, `data.name`: as in any `htest`.
 #' * `converged`: whether the observed barycenter settled within `iter.bary` steps. The test is
 #'   valid either way, as that limit is part of the statistic and holds for every replicate too.
+#' * `rank`: the number of directions in which the groups were compared. In the others the curves
+#'   vary by no more than their rounding, or not at all.
 #' @references Masarotto, V., Panaretos, V. M. and Zemel, Y. (2022).
 #'   \doi{10.48550/arXiv.2212.04797}
 #' @seealso [pairwiseWassersteinTest()]
@@ -90,7 +93,8 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
     statistic = stats::setNames(result$stat, c("transport", "distance")[settings$statistic + 1]),
     method = test_title(settings),
     data.name = data_name,
-    converged = result$converged == 1
+    converged = result$converged == 1,
+    rank = result$rank
   ))
 }
 

@@ -78,8 +78,9 @@ units: see \link{fdw_weighted}.}
 A list of class \code{fdw_cluster}, with one element for each k: \code{k}, \code{E}, \code{eta}, the N x k
 memberships \code{w} (with attribute \code{eta}), the M x M x k centres \code{g}, the N x k squared distances
 \code{d}, \code{obj}, and whether the descent \code{converged} within \code{max.iter} steps. Its attributes are
-\code{df}; \code{sample.covariances} with \code{add.sigma}; \code{argvals} if given; and with \code{nperm}, \code{tasw.test}:
-the best silhouette \code{maxTASW}, that of each rerun \code{tasw0}, and \code{p.value}.
+\code{df}; \code{cutoff}, which \code{predict()} uses too; \code{sample.covariances} with \code{add.sigma}; \code{argvals} if
+given; and with \code{nperm}, \code{tasw.test}: the best silhouette \code{maxTASW}, that of each rerun
+\code{tasw0}, and \code{p.value}.
 }
 \description{
 \code{grp} splits the curves into N samples, with covariances \eqn{\Sigma_i} and \eqn{\nu_i = n_i - 1}

@@ -33,7 +33,8 @@ needs at least two curves.}
 \item{type}{Whether curves are shuffled between the groups, or drawn with replacement.}
 
 \item{r}{The norm of \eqn{t_k - I}: Hilbert-Schmidt, or the sum or the largest of its absolute
-eigenvalues.}
+eigenvalues. The largest leaves out directions in which no curve varies, and needs more curves
+in each group than there are other directions.}
 
 \item{align}{Whether each group is first centred on its own mean. This guards against unequal
 means, but makes the test approximate, most of all with fewer curves than grid points.}
@@ -72,6 +73,8 @@ curve along which it differs most.
 \item \code{statistic}, \code{method}, \code{data.name}: as in any \code{htest}.
 \item \code{converged}: whether the observed barycenter settled within \code{iter.bary} steps. The test is
 valid either way, as that limit is part of the statistic and holds for every replicate too.
+\item \code{rank}: the number of directions in which the groups were compared. In the others the curves
+vary by no more than their rounding, or not at all.
 }
 }
 \description{

@@ -70,8 +70,13 @@ internal static class Require
             if (covariances[k].Dimension != covariances[0].Dimension)
                 throw Unequal($"covariance 1 of `{name}`", covariances[0].Dimension, $"covariance {k + 1}", covariances[k].Dimension);
         }
+        SameGrid(covariances);
         return covariances[0].Dimension;
     }
+
+    /// <summary>Returns the mark of the grid that the covariances share.</summary>
+    public static Grid? SameGrid(IEnumerable<Covariance> covariances) =>
+        covariances.Aggregate((Grid?)null, (common, covariance) => Grid.Common(common, covariance.Mark));
 
     public static void SameSize(int first, string firstName, int second, string secondName)
     {

@@ -86,7 +86,7 @@ public sealed class ClusteringTests
     {
         using var team = new Team(null);
         var factors = Wisharts(9, 6, 4).Select(s => s.L).ToArray();
-        DistanceCache roomy = new(team, factors, CutoffRule.Relative), tight = new(team, factors, Cutoff.Relative, 2 * 9 * sizeof(double));
+        DistanceCache roomy = new(team, factors, CutoffRule.Relative), tight = new(team, factors, CutoffRule.Relative, 2 * 9 * sizeof(double));
         foreach (var centre in new[] { 3, 1, 8, 3, 0, 1, 8, 8, 5 }) Assert.Equal(roomy.To(centre).ToArray(), tight.To(centre).ToArray());
     }
 }

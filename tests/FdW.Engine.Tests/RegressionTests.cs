@@ -62,7 +62,7 @@ public sealed class RegressionTests
         var estimate = FrechetRegression.Fit(sigma, Column(Times), new RegressionOptions { MaxIterations = 3 }).Predict(Column(4), log.Execution)[0];
         Assert.False(estimate.Converged);
         Assert.InRange(estimate.Covariance.Trace, 1e-3, 1e3);
-        Assert.Contains("did not converge at 1 of 1", Assert.Single(log.Warnings));
+        Assert.Collection(log.Warnings, first => Assert.Contains("far outside", first), second => Assert.Contains("did not converge at 1 of 1", second));
     }
 
     [Theory, InlineData(8), InlineData(40)]

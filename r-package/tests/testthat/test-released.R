@@ -51,7 +51,7 @@ for (file in test_path("released", "format-1.rds")) {
       stems <- unlist(lapply(before_dots(then), function(x) substring(x, 1, seq_len(nchar(x)))))
       meant <- before_dots(then)[pmatch(stems, before_dots(then), duplicates.ok = TRUE)]
       means <- before_dots(now)[pmatch(stems, before_dots(now), duplicates.ok = TRUE)]
-      expect_identical(means[!is.na(meant)], meant[!is.na(meant)], info = name)
+      expect_identical(means[!is.na(meant)], as.character(meant[!is.na(meant)]), info = name)
     }
   })
 

@@ -15,6 +15,7 @@ public static class SoftClustering
         options = (options ?? new ClusterOptions()).Settled(curves.Labels.Count, team);
         MemoryBudget.RequireMatrix(options.Permutations, 1);
         var problem = new ClusterProblem(team, curves, options, DrawSubset(curves.Labels.Count, options));
+        curves.WarnOfLostPoints(team, problem.Covariances);
         options = WithinReach(team, problem, options);
         team.Expect((options.Permutations + 1L) * (options.MaxClusters - options.MinClusters + 1) * (options.Starts + 1L));
         var result = new ClusterResult(problem.FitUpTo(options.MaxClusters, isVerbose: true), problem.Covariances, ClusterProblem.Freedom(curves), null);
@@ -74,6 +75,7 @@ public static class SoftClustering
     {
         ArgumentNullException.ThrowIfNull(samples);
         Require.SameSize(samples.Dimension, nameof(samples), Require.SameSize(centres, nameof(centres)), "the fit");
+        Grid.Common(samples.Mark, Require.SameGrid(centres));
         Require.That(eta > 0 && double.IsFinite(eta), $"The fit's eta must be positive and finite, but is {eta}.");
         Mat d = Mat.Zeros(samples.Labels.Count, centres.Count), w = d.Clone();
         ClusterProblem.Measure(team, [.. samples.Covariances(team).Select(sample => sample.L)], [.. centres.Select(centre => centre.L)], CutoffRule.For(cutoff), d);

@@ -30,15 +30,15 @@ public sealed class GroupedCurves
 
         Values = Mat.Zeros(curves.Columns, curves.Rows);
         Transposition.Copy(curves, Values);
+        Mark = grid is null ? Grid.None : new Grid(grid);
         if (grid is null) return;
-        var roots = TrapezoidRoots(grid, Dimension);
-        var zero = new double[Dimension];
-        for (var i = 0; i < Count; i++) Vectors.WeightedDifference<double>(Values.Column(i), zero, roots, Values.Column(i));
+        Mark.RequireSize(Dimension);
+        Mark.Weigh(Values);
         Require.Finite(Values, name, Covariance.CurveLimit);
     }
 
-    GroupedCurves(Mat values, int[] groupOf, IReadOnlyList<int> labels) =>
-        (Values, GroupOf, Labels, Members) = (values, groupOf, labels, Split(groupOf, labels.Count));
+    GroupedCurves(GroupedCurves origin, Mat values, int[] groupOf, IReadOnlyList<int> labels) =>
+        (Mark, Values, GroupOf, Labels, Members) = (origin.Mark, values, groupOf, labels, Split(groupOf, labels.Count));
 
     /// <summary>n, the number of curves.</summary>
     public int Count => Values.Columns;
@@ -52,17 +52,27 @@ public sealed class GroupedCurves
     /// <summary>The number of curves in each group.</summary>
     public IReadOnlyList<int> Sizes => [.. Members.Select(members => members.Length)];
 
+    /// <summary>The grid, if one was given.</summary>
+    public Grid? Grid => Mark == Grid.None ? null : Mark;
+
+    internal Grid Mark { get; }
+
     /// <summary>One curve in each column.</summary>
     internal Mat Values { get; }
 
     internal int[] GroupOf { get; }
     internal int[][] Members { get; }
 
-    /// <summary>The sample covariance of each group. No M × M matrix is formed for a group of fewer than M curves.</summary>
+    /// <summary>
+    /// The sample covariance of each group. No M × M matrix is formed for a group of fewer than M curves. If the curves
+    /// obey a linear constraint up to their rounding, the covariances obey it exactly.
+    /// </summary>
     public IReadOnlyList<Covariance> Covariances(Execution? execution = null)
     {
         using var team = new Team(execution);
-        return Covariances(team);
+        var covariances = Covariances(team);
+        WarnOfLostPoints(team, covariances);
+        return CurveSpan.WithoutRounding(team, this, covariances);
     }
 
     internal Covariance[] Covariances(Team team)
@@ -71,8 +81,27 @@ public sealed class GroupedCurves
         return team.Map(Members.Length, Dimension * size * Math.Min(size, Dimension) + 1e4, k =>
         {
             using var scratch = Scratch.Open();
-            return Covariance.Compressed(Factor.Contrasts(scratch, Values, Members[k]));
+            return Covariance.Compressed(Factor.Contrasts(scratch, Values, Members[k]), Mark);
         });
+    }
+
+    /// <summary>Warns of columns whose variance the groups' covariances lack, or would lack inside a subspace.</summary>
+    internal void WarnOfLostPoints(Team team, Covariance[] covariances, Subspace? inside = null)
+    {
+        var isCut = inside is not null && inside.Dimension < Math.Min(Dimension, Count - Members.Length);
+        var lost = team.Map(Members.Length, 4.0 * Values.Span.Length / Members.Length, k =>
+        {
+            if (!isCut && covariances[k].Rank == Math.Min(Dimension, Members[k].Length - 1)) return [];
+            using var scratch = Scratch.Open();
+            var kept = isCut ? inside!.Lift(scratch, inside.Project(scratch, covariances[k].L)) : covariances[k].L;
+            var variances = Factor.Variances(Factor.Contrasts(scratch, Values, Members[k]));
+
+            // A column that is constant but for the last bit of its values has no variance to lose.
+            for (var j = 0; j < Dimension; j++)
+                if (Math.Sqrt(variances[j]) < Rounding.Variance * Math.Abs(Values[j, Members[k][0]])) variances[j] = 0;
+            return LostPoints.Between(variances, Factor.Variances(kept));
+        });
+        LostPoints.Warn(team, lost.SelectMany(points => points), "the curves");
     }
 
     /// <summary>The same curves, each less the mean of its group.</summary>
@@ -90,14 +119,14 @@ public sealed class GroupedCurves
             }
             foreach (var i in members) Vectors.AddScaled(centred.Column(i), -1.0 / members.Length, sum);
         }
-        return new GroupedCurves(centred, GroupOf, Labels);
+        return new GroupedCurves(this, centred, GroupOf, Labels);
     }
 
     /// <summary>The same curves as one group.</summary>
-    internal GroupedCurves Pooled() => new(Values, new int[Count], [0]);
+    internal GroupedCurves Pooled() => new(this, Values, new int[Count], [0]);
 
     /// <summary>The same curves, with curve i in the group of curve order[i].</summary>
-    internal GroupedCurves Relabelled(int[] order) => new(Values, [.. order.Select(i => GroupOf[i])], Labels);
+    internal GroupedCurves Relabelled(int[] order) => new(this, Values, [.. order.Select(i => GroupOf[i])], Labels);
 
     /// <summary>The curves of two groups, in their original order.</summary>
     internal (GroupedCurves Curves, int[] Rows) Pair(int first, int second)
@@ -105,21 +134,12 @@ public sealed class GroupedCurves
         using var scratch = Scratch.Open();
         var rows = Members[first].Concat(Members[second]).Order().ToArray();
         int[] groupOf = [.. rows.Select(i => GroupOf[i] == first ? 0 : 1)];
-        return (new GroupedCurves(Ordering.Gather(scratch, Values, rows).Clone(), groupOf, [Labels[first], Labels[second]]), rows);
+        return (new GroupedCurves(this, Ordering.Gather(scratch, Values, rows).Clone(), groupOf, [Labels[first], Labels[second]]), rows);
     }
 
     static int[][] Split(int[] groupOf, int count)
     {
         var lookup = Enumerable.Range(0, groupOf.Length).ToLookup(i => groupOf[i]);
         return [.. Enumerable.Range(0, count).Select(k => lookup[k].ToArray())];
-    }
-
-    static double[] TrapezoidRoots(IReadOnlyList<double> grid, int size)
-    {
-        Require.That(grid.Count == size && size > 1, $"`grid` has {grid.Count} points for curves of {size} values. Give one for each, and at least two.");
-        for (var i = 1; i < size; i++)
-            if (!(grid[i] > grid[i - 1] && double.IsFinite(grid[i] - grid[i - 1])))
-                throw new ArgumentException($"`grid` must be finite and increasing, but point {i} is {grid[i - 1]} and the next is {grid[i]}.");
-        return [.. Enumerable.Range(0, size).Select(i => Math.Sqrt((grid[Math.Min(i + 1, size - 1)] - grid[Math.Max(i - 1, 0)]) / 2))];
     }
 }

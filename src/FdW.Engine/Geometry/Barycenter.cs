@@ -50,7 +50,7 @@ public static class Barycenter
     {
         var (weights, ridge) = Check(covariances, options);
         var (start, cutoff) = (options.Start, CutoffRule.For(options.Cutoff));
-        var space = start is null ? Subspace.Around(covariances) : ridge == 0 ? Subspace.Around([.. covariances, start]) : Subspace.Whole(start.Dimension);
+        var space = start is null ? Subspace.Around(covariances) : ridge == 0 ? Subspace.Around([.. covariances, start]) : Subspace.Whole([.. covariances, start]);
         var factors = space.Factors(team, covariances, ridge, cutoff);
         using var scratch = Scratch.Open();
         var g = start is null ? FixedPoint.MeanRoot(team, scratch, factors, weights) : scratch.Copy(space.Project(scratch, start.L));

@@ -19,9 +19,9 @@ public sealed class Covariance
     readonly Lazy<Mat>? withRidge;
 
     /// <summary>Copies a factor with independent columns.</summary>
-    internal Covariance(Mat factor, double ridge = 0)
+    internal Covariance(Mat factor, Grid? mark, double ridge = 0)
     {
-        (lowRank, this.ridge) = (factor.Clone(), ridge);
+        (lowRank, Mark, this.ridge) = (factor.Clone(), mark, ridge);
         Trace = lowRank.SquaredNorm() + ridge * Dimension;
         if (ridge > 0) withRidge = new Lazy<Mat>(FoldRidge, LazyThreadSafetyMode.PublicationOnly);
     }
@@ -34,6 +34,15 @@ public sealed class Covariance
 
     /// <summary>The total variance.</summary>
     public double Trace { get; }
+
+    /// <summary>The grid in whose weighted coordinates it is held, if it was computed on one.</summary>
+    public Grid? Grid => Mark == Grid.None ? null : Mark;
+
+    /// <summary>The grid, <see cref="Grid.None"/>, or null if nothing is known.</summary>
+    internal Grid? Mark { get; }
+
+    /// <summary>How far the rounding of a matrix's entries may have moved an eigenvalue, over the mean variance.</summary>
+    double RoundingLevel { get; init; }
 
     internal Mat L => withRidge?.Value ?? lowRank;
 
@@ -61,6 +70,27 @@ public sealed class Covariance
     /// <summary>The M × M matrix.</summary>
     public Matrix<double> ToMatrix() => Export.Matrix(Dimension, Dimension, WriteTo);
 
+    /// <summary>The covariances between the grid points in the units of the data, without the grid's weights.</summary>
+    public Matrix<double> ToUnweightedMatrix()
+    {
+        using var scratch = Scratch.Open();
+        var factor = scratch.Copy(L);
+        Grid?.Unweigh(factor);
+        return Export.Matrix(Dimension, Dimension, matrix => Product.Outer(factor, matrix));
+    }
+
+    /// <summary>Takes this covariance for one in the units of the data, and weights it for a grid.</summary>
+    public Covariance OnGrid(Grid grid)
+    {
+        ArgumentNullException.ThrowIfNull(grid);
+        Require.That(Grid is null, "The covariance is on a grid already.");
+        grid.RequireSize(Dimension);
+        using var scratch = Scratch.Open();
+        var factor = scratch.Copy(L);
+        grid.Weigh(factor);
+        return Compressed(factor, grid);
+    }
+
     /// <summary>An M × rank matrix L with L Lᵀ equal to this covariance.</summary>
     public Matrix<double> ToFactor() => L.ToMatrix();
 
@@ -68,43 +98,72 @@ public sealed class Covariance
     {
         Require.That(factor.Rows > 0, $"`{name}` has no grid points.");
         Require.Finite(factor, name, CurveLimit);
-        return Compressed(factor);
+        return Compressed(factor, null);
     }
 
-    internal static Covariance Compressed(Mat factor)
+    internal static Covariance Compressed(Mat factor, Grid? mark)
     {
         using var scratch = Scratch.Open();
         var compressed = Factor.Compress(scratch, factor);
         return double.IsFinite(factor.SquaredNorm())
-            ? new Covariance(compressed)
+            ? new Covariance(compressed, mark)
             : throw new NumericalFailureException("The result is too large for double precision. Change the units.");
     }
 
     internal static Covariance[] FromMatrices(Team team, IReadOnlyList<Mat> matrices, Func<int, string> name)
     {
-        var negatives = new double[matrices.Count];
-        var covariances = team.Map(matrices.Count, matrices.Count == 0 ? 0 : Math.Pow(matrices[0].Rows + 10, 3), k =>
+        var flops = matrices.Count == 0 ? 0 : Math.Pow(matrices[0].Rows + 10, 3);
+        var read = team.Map(matrices.Count, flops, k => Read(matrices[k], name(k)));
+        if (Array.FindIndex(read, each => each.Negative > SilentNegative) is var first and >= 0)
         {
-            using var scratch = Scratch.Open();
-            (var factor, negatives[k]) = Factor.OfSymmetric(scratch, Require.Symmetric(scratch, matrices[k], name(k)));
-            return negatives[k] <= LargestNegative ? new Covariance(factor) : throw new ArgumentException(
-                $"`{name(k)}` is not positive semi-definite: " +
-                (double.IsFinite(negatives[k]) ? $"its least eigenvalue is {-negatives[k]:G3} times its largest. " : "it has no positive eigenvalue. ") +
-                "Check that it is a covariance, or set its negative eigenvalues to 0.");
-        });
-        if (Array.FindIndex(negatives, share => share > SilentNegative) is var first and >= 0)
-        {
-            var others = negatives.Count(share => share > SilentNegative) - 1;
-            team.Warn($"`{name(first)}` has negative eigenvalues, down to {-negatives[first]:G3} times its largest" +
+            var others = read.Count(each => each.Negative > SilentNegative) - 1;
+            team.Warn($"`{name(first)}` has negative eigenvalues, down to {-read[first].Negative:G3} times its largest" +
                 (others > 0 ? $", as do {others} more of the matrices" : "") + ". They were set to 0.");
         }
-        return covariances;
+        if (Array.FindIndex(read, each => each.Lost.Length > 0) is var losing and >= 0)
+            LostPoints.Warn(team, read[losing].Lost, $"`{name(losing)}`");
+        return [.. read.Select(each => each.Covariance)];
+    }
+
+    static (Covariance Covariance, double Negative, int[] Lost) Read(Mat matrix, string name)
+    {
+        using var scratch = Scratch.Open();
+        var (factor, negative, isGraded) = Factor.OfSymmetric(scratch, Require.Symmetric(scratch, matrix, name));
+        if (!(negative <= LargestNegative))
+            throw new ArgumentException(
+                $"`{name}` is not positive semi-definite: " +
+                (double.IsFinite(negative) ? $"its least eigenvalue is {-negative:G3} times its largest. " : "it has no positive eigenvalue. ") +
+                "Check that it is a covariance, or set its negative eigenvalues to 0.");
+        var mayHaveLost = factor.Columns < factor.Rows && negative <= SilentNegative;
+        var lost = mayHaveLost ? LostPoints.Between(matrix.Diagonal(), Factor.Variances(factor)) : [];
+        return (new Covariance(factor, null) { RoundingLevel = isGraded ? RoundingLevelOf(matrix) : 0 }, negative, lost);
+    }
+
+    /// <summary>Without the eigenvalues that a singular matrix gained when its entries were rounded.</summary>
+    internal Covariance WithoutRounding()
+    {
+        if (RoundingLevel == 0 || Rank < 2) return this;
+        using var scratch = Scratch.Open();
+        var eigen = SymmetricEigen.Of(scratch, scratch.Inner(L));
+        Mat factor = scratch.Multiply(L, eigen.Basis), axes = scratch.Copy(factor);
+        for (var c = 0; c < Rank; c++) axes.ColumnRange(c, 1).Scale(1 / Math.Sqrt(factor.ColumnRange(c, 1).SquaredNorm()));
+        var real = new RealVariance(eigen.Values.ToArray(), axes, [.. Factor.Variances(L).Select(variance => RoundingLevel * variance)]);
+        return real.ConstrainedRank(gap: 100, RealVariance.NegligibleInMatrix) is { } rank ? new Covariance(factor.ColumnRange(0, rank), Mark) : this;
     }
 
     internal void WriteTo(Mat target)
     {
         Product.Outer(lowRank, target);
         target.AddToDiagonal(ridge);
+    }
+
+    // Errors of standard deviation σ in the entries move an eigenvalue by up to 2 σ √M (Wigner's semicircle).
+    // With significant digits the diagonal has the largest errors, but it may have too few distinct values to show them.
+    static double RoundingLevelOf(Mat matrix)
+    {
+        var diagonal = new Mat(matrix.Diagonal(), 1, matrix.Rows);
+        var error = Math.Max(Resolution.ErrorVariance(diagonal, 0), Resolution.ErrorVariance(matrix, matrix.Rows / 2));
+        return 2 * Math.Sqrt(matrix.Rows * error) / Math.Max(matrix.Trace() / matrix.Rows, 1e-300);
     }
 
     // With FᵀF = V Λ Vᵀ, the square root is √ridge I + F V (√(Λ + ridge) + √ridge)⁻¹ Vᵀ Fᵀ, at a cost of M² × rank.

@@ -39,6 +39,31 @@ internal static class Factor
         return contrasts;
     }
 
+    /// <summary>
+    /// The same for a whose rows have very different <paramref name="scales"/>, largest first. The rank is judged with
+    /// each row on its own scale, and the columns fall in size as the rows do, so small variances keep their digits.
+    /// </summary>
+    public static Mat CompressGraded(Scratch scratch, Mat a, double[] scales)
+    {
+        var level = scratch.Copy(a);
+        level.ScaleRows([.. scales.Select(scale => 1 / scale)]);
+        var compressed = Compress(scratch, level);
+        compressed.ScaleRows(scales);
+        return compressed.IsEmpty ? compressed : PivotedQr.Factor(scratch, scratch.Transpose(compressed), 0, withBasis: false).Coordinates;
+    }
+
+    /// <summary>The diagonal of l lᵀ.</summary>
+    public static double[] Variances(Mat l)
+    {
+        var variances = new double[l.Rows];
+        for (var c = 0; c < l.Columns; c++)
+        {
+            var column = l.Column(c);
+            for (var j = 0; j < variances.Length; j++) variances[j] += column[j] * column[j];
+        }
+        return variances;
+    }
+
     /// <summary>A factor of l lᵀ + ridge I.</summary>
     public static Mat WithRidge(Scratch scratch, Mat l, double ridge)
     {
@@ -51,25 +76,26 @@ internal static class Factor
 
     /// <summary>
     /// A factor of a symmetric matrix without its negative eigenvalues, and the least eigenvalue as a share of the
-    /// largest if it is negative beyond rounding.
+    /// largest if it is negative beyond rounding. It is graded if any eigenvalue may be negligible.
     /// </summary>
-    public static (Mat Factor, double Negative) OfSymmetric(Scratch scratch, Mat matrix)
+    public static (Mat Factor, double Negative, bool IsGraded) OfSymmetric(Scratch scratch, Mat matrix)
     {
         var trace = Math.Max(matrix.Trace(), 0);
         var work = scratch.Copy(matrix);
-        if (Cholesky.FactorAndEstimate(work, Rounding.SafeToSquare * trace) > 0) return (work, 0);
+        var estimate = Cholesky.FactorAndEstimate(work, Rounding.SafeToSquare * trace);
+        if (estimate > 0) return (work, 0, estimate <= RealVariance.NegligibleInMatrix * trace);
 
         var floor = Rounding.Variance * trace;
         var factor = Cholesky.Pivoted(scratch, matrix, floor);
         matrix.CopyTo(work);
         Product.Outer(factor, work, -1, 1);
-        if (work.LargestMagnitude() <= 4 * floor) return (factor, 0);
+        if (work.LargestMagnitude() <= 4 * floor) return (factor, 0, true);
 
         var eigen = SymmetricEigen.Of(scratch, matrix);
         double largest = eigen.Values[0], least = Math.Min(eigen.Values[^1], 0);
 
         // Rounded entries scatter the zero eigenvalues to both sides, so the negative ones show which positive ones are noise.
         if (-least <= Covariance.SilentNegative * largest) floor = Math.Max(floor, -2 * least);
-        return (eigen.Factor(scratch, floor), largest > 0 ? -least / largest : double.PositiveInfinity);
+        return (eigen.Factor(scratch, floor), largest > 0 ? -least / largest : double.PositiveInfinity, true);
     }
 }

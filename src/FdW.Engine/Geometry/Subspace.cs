@@ -8,25 +8,32 @@ internal sealed class Subspace
 {
     readonly Mat? basis;
 
-    Subspace(int ambient, Mat? basis) => (Ambient, this.basis) = (ambient, basis);
+    Subspace(int ambient, Grid? mark, Mat? basis) => (Ambient, Mark, this.basis) = (ambient, mark, basis);
 
     public int Ambient { get; }
+
+    /// <summary>The grid of the covariances, which all that is computed from them inherits.</summary>
+    public Grid? Mark { get; }
+
     public int Dimension => basis?.Columns ?? Ambient;
 
     /// <summary>Whether the coordinates are the grid's own.</summary>
     public bool IsGrid => basis is null;
 
-    public static Subspace Whole(int ambient) => new(ambient, null);
+    public static Subspace Whole(int ambient, Grid? mark = null) => new(ambient, mark, null);
+
+    /// <summary>The whole space in which some covariances lie.</summary>
+    public static Subspace Whole(IReadOnlyList<Covariance> covariances) => Whole(covariances[0].Dimension, Require.SameGrid(covariances));
 
     /// <summary>The joint range if the ranks alone show that it is smaller than the whole space, else the whole space.</summary>
     public static Subspace Around(IReadOnlyList<Covariance> covariances) =>
-        covariances.Sum(covariance => (long)covariance.Rank) < covariances[0].Dimension ? Exactly(covariances) : Whole(covariances[0].Dimension);
+        covariances.Sum(covariance => (long)covariance.Rank) < covariances[0].Dimension ? Exactly(covariances) : Whole(covariances);
 
     /// <summary>The joint range, or one axis if that is empty.</summary>
     public static Subspace Exactly(IReadOnlyList<Covariance> covariances)
     {
-        var m = covariances[0].Dimension;
-        if (covariances.Any(covariance => covariance.Rank == m)) return Whole(m);
+        var (m, mark) = (covariances[0].Dimension, Require.SameGrid(covariances));
+        if (covariances.Any(covariance => covariance.Rank == m)) return Whole(m, mark);
         using var scratch = Scratch.Open();
         var joined = scratch.Zeros(m, Math.Max(1, covariances.Sum(covariance => covariance.Rank)));
         joined[0, 0] = covariances.Any(covariance => covariance.Rank > 0) ? 0 : 1;
@@ -39,26 +46,28 @@ internal sealed class Subspace
 
         var isWide = joined.Columns >= m;
         var gram = isWide ? scratch.Outer(joined) : scratch.Inner(joined);
-        if (Cholesky.FactorAndEstimate(gram, 1e-11 * gram.Trace()) == 0)
+        if (Cholesky.FactorAndEstimate(gram, 1e-11 * gram.Trace()) > 0)
         {
-            var found = PivotedQr.Factor(scratch, joined, 1e-13, withBasis: true).Basis;
-            return found.Columns == m ? Whole(m) : new Subspace(m, found.Clone());
-        }
-        if (isWide) return Whole(m);
+            if (isWide) return Whole(m, mark);
 
-        // Cholesky QR. The second round restores the orthogonality that the first lost by squaring.
-        Cholesky.SolveRight(joined, gram);
-        gram = scratch.Inner(joined);
-        Cholesky.TryFactor(gram, 0);
-        Cholesky.SolveRight(joined, gram);
-        return new Subspace(m, joined.Clone());
+            // Cholesky QR. The second round restores the orthogonality that the first lost by squaring.
+            Cholesky.SolveRight(joined, gram);
+            gram = scratch.Inner(joined);
+            if (Cholesky.TryFactor(gram, 0.25))
+            {
+                Cholesky.SolveRight(joined, gram);
+                return new Subspace(m, mark, joined.Clone());
+            }
+        }
+        var found = PivotedQr.Factor(scratch, joined, 1e-13, withBasis: true).Basis;
+        return found.Columns == m ? Whole(m, mark) : new Subspace(m, mark, found.Clone());
     }
 
-    /// <summary>The same subspace, with the columns of an orthogonal matrix as its axes.</summary>
+    /// <summary>The same subspace or a part of it, with orthonormal columns of coordinates as its axes.</summary>
     public Subspace Rotated(Mat axes)
     {
         using var scratch = Scratch.Open();
-        return new Subspace(Ambient, Lift(scratch, axes).Clone());
+        return new Subspace(Ambient, Mark, Lift(scratch, axes).Clone());
     }
 
     /// <summary>Coordinates of columns on the grid.</summary>
@@ -83,13 +92,13 @@ internal sealed class Subspace
     public Covariance ToCovariance(Mat g, double ridge = 0)
     {
         using var scratch = Scratch.Open();
-        if (IsGrid || ridge == 0) return new Covariance(Lift(scratch, Factor.Compress(scratch, g)));
+        if (IsGrid || ridge == 0) return new Covariance(Lift(scratch, Factor.Compress(scratch, g)), Mark);
 
         // A barycenter of covariances that all exceed the ridge exceeds it too, so the rest has a factor.
         var rest = scratch.Outer(g);
         var floor = Rounding.Variance * rest.Trace();
         rest.AddToDiagonal(-ridge);
-        return new Covariance(Lift(scratch, SymmetricEigen.Of(scratch, rest).Factor(scratch, floor)), ridge);
+        return new Covariance(Lift(scratch, SymmetricEigen.Of(scratch, rest).Factor(scratch, floor)), Mark, ridge);
     }
 
     /// <summary>Writes the M × M operator that is <paramref name="inside"/> here, and a multiple of the identity outside.</summary>

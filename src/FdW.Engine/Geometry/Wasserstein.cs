@@ -81,7 +81,7 @@ public static class Wasserstein
             var point = inner.Zeros(a.Dimension, a.Rank + extra);
             Vectors.Combine(1 - times[i], a.L.Span, times[i], aligned.Span, point.ColumnRange(0, a.Rank).Span);
             point.ColumnRange(a.Rank, extra).AddScaled(times[i], rest);
-            return Covariance.Compressed(point);
+            return Covariance.Compressed(point, a.Mark ?? b.Mark);
         });
     }
 
@@ -106,14 +106,16 @@ public static class Wasserstein
     internal static void WriteMap(Team team, Covariance from, string fromName, Covariance to, string toName, double lambda, Mat target)
     {
         using var scratch = Scratch.Open();
+        var (realFrom, realTo) = (from.WithoutRounding(), to.WithoutRounding());
+        if (realFrom.Rank >= realTo.Rank) (from, to) = (realFrom, realTo);
         var ridge = Ridge.Of(lambda, (from.Trace + to.Trace) / 2, from.Dimension);
         var space = Subspace.Around([from, to]);
         var factors = space.Factors(team, [from, to], ridge);
         var map = Transport.MapFactor(scratch, factors[1], factors[0]);
 
-        // Variance at rounding level may go unreached: smooth covariances differ in rank for no other reason.
+        // Negligible variance may go unreached: smooth or rounded covariances differ in rank for no other reason.
         var reached = scratch.Multiply(map, scratch.Multiply(map, factors[0], Form.TransposeLeft)).SquaredNorm();
-        if (map.Columns < factors[1].Columns && reached < (1 - 1e-9) * factors[1].SquaredNorm())
+        if (map.Columns < factors[1].Columns && reached < (1 - RealVariance.Negligible) * factors[1].SquaredNorm())
             throw new NumericalFailureException(
                 $"No linear map takes `{fromName}` (rank {from.Rank}) to `{toName}` (rank {to.Rank}): it can reach only {map.Columns} " +
                 $"of the directions in which `{toName}` varies. Add a ridge (`lambda`, for a map), or use the geodesic, which needs no map.");
@@ -132,7 +134,7 @@ public static class Wasserstein
         var map = Require.Symmetric(scratch, tangent, name);
         Require.SameSize(map.Rows, name, at.Dimension, nameof(at));
         map.AddToDiagonal(1.0);
-        return Covariance.Compressed(scratch.Multiply(map, at.L));
+        return Covariance.Compressed(scratch.Multiply(map, at.L), at.Mark);
     }
 
     static void RequirePair(Covariance first, string firstName, Covariance second, string secondName)
@@ -140,5 +142,6 @@ public static class Wasserstein
         ArgumentNullException.ThrowIfNull(first, firstName);
         ArgumentNullException.ThrowIfNull(second, secondName);
         Require.SameSize(first.Dimension, firstName, second.Dimension, secondName);
+        Require.SameGrid([first, second]);
     }
 }

@@ -13,12 +13,15 @@ internal sealed class CurvePool
     readonly Mat curves;
     readonly NearPooledSolver? shortcut;
 
+    // The standard deviation along each axis, where these differ so much that the small ones need care.
+    readonly double[]? grading;
+
     /// <param name="team">The threads.</param>
     /// <param name="centred">The curves to resample.</param>
-    /// <param name="spanning">Covariances whose ranges hold those curves.</param>
+    /// <param name="span">Coordinates that hold those curves; with their variances, if they are principal axes.</param>
     /// <param name="members">The positions of each group.</param>
     /// <param name="options">The test, with its lambda settled.</param>
-    public CurvePool(Team team, GroupedCurves centred, Covariance[] spanning, int[][] members, TestOptions options)
+    public CurvePool(Team team, GroupedCurves centred, (Subspace Space, double[]? Variances) span, int[][] members, TestOptions options)
     {
         (this.team, this.options, this.members, cutoff) = (team, options, members, CutoffRule.For(options.Cutoff));
 
@@ -28,17 +31,16 @@ internal sealed class CurvePool
         if (!cutoff.IsAbsolute) barycenter = barycenter with { Tolerance = 0 };
         weights = [.. members.Select(group => (double)group.Length / centred.Count)];
         using var scratch = Scratch.Open();
-        space = Subspace.Exactly(spanning);
-        var coordinates = space.Project(scratch, centred.Values);
-        var ridge = Ridge.Of(options.Lambda, coordinates.SquaredNorm() / centred.Count, space.Ambient);
+        space = span.Space;
+        curves = space.Project(scratch, centred.Values).Clone();
+        if (span.Variances is not { } variances) return;
+
+        var ridge = Ridge.Of(options.Lambda, variances.Sum(), space.Ambient);
         var smallest = members.Min(group => group.Length);
-        if (!cutoff.IsAbsolute && (ridge > 0 || smallest > space.Dimension))
-        {
-            var pooled = SymmetricEigen.Of(scratch, scratch.Outer(coordinates, 1.0 / centred.Count));
-            shortcut = NearPooledSolver.TryCreate(pooled.Values, ridge, weights, smallest, options.BarycenterIterations);
-            if (shortcut is not null) (space, coordinates) = (space.Rotated(pooled.Basis), scratch.Multiply(pooled.Basis, coordinates, Form.TransposeLeft));
-        }
-        curves = coordinates.Clone();
+        if (ridge > 0 || smallest > space.Dimension)
+            shortcut = NearPooledSolver.TryCreate(variances, ridge, weights, smallest, options.BarycenterIterations);
+        if (ridge == 0 && variances[^1] < RealVariance.Negligible * variances[0])
+            (grading, cutoff) = ([.. variances.Select(Math.Sqrt)], CutoffRule.Settled);
     }
 
     public double Flops => 5 * members.Length * Transport.Flops(curves.Rows, Math.Min(curves.Rows, members[0].Length), curves.Rows);
@@ -118,7 +120,9 @@ internal sealed class CurvePool
         var (whole, cut) = (new Mat[groups.Length], new Mat[groups.Length]);
         for (var k = 0; k < groups.Length; k++)
         {
-            whole[k] = Factor.WithRidge(scratch, Factor.Compress(scratch, groups[k]), ridge);
+            whole[k] = grading is null
+                ? Factor.WithRidge(scratch, Factor.Compress(scratch, groups[k]), ridge)
+                : Factor.CompressGraded(scratch, groups[k], grading);
             cut[k] = cutoff.Cut(scratch, whole[k]);
         }
 
@@ -137,13 +141,14 @@ internal sealed class CurvePool
         return (terms, converged);
     }
 
-    // Outside the span a map is zero, or the identity when there is a ridge.
+    // Outside the span a map is zero, or the identity when there is a ridge. The operator norm leaves that out, since
+    // one constant column would otherwise hold it at 1.
     double SquaredNorm(Mat tangent, double ridge)
     {
         var minusOnes = ridge > 0 ? 0 : space.Ambient - space.Dimension;
         if (options.Norm == MapNorm.HilbertSchmidt) return tangent.SquaredNorm() + minusOnes;
         using var scratch = Scratch.Open();
-        double sum = minusOnes, largest = Math.Min(minusOnes, 1);
+        double sum = minusOnes, largest = 0;
         foreach (var value in SymmetricEigen.Of(scratch, tangent, withVectors: false).Values)
             (sum, largest) = (sum + Math.Abs(value), Math.Max(largest, Math.Abs(value)));
         return options.Norm == MapNorm.Trace ? sum * sum : largest * largest;

@@ -31,10 +31,25 @@ public static class KSampleTest
                 pairs.Add(new PairResult(pair.Labels[0], pair.Labels[1], Test(team, pair, options with { Strata = strata }), 1));
             }
 
-        var (adjusted, left) = (0.0, pairs.Count);
-        foreach (var i in Enumerable.Range(0, pairs.Count).OrderBy(i => pairs[i].Test.PValue).ToArray())
-            pairs[i] = pairs[i] with { HolmPValue = adjusted = Math.Clamp(left-- * pairs[i].Test.PValue, adjusted, 1) };
-        return pairs;
+        var floor = pairs.Count / (options.Replicates + 1.0);
+        if (floor > 0.05)
+            team.Warn($"With {pairs.Count} pairs and {options.Replicates} replicates, no adjusted p-value can be under {Math.Min(floor, 1):G2}. " +
+                $"Use at least {20L * pairs.Count - 1} replicates.");
+        return WithHolm(pairs);
+    }
+
+    static PairResult[] WithHolm(List<PairResult> pairs)
+    {
+        var adjusted = pairs.ToArray();
+        var order = Enumerable.Range(0, pairs.Count).OrderBy(i => pairs[i].Test.PValue).ToArray();
+        var running = 0.0;
+        for (var place = 0; place < order.Length; place++)
+        {
+            var pair = pairs[order[place]];
+            running = Math.Clamp((order.Length - place) * pair.Test.PValue, running, 1);
+            adjusted[order[place]] = pair with { HolmPValue = running };
+        }
+        return adjusted;
     }
 
     static void Check(GroupedCurves curves, TestOptions options)
@@ -59,9 +74,12 @@ public static class KSampleTest
             "Each stratum holds curves of one group only, so no curve can change group. Strata are blocks, such as subjects, that span the groups.");
         if (options.AutomaticLambda) options = options with { Lambda = Ridge.Automatic(curves) };
         var covariances = curves.Covariances(team);
-        var aligned = new CurvePool(team, curves.Centred(), covariances, curves.Members, options);
+        var span = SharedSpan(team, curves, covariances, options);
+        curves.WarnOfLostPoints(team, covariances, span.Space);
+        WarnOfSaturatedNorm(team, covariances, span.Space.Dimension, options);
+        var aligned = new CurvePool(team, curves.Centred(), span, curves.Members, options);
         var (terms, directions, ratios, converged) = aligned.Observe();
-        var pool = options.Align ? aligned : new CurvePool(team, curves.Pooled().Centred(), curves.Pooled().Covariances(team), curves.Members, options);
+        var pool = options.Align ? aligned : new CurvePool(team, curves.Pooled().Centred(), span, curves.Members, options);
         var scale = options.Statistic == TestStatistic.Transport ? curves.Dimension : covariances.Max(covariance => covariance.Trace);
         return new TestResult(terms.Sum(), Replicate(team, pool, resampler, curves.Count, options.Replicates), scale * curves.Count)
         {
@@ -70,7 +88,25 @@ public static class KSampleTest
             VarianceRatios = ratios,
             Lambda = options.Lambda,
             Converged = converged,
+            Rank = covariances.Any(covariance => covariance.Rank > 0) ? span.Space.Dimension : 0,
         };
+    }
+
+    // The statistic and all its replicates share one span, as each direction outside it adds n to them.
+    static (Subspace Space, double[]? Variances) SharedSpan(Team team, GroupedCurves curves, Covariance[] covariances, TestOptions options)
+    {
+        if (!options.Align) (curves, covariances) = (curves.Pooled(), curves.Pooled().Covariances(team));
+        return CutoffRule.For(options.Cutoff).IsAbsolute ? (Subspace.Exactly(covariances), null) : new CurveSpan(curves, covariances).Axes();
+    }
+
+    static void WarnOfSaturatedNorm(Team team, Covariance[] covariances, int directions, TestOptions options)
+    {
+        var rank = covariances.Min(covariance => covariance.Rank);
+        if (options is not { Statistic: TestStatistic.Transport, Norm: MapNorm.Operator, Lambda: 0 } || rank >= directions) return;
+        team.Warn(
+            $"The operator norm cannot tell these groups apart: one varies in only {rank} of the {directions} directions " +
+            "in which the curves do, which holds its norm at 1 or more in every replicate. Use the distance statistic, " +
+            "or a positive `lambda`.");
     }
 
     // Two batches of draws are alive at a time: the calling thread draws the next while the others work on this one.

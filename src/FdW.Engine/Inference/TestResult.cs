@@ -51,6 +51,12 @@ public sealed record TestResult : MonteCarloResult
     /// <summary>Each group's variance along its direction, over the barycenter's.</summary>
     public required IReadOnlyList<double> VarianceRatios { get; init; }
 
+    /// <summary>
+    /// The number of directions in which the groups were compared. In the others the curves vary by no more than their
+    /// rounding, or not at all.
+    /// </summary>
+    public int Rank { get; internal init; }
+
     /// <summary>The regularisation that was used.</summary>
     public required double Lambda { get; init; }
 }

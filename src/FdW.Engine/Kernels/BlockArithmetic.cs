@@ -15,12 +15,24 @@ internal static class BlockArithmetic
 
     public static void Scale(this Mat a, double factor) => Vectors.Scale(a.Span, factor);
 
+    public static void ScaleRows(this Mat a, ReadOnlySpan<double> factors)
+    {
+        for (var j = 0; j < a.Columns; j++) TensorPrimitives.Multiply(a.Column(j), factors, a.Column(j));
+    }
+
     public static void AddScaled(this Mat a, double factor, Mat b) => Vectors.AddScaled(a.Span, factor, b.Span);
 
     public static void AddToDiagonal<T>(this Block<T> a, T value) where T : unmanaged, INumber<T>
     {
         ref var origin = ref a.Origin;
         for (nint i = 0, count = Math.Min(a.Rows, a.Columns), step = a.Stride + 1; i < count; i++) Unsafe.Add(ref origin, i * step) += value;
+    }
+
+    public static double[] Diagonal(this Mat a)
+    {
+        var diagonal = new double[Math.Min(a.Rows, a.Columns)];
+        for (var i = 0; i < diagonal.Length; i++) diagonal[i] = a[i, i];
+        return diagonal;
     }
 
     public static double Trace(this Mat a)

@@ -66,6 +66,7 @@ public sealed class PcaResult
     public Matrix<double> Predict(IReadOnlyList<Covariance> covariances, Execution? execution = null)
     {
         Require.SameSize(Require.SameSize(covariances, nameof(covariances)), nameof(covariances), space.Ambient, "the fit");
+        Require.SameGrid([Barycenter, .. covariances]);
         using var team = new Team(execution);
         using var scratch = Scratch.Open();
         var m = space.Ambient;
@@ -91,7 +92,7 @@ public sealed class PcaResult
         Require.That(centre.Span.Length == entries && axes.Rows == entries, "The parts of the stored PCA have different sizes.");
         using var scratch = Scratch.Open();
         var root = Transport.Root(scratch, cutoff.Cut(scratch, barycenter.L)).Clone();
-        return new PcaResult(barycenter, ridge, cutoff, Subspace.Whole(barycenter.Dimension), root, centre, axes, default);
+        return new PcaResult(barycenter, ridge, cutoff, Subspace.Whole([barycenter]), root, centre, axes, default);
     }
 
     internal void WriteCentre(Mat target) => space.WriteOperator(centre.Slice(0, root.Rows, root.Rows), 0, target, symmetric: false);
@@ -123,9 +124,9 @@ public sealed class PcaResult
     Covariance Lifted(Mat factor)
     {
         using var scratch = Scratch.Open();
-        if (space.IsGrid || Ridge == 0) return Covariance.Compressed(space.Lift(scratch, factor));
+        if (space.IsGrid || Ridge == 0) return Covariance.Compressed(space.Lift(scratch, factor), space.Mark);
         var whole = scratch.Matrix(space.Ambient, space.Ambient);
         space.WriteOperator(factor, Math.Sqrt(Ridge), whole, symmetric: false);
-        return Covariance.Compressed(whole);
+        return Covariance.Compressed(whole, space.Mark);
     }
 }

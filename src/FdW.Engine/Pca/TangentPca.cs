@@ -36,7 +36,7 @@ public static class TangentPca
         Require.That(count > 1, "There is only one covariance. Principal components need two or more.");
         var components = (int)Math.Min(count, (long)m * m);
         var space = Subspace.Around(covariances);
-        if ((long)space.Dimension * space.Dimension < components) space = Subspace.Whole(m);
+        if ((long)space.Dimension * space.Dimension < components) space = Subspace.Whole(covariances);
         var p = space.Dimension;
         MemoryBudget.RequireMatrix((int)Math.Min((long)p * p, int.MaxValue), count);
 

@@ -125,7 +125,7 @@ public sealed class FrechetRegression
     {
         if (model.Failures == 0) return;
         team.Warn($"The solver did not converge in {model.Failures} of the fits behind {result}, which may be inexact. " +
-            "Singular covariances make this likelier.");
+            "This is likelier with few, noisy or singular covariances.");
     }
 
     void WarnOfExtrapolation(Team team, Mat points)

@@ -16,7 +16,10 @@ internal static class ClusterCalls
         using var team = new Team(call.Execution);
         var (options, samples) = Settled(call, team);
         var subset = SoftClustering.DrawSubset(samples, options);
-        call.Return("kmax", [SoftClustering.WithinReach(team, new ClusterProblem(team, call.Curves(), options, subset), options).MaxClusters]);
+        var curves = call.Curves();
+        var problem = new ClusterProblem(team, curves, options, subset);
+        curves.WarnOfLostPoints(team, problem.Covariances);
+        call.Return("kmax", [SoftClustering.WithinReach(team, problem, options).MaxClusters]);
         if (subset is not null) call.Return("subset", subset);
     }
 

@@ -11,6 +11,7 @@ internal static class TestCalls
         call.Return("directions", result.Directions);
         call.Return("ratio", result.VarianceRatios);
         call.Return("lambda", result.Lambda);
+        call.Return("rank", [result.Rank]);
     }
 
     /// <summary>Moves R's generator past the draws of <see cref="Run"/>.</summary>
