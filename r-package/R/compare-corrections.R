@@ -20,12 +20,15 @@ explain_differences <- function(fields, runs, tolerance, with_cran_cutoff) {
   blame("M = 1, or K > M^2", failed & seen_in(cran_function_names, has_too_few_points))
   blame("kmax above N", seen_in("wassersteinCluster", has_too_many_clusters) &
           (is.infinite(fields$difference) | grepl("tasw.test", fields$field, fixed = TRUE)))
+  blame("Names in another order", !failed & any(grepl("was reordered", runs$fdw$warnings)))
   blame("eigenf", leaf == "eigenf")
   blame("tasw.test$p.value", endsWith(fields$field, "tasw.test$p.value"))
   blame("r = \"trace\", \"operator\"", !failed & leaf != ".Random.seed" &
           seen_in("wassersteinTest", uses_stacked_norm))
   blame("use.future = TRUE", !failed & leaf != "stat" & !grepl("(^|[$])k[0-9]+[$]", fields$field) &
           seen_in(c("wassersteinTest", "wassersteinCluster"), uses_another_stream))
+  blame("Rounded data", !failed & leaf != ".Random.seed" &
+          any(vapply(runs$fdw$calls, leaves_out_rounding, NA)))
   blame("Ties", leaf == "p.value" & seen_in("wassersteinTest", has_ties))
   blame("eps", !failed & only_stopped_elsewhere(runs, tolerance))
   blame("Small units", fields$field %in% agreeing_fields(with_cran_cutoff(), fields))
@@ -82,6 +85,17 @@ uses_stacked_norm <- function(call) {
 uses_another_stream <- function(call) {
   isTRUE(call$arguments[["use.future"]]) &&
     (!is_cran_clustering(call$value) || isTRUE(call$arguments[["nperm"]] > 0))
+}
+
+# Whether a test of ours left out a direction that is large enough for the CRAN package to keep.
+leaves_out_rounding <- function(call) {
+  if (!inherits(call$value, "fdw_test")) {
+    return(FALSE)
+  }
+  curves <- as.matrix(call$arguments[["data"]])
+  centred <- curves - apply(curves, 2, stats::ave, call$arguments[["grp"]])
+  variances <- svd(centred, nu = 0, nv = 0)$d^2 / nrow(curves)
+  sum(variances > max(.Machine$double.eps^0.25, 1e-15 * variances[1])) > call$value$rank
 }
 
 has_ties <- function(call) {

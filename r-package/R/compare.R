@@ -140,10 +140,14 @@ run_with <- function(functions, expr, caller, seed) {
   }, names(functions), functions)
   assign(".Random.seed", seed, globalenv())
   started <- Sys.time()
-  value <- tryCatch(eval(expr, watched, caller), error = identity)
+  warnings <- character()
+  value <- withCallingHandlers(
+    tryCatch(eval(expr, watched, caller), error = identity),
+    fdw_warning = function(warning) warnings <<- c(warnings, conditionMessage(warning))
+  )
   list(
     value = value, calls = calls, seconds = as.numeric(Sys.time() - started, units = "secs"),
-    state = get(".Random.seed", globalenv())
+    state = get(".Random.seed", globalenv()), warnings = warnings
   )
 }
 

@@ -94,6 +94,17 @@ p_value_case <- function(set) {
 
 first_eigenf <- function(package) package$tangentPCA(covariances(noise(4, 20, 3, 5)))$eigenf[, , 1]
 
+# Curves in large units that sum to zero, as they are and rounded to whole numbers.
+centred_rows <- function(record = identity) {
+  set <- noise(2, 30, 4, sd = 300)
+  replace(set, "curves", list(record(set$curves - rowMeans(set$curves))))
+}
+
+# Its value is "error" only for a refusal that gives the expected reason.
+refusal_case <- function(reason, value) {
+  list(value = value, reason = reason, proof = function() "error")
+}
+
 corrections <- list(
   "Small units: statistic of growth in metres" = list(
     value = function(package) test_of(package, growth(0.01), B = 1)$stat,
@@ -107,11 +118,40 @@ corrections <- list(
   "Ties: p-value of two groups of four" = p_value_case(function() noise(2, 4, 2)),
   "r = trace: statistic" = norm_case("trace", function(values) sum(abs(values))^2),
   "r = operator: statistic" = norm_case("operator", function(values) max(abs(values))^2),
+  "r = operator: statistic with a constant column" = list(
+    value = function(package) {
+      set <- noise(3, 20, 4)
+      test_of(package, replace(set, "curves", list(cbind(1, set$curves))), 1, r = "operator")$stat
+    },
+    proof = function() plain_statistic(noise(3, 20, 4), function(values) max(abs(values))^2)
+  ),
+  # In three orthonormal coordinates of the constraint; the fourth direction adds one a curve.
+  "Rounded data: least replicate of whole numbers that sum to zero, to 3 digits" = list(
+    value = function(package) signif(min(test_of(package, centred_rows(round), B = 19)$trep), 3),
+    proof = function() {
+      set <- centred_rows()
+      set$curves <- set$curves %*% stats::contr.poly(4)
+      signif(min(plain_replicates(set, 19)) + 60, 3)
+    }
+  ),
+  "Names in another order: distance of a matrix from itself" = list(
+    value = function(package) {
+      flowers <- stats::cov(datasets::iris[1:4])
+      package$dwasserstein(flowers, flowers[4:1, 4:1])
+    },
+    proof = function() 0
+  ),
+  "Names in another order: barycenter with weights b = 1, a = 0" = list(
+    value = function(package) {
+      package$gaussBary(stack_of(a = diag(2), b = 9 * diag(2)), c(b = 1, a = 0))$gamma[1]
+    },
+    proof = function() 9
+  ),
   "eigenf: largest asymmetry" = list(
     value = function(package) max(abs(first_eigenf(package) - t(first_eigenf(package)))),
     proof = function() 0
   ),
-  # A component has norm one, and the geodesic along it has unit speed.
+  # A component has norm one, and the geodesic along it has unit speed while I + U is positive.
   "eigenf: squared distance from the barycenter" = list(
     value = function(package) {
       end <- (first_eigenf(package) + t(first_eigenf(package))) / 2
@@ -167,24 +207,28 @@ corrections <- list(
     },
     proof = function() 4
   ),
-  "Asymmetric input: distance" = list(
-    value = function(package) package$dwasserstein(diag(2), rbind(c(2, 1), c(0, 2))),
-    proof = function() "error"
-  ),
+  "Asymmetric input: distance" = refusal_case("is not symmetric", function(package) {
+    package$dwasserstein(diag(2), rbind(c(2, 1), c(0, 2)))
+  }),
   "Indefinite input: distance from diag(4, -0.04) to I" = list(
     value = function(package) package$dwasserstein(diag(c(4, -0.04)), diag(2)),
     proof = function() (2 - 1)^2 + (0 - 1)^2
   ),
-  "Indefinite input: distance from diag(4, -2) to I" = list(
-    value = function(package) package$dwasserstein(diag(c(4, -2)), diag(2)),
-    proof = function() "error"
+  "Indefinite input: distance from diag(4, -2) to I" = refusal_case(
+    "is not positive semi-definite",
+    function(package) package$dwasserstein(diag(c(4, -2)), diag(2))
   )
 )
 
 correction_value <- function(name, package) {
   tryCatch(
     suppressWarnings(corrections[[name]]$value(asNamespace(package))),
-    error = function(error) if (inherits(error, "missing_data")) stop(error) else "error"
+    error = function(error) {
+      if (inherits(error, "missing_data")) stop(error)
+      reason <- corrections[[name]]$reason
+      is_expected <- inherits(error, "fdw_error") && isTRUE(grepl(c(reason, NA)[1], error$message))
+      if (package != "fdw" || is_expected) "error" else paste("failed:", conditionMessage(error))
+    }
   )
 }
 

@@ -19,6 +19,16 @@ synthetic <- function(points, sizes, kinds = seq_along(sizes), labels = seq_alon
   list(curves = rounded, labels = rep(labels, sizes)[order])
 }
 
+# Twice differentiable curves (Matern 5/2), whose least variances the reference still resolves.
+matern <- function(points, sizes, ranges, sd) {
+  set.seed(1000 * points + sum(sizes))
+  curves <- do.call(rbind, Map(function(size, range) {
+    lag <- sqrt(5) * as.matrix(stats::dist(seq_len(points))) / range
+    matrix(stats::rnorm(size * points), size) %*% chol((1 + lag + lag^2 / 3) * exp(-lag))
+  }, sizes, ranges))
+  list(curves = unname(round(sd * curves, 6)), labels = rep(seq_along(sizes), sizes))
+}
+
 backwards <- function(n) factor(letters[seq_len(n)], levels = rev(letters[seq_len(n)]))
 
 synthetic_sets <- list(
@@ -33,6 +43,7 @@ synthetic_sets <- list(
   "m128-singular" = function() synthetic(128, c(10, 14, 19), labels = c("b", "c", "a")),
   "m256-singular" = function() synthetic(256, c(15, 15)),
   "m24-smooth" = function() synthetic(24, c(40, 50, 60), smooth = TRUE, units = 0.1, digits = 8),
+  "m24-matern" = function() matern(24, c(80, 90, 100), c(3, 3.5, 4), sd = 0.7),
   "m6-small" = function() synthetic(6, c(25, 30, 35), units = 1e-2),
   "m6-tiny" = function() synthetic(6, c(25, 30, 35), units = 1e-4),
   "samples-m2" = function() synthetic(2, rep(20, 9), rep(1:3, 3)),
@@ -40,6 +51,7 @@ synthetic_sets <- list(
   "samples-m8-character" = function() synthetic(8, 16 + 2 * 1:15, rep(1:3, 5), letters[15:1]),
   "samples-m16-factor" = function() synthetic(16, rep(c(30, 44), 5), rep(1:2, 5), backwards(10)),
   "samples-m30-singular" = function() synthetic(30, rep(12, 12), rep(1:3, 4)),
+  "samples-m12-matern" = function() matern(12, rep(40, 9), rep(2:4, 3), sd = 2),
   "samples-m12-smooth" = function() {
     synthetic(12, rep(25, 9), rep(1:3, 3), smooth = TRUE, digits = 8)
   }

@@ -101,6 +101,24 @@ test_that("signs of components and numbers of clusters are not differences", {
   )$agrees)
 })
 
+test_that("names in another order and rounded data are named as corrections", {
+  flowers <- cov(iris[1:4])
+  expect_warning(regexp = "reordered", by_position <- with_stand_in(
+    compareWithCran(dwasserstein(flowers, flowers[4:1, 4:1])),
+    dwasserstein = function(A, B) dwasserstein(unname(A), unname(B))
+  ))
+  expect_explained(by_position, "Names in another order")
+
+  whole <- round(1e3 * (curves - rowMeans(curves)))
+  keeping_noise <- with_stand_in(
+    compareWithCran(wassersteinTest(whole, group, B = 9)),
+    wassersteinTest = function(...) {
+      withr::with_options(list(fdw.cutoff = "cran"), wassersteinTest(...))[1:3]
+    }
+  )
+  expect_explained(keeping_noise, "Rounded data")
+})
+
 test_that("without the CRAN package, the error says how to get it", {
   not_installed <- cran_functions
   environment(not_installed) <- list2env(list(requireNamespace = function(...) FALSE))

@@ -42,7 +42,7 @@ internal sealed record Workload(string Name, string Description, Case Case, doub
 
     private static Case Test(string data, int replicates) => new("wassersteinTest", data, Agreement.FullRank, ("B", replicates)) { Seed = 1001 };
 
-    private static Case Pca(string data) => new("tangentPCA", data, Agreement.Singular, ("max.iter", 3));
+    private static Case Pca(string data) => new("tangentPCA", data, Agreement.SingularComponents, ("max.iter", 3));
 
     private static Case Cluster(string data, params (string, object)[] arguments) =>
         new("wassersteinCluster", data, Agreement.SingularClustering, [.. arguments, ("verbose", false)]);

@@ -9,6 +9,9 @@ internal enum Agreement
     /// <summary>Singular, or nearly so, as with fewer curves than grid points: the reference keeps rounding noise as signal.</summary>
     Singular,
 
+    /// <summary>A PCA of such covariances, in which the noise is weighted by its own small size.</summary>
+    SingularComponents,
+
     /// <summary>The reference amplifies that noise at each step, so only the summaries of a fit are stable.</summary>
     SingularClustering,
 }
@@ -24,6 +27,7 @@ internal static class Tolerances
         (Agreement.FullRank, _) => 1e-6,
         (Agreement.FullRankClustering, _) => 1e-4,
         (Agreement.Singular, _) => 2e-3,
+        (Agreement.SingularComponents, _) => 5e-5,
         (_, "silhouette" or "maxTASW" or "tasw0") => 1e-2,
         (_, "obj" or "E") => 5e-3,
         _ => null,

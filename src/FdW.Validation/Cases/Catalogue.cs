@@ -5,7 +5,7 @@ namespace FdW.Validation.Cases;
 /// <summary>Every case on which the engine must agree with the reference. After a change here, run <c>make record</c>.</summary>
 internal static class Catalogue
 {
-    private static readonly string[] FullRankSets = ["m2", "m3-character", "m5-factor", "m8", "m16", "m32", "m64", "growth-cm", "phoneme-m32"];
+    private static readonly string[] FullRankSets = ["m2", "m3-character", "m5-factor", "m8", "m16", "m32", "m64", "m24-matern", "growth-cm", "phoneme-m32"];
     private static readonly string[] SingularSets = ["m20-singular", "m128-singular", "m256-singular", "weather-weekly"];
     private static readonly string[] CutSets = ["m24-smooth", "m6-small", "m6-tiny", "growth-metres", "handwriting-m201", "handwriting-m201-cm"];
 
@@ -14,7 +14,8 @@ internal static class Catalogue
     private static IEnumerable<Case> OnEverySet(string function, params (string, object)[] arguments) =>
         FullRankSets.Concat(SingularSets).Concat(CutSets)
             .Select(data => new Case(function, data, SingularSets.Contains(data) ? Singular : FullRank, arguments) { CranCutoff = CutSets.Contains(data) })
-            .Select(WithReferenceLimits);
+            .Select(WithReferenceLimits)
+            .Select(WithLittleNoise);
 
     /// <summary>Where the reference itself is noisy or wrong. <c>docs/validation.md</c> has the evidence.</summary>
     private static Case WithReferenceLimits(Case @case)
@@ -31,6 +32,14 @@ internal static class Catalogue
             _ => @case,
         };
     }
+
+    /// <summary>That noise hardly reaches a barycenter or its tangent vectors, so they are held to tighter tolerances.</summary>
+    private static Case WithLittleNoise(Case @case) => (@case.Function, @case.Agreement) switch
+    {
+        ("gaussBary", Singular) => @case with { Agreement = FullRank },
+        ("tangentPCA", Singular) => @case with { Agreement = SingularComponents },
+        _ => @case,
+    };
 
     private static IEnumerable<Case> Distances() =>
     [
@@ -96,7 +105,7 @@ internal static class Catalogue
         new("tangentPCA", "samples-m4", FullRank, ("max.iter", 0)),
         new("tangentPCA", "samples-m8-character", FullRank, ("max.iter", 2)),
         new("tangentPCA", "phoneme-4x40-m16", FullRank),
-        new("tangentPCA", "phoneme-2x40", Singular, ("max.iter", 3)),
+        new("tangentPCA", "phoneme-2x40", SingularComponents, ("max.iter", 3)),
     ];
 
     private static IEnumerable<Case> Clusterings()
@@ -121,6 +130,7 @@ internal static class Catalogue
             Cluster("samples-m8-character", ("kmax", 3), ("nreduced", 10), ("nstart", 1), ("nperm", 2)),
             Cluster("samples-m16-factor", ("kmax", 3), ("add.sigma", true)),
             Cluster("phoneme-4x40-m16", ("kmin", 4), ("kmax", 6)),
+            Cluster("samples-m12-matern", ("kmax", 3)),
             Cluster("samples-m12-smooth", ("kmax", 3)) with { CranCutoff = true },
             Cluster("samples-m30-singular", ("kmax", 4)) with { Agreement = SingularClustering },
             Cluster("weather-weekly", ("kmax", 3)) with { Agreement = SingularClustering },
@@ -132,7 +142,7 @@ internal static class Catalogue
     [
         new("wassersteinTest", "phoneme", FullRank, ("B", 100)) { Seed = 1001, Slow = true },
         new("wassersteinTest", "phoneme-aa-ao", FullRank, ("B", 100)) { Seed = 1001, Slow = true },
-        new("tangentPCA", "phoneme-12x50", Singular, ("max.iter", 3)) { Slow = true },
+        new("tangentPCA", "phoneme-12x50", SingularComponents, ("max.iter", 3)) { Slow = true },
         new("wassersteinCluster", "phoneme-15x40", SingularClustering, ("kmin", 2), ("kmax", 8)) { Slow = true },
     ];
 }
