@@ -1,6 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using FdW.Kernels;
-using Mat = FdW.Kernels.Block<double>;
+using FdW.Runtime;
+using Mat = FdW.Runtime.Block<double>;
 
 namespace FdW.Benchmarks;
 

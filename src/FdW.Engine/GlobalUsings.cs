@@ -1,2 +1,3 @@
 global using FdW.Kernels;
-global using Mat = FdW.Kernels.Block<double>;
+global using FdW.Runtime;
+global using Mat = FdW.Runtime.Block<double>;

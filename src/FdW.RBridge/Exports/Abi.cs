@@ -1,4 +1,3 @@
-global using Mat = FdW.Kernels.Block<double>;
 using System.Runtime.InteropServices;
 
 namespace FdW.RBridge.Exports;

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using FdW.Kernels;
 
 namespace FdW.RBridge.Exports;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using FdW.Kernels;
 using Microsoft.Extensions.Logging;
 
 namespace FdW.RBridge.Exports;

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Runtime;
-using FdW.Kernels;
 
 namespace FdW.RBridge.Exports;
 

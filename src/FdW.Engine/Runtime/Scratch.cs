@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace FdW.Kernels;
+namespace FdW.Runtime;
 
 /// <summary>
 /// Uninitialised work space, taken from the thread's stack of native memory and given back when the scope ends.
@@ -50,24 +50,10 @@ internal readonly unsafe ref struct Scratch
         return block;
     }
 
-    public Mat Identity(int size)
-    {
-        var block = Zeros(size, size);
-        block.AddToDiagonal(1);
-        return block;
-    }
-
     public Mat Copy(Mat source)
     {
         var block = Matrix(source.Rows, source.Columns);
         source.CopyTo(block);
-        return block;
-    }
-
-    public Mat Transpose(Mat source)
-    {
-        var block = Matrix(source.Columns, source.Rows);
-        Transposition.Copy(source, block);
         return block;
     }
 

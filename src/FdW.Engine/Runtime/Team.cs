@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging;
 
-namespace FdW;
+namespace FdW.Runtime;
 
 /// <summary>
 /// The threads of one call. They start when there is enough work for them and end with the call, so that a process

@@ -1,4 +1,4 @@
-namespace FdW.Kernels;
+namespace FdW.Runtime;
 
 /// <summary>Refuses an allocation that cannot succeed, before the operating system ends the process for it.</summary>
 internal static class MemoryBudget

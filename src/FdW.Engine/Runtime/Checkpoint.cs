@@ -1,4 +1,4 @@
-namespace FdW.Kernels;
+namespace FdW.Runtime;
 
 /// <summary>Whoever runs a kernel's thread.</summary>
 internal interface ISupervisor

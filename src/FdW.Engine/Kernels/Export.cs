@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace FdW;
+namespace FdW.Kernels;
 
 /// <summary>Hands results to the caller as MathNet matrices.</summary>
 internal static class Export

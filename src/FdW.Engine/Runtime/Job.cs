@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace FdW;
+namespace FdW.Runtime;
 
 /// <summary>
 /// A loop that several threads work on. Indices are claimed in order and the lowest failure is kept, so the error

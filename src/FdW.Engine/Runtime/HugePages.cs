@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace FdW.Kernels;
+namespace FdW.Runtime;
 
 /// <summary>On Linux, the first touch of large memory in small pages can cost more than the arithmetic done on it.</summary>
 internal static unsafe partial class HugePages

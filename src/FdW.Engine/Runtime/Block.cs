@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace FdW.Kernels;
+namespace FdW.Runtime;
 
 /// <summary>A column-major matrix: a view of a managed array, of scratch space or of the caller's memory.</summary>
 internal readonly unsafe struct Block<T> where T : unmanaged

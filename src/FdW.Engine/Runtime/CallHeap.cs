@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace FdW.Kernels;
+namespace FdW.Runtime;
 
 /// <summary>
 /// Warm memory for the first matrices of a call. The managed heap hands out fresh pages each time, whose faults cost a

@@ -1,0 +1,3 @@
+global using FdW.Kernels;
+global using FdW.Runtime;
+global using Mat = FdW.Runtime.Block<double>;
