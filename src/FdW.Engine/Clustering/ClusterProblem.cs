@@ -11,6 +11,7 @@ internal sealed class ClusterProblem
     readonly CutoffRule cutoff;
     readonly Subspace space;
     readonly Samples all, searched;
+    readonly Ensemble ensemble;
     readonly MedoidSearch search;
 
     public ClusterProblem(Team team, GroupedCurves curves, ClusterOptions options, int[]? subset)
@@ -22,6 +23,7 @@ internal sealed class ClusterProblem
         var cut = cutoff.IsAbsolute ? space.Factors(team, Covariances, 0, cutoff) : factors;
         all = new Samples(factors, cut, Freedom(curves));
         searched = subset is null ? all : new Samples([.. subset.Select(i => factors[i])], [.. subset.Select(i => cut[i])], [.. subset.Select(i => all.Freedom[i])]);
+        ensemble = Ensemble.Of(team, searched.Cut, cutoff);
         search = new MedoidSearch(team, new DistanceCache(team, searched.Factors, cutoff), searched.Freedom, options, options.Sampler!);
     }
 
@@ -58,7 +60,7 @@ internal sealed class ClusterProblem
             for (var j = 0; j < k; j++)
             {
                 using var inner = Scratch.Open();
-                if (Pull(first, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.MeanRoot(team, inner, searched.Cut, weights)).Clone();
+                if (Pull(first, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.Start(inner, ensemble, weights)).Clone();
             }
         }
         var (state, converged) = Descend(centres, d, w, isVerbose);
@@ -95,7 +97,7 @@ internal sealed class ClusterProblem
                 using var inner = Scratch.Open();
                 if (Pull(state, j) is not { } weights) continue;
                 if (couplings is not null) couplings.Step(j, weights);
-                else FixedPoint.Step(team, searched.Cut, weights, inner.Copy(centres[j]), centres[j], cutoff);
+                else ensemble.MeanAligned(weights, inner.Copy(centres[j]), centres[j]);
             }
             var previous = state.Objective;
             state = Assign(searched, centres, d, w, state.Eta, couplings);

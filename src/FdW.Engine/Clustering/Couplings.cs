@@ -46,7 +46,7 @@ internal sealed class Couplings
     }
 
     /// <summary>Moves one centre by a barycenter step.</summary>
-    public void Step(int centre, double[] weights) => FixedPoint.Sum(team, samples.Length, Flops / 4, centres[centre], (i, sum) =>
+    public void Step(int centre, double[] weights) => OrderedSum.Of(team, samples.Length, Flops / 4, centres[centre], (i, sum) =>
     {
         if (weights[i] != 0) Product.Multiply(samples[i], Rotation(i, centre), sum, alpha: weights[i], beta: 1);
     });

@@ -13,7 +13,7 @@ public sealed record BarycenterOptions
     public int MaxIterations { get; init; } = 30;
 
     /// <summary>Stop once no entry changes by this times min(1, the largest variance of the start).</summary>
-    public double Tolerance { get; init; } = 1e-8;
+    public double Tolerance { get; init; } = StoppingRule.DefaultTolerance;
 
     /// <summary>Each Σ_k is replaced by Σ_k + Lambda s I, where s is the weighted mean of tr Σ_k / M.</summary>
     public double Lambda { get; init; }
@@ -51,10 +51,11 @@ public static class Barycenter
         var (weights, ridge) = Check(covariances, options);
         var (start, cutoff) = (options.Start, CutoffRule.For(options.Cutoff));
         var space = start is null ? Subspace.Around(covariances) : ridge == 0 ? Subspace.Around([.. covariances, start]) : Subspace.Whole([.. covariances, start]);
-        var factors = space.Factors(team, covariances, ridge, cutoff);
         using var scratch = Scratch.Open();
-        var g = start is null ? FixedPoint.MeanRoot(team, scratch, factors, weights) : scratch.Copy(space.Project(scratch, start.L));
-        var (iterations, converged) = FixedPoint.Iterate(team, factors, weights, g, space, options, cutoff, ridge, countsAsProgress: true);
+        var ensemble = Ensemble.Following(team, scratch, space.Factors(team, covariances, ridge, cutoff), cutoff, options.MaxIterations);
+        var g = start is null ? FixedPoint.Start(scratch, ensemble, weights) : scratch.Copy(space.Project(scratch, start.L));
+        var rule = new StoppingRule(options.MaxIterations, options.Tolerance, space, cutoff) { Ridge = ridge, Progress = team };
+        var (iterations, converged) = FixedPoint.Iterate(ensemble, weights, g, rule);
         return new CentreResult(space.ToCovariance(g, ridge), iterations, converged);
     }
 

@@ -41,7 +41,7 @@ public static class Median
         // An outlier must set neither the start nor the precision, so both come from the typical size.
         var size = problem.TypicalSize();
         var damped = covariances.Select((covariance, k) => weights[k] * Math.Min(1, FarOut * size / Math.Sqrt(covariance.Trace)));
-        var g = FixedPoint.MeanRoot(team, scratch, problem.Factors, Require.Weights([.. damped], weights.Length, nameof(options.Weights)));
+        var g = FixedPoint.Start(scratch, problem.Ensemble, Require.Weights([.. damped], weights.Length, nameof(options.Weights)));
         var slack = 1e-11 * size;
         var (steps, converged, objective) = Descent.Minimise(g, problem.Weiszfeld, options.Tolerance, slack, options.MaxIterations);
 
@@ -58,6 +58,8 @@ public static class Median
     sealed record Problem(Team Team, Mat[] Factors, double[] Weights)
     {
         readonly double[] norms = [.. Factors.Select(factor => Math.Sqrt(factor.SquaredNorm()))];
+
+        public Ensemble Ensemble { get; } = Ensemble.Of(Team, Factors, CutoffRule.Relative);
 
         // The weighted median of the norms, or the least above it if that is zero.
         public double TypicalSize()
@@ -116,7 +118,7 @@ public static class Median
             double[] pulls = [.. distances.Select((distance, k) => distance > 0 ? Weights[k] / distance : 0)];
             var total = pulls.Sum();
             if (total == 0) g.CopyTo(target);
-            else FixedPoint.Step(Team, Factors, [.. pulls.Select(pull => pull / total)], g, target);
+            else Ensemble.MeanAligned([.. pulls.Select(pull => pull / total)], g, target);
             return total;
         }
     }

@@ -131,6 +131,15 @@ internal static class Transport
         return factor;
     }
 
+    /// <summary>Γ^½ (t − I), with t the map from g gᵀ to l lᵀ.</summary>
+    public static void WriteTangent(Mat l, Mat g, Mat root, CutoffRule cutoff, Mat target)
+    {
+        using var scratch = Scratch.Open();
+        var map = MapFactor(scratch, l, g, cutoff);
+        root.CopyTo(target);
+        Product.Multiply(scratch.Multiply(root, map), map, target, Form.TransposeRight, beta: -1);
+    }
+
     static (Mat X, double Scale) Cross(Scratch scratch, Mat l, Mat g)
     {
         var scale = Math.Sqrt(l.SquaredNorm()) * Math.Sqrt(g.SquaredNorm());

@@ -5,7 +5,7 @@ internal sealed class CurvePool
 {
     readonly Team team;
     readonly TestOptions options;
-    readonly BarycenterOptions barycenter;
+    readonly StoppingRule rule;
     readonly CutoffRule cutoff;
     readonly int[][] members;
     readonly double[] weights;
@@ -27,8 +27,9 @@ internal sealed class CurvePool
 
         // A map is as sensitive to small variances as to large ones, so any tolerance on the entries of the barycenter
         // would let the units into the statistic. It stops early only at rounding level.
-        barycenter = new BarycenterOptions { MaxIterations = options.BarycenterIterations };
-        if (!cutoff.IsAbsolute) barycenter = barycenter with { Tolerance = 0 };
+        rule = cutoff.IsAbsolute
+            ? new StoppingRule(options.BarycenterIterations, StoppingRule.DefaultTolerance, span.Space, cutoff)
+            : new StoppingRule(options.BarycenterIterations, 0, Subspace.Whole(span.Space.Dimension), cutoff);
         weights = [.. members.Select(group => (double)group.Length / centred.Count)];
         using var scratch = Scratch.Open();
         space = span.Space;
@@ -126,15 +127,16 @@ internal sealed class CurvePool
             cut[k] = cutoff.Cut(scratch, whole[k]);
         }
 
-        // With no tolerance there is nothing to judge on the grid.
-        var g = FixedPoint.MeanRoot(team, scratch, cut, weights);
-        var (_, converged) = FixedPoint.Iterate(team, cut, weights, g, cutoff.IsAbsolute ? space : Subspace.Whole(g.Rows), barycenter, cutoff, ridge, countsAsProgress: false);
+        var ensemble = Ensemble.Following(team, scratch, cut, cutoff, rule.MaxSteps);
+        var g = FixedPoint.Start(scratch, ensemble, weights);
+        var (_, converged) = FixedPoint.Iterate(ensemble, weights, g, rule with { Ridge = ridge });
         if (!gamma.IsEmpty) Product.Outer(g, gamma);
         var terms = team.Map(groups.Length, Flops / 5 / groups.Length, k =>
         {
             if (options.Statistic == TestStatistic.Distance) return Transport.SquaredDistance(whole[k], g, cutoff);
             using var inner = Scratch.Open();
-            var tangent = inner.Outer(Transport.MapFactor(inner, cut[k], g, cutoff));
+            var tangent = inner.Matrix(g.Rows, g.Rows);
+            ensemble.WriteMap(k, g, tangent);
             tangent.AddToDiagonal(-1.0);
             return SquaredNorm(tangent, ridge);
         });

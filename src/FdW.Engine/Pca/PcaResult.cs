@@ -77,7 +77,7 @@ public sealed class PcaResult
             using var inner = Scratch.Open();
             var tangent = inner.Matrix(m, m);
             var l = cutoff.Cut(inner, Factor.WithRidge(inner, covariances[k].L, Ridge));
-            TangentPca.WriteTangent(l, Barycenter.L, wholeRoot, cutoff, tangent);
+            Transport.WriteTangent(l, Barycenter.L, wholeRoot, cutoff, tangent);
             var inside = space.IsGrid ? tangent : inner.Transpose(space.Project(inner, inner.Transpose(space.Project(inner, tangent))));
             inside.AddScaled(-1, centre);
             return Enumerable.Range(0, Count).Select(c => inside.Dot(axes.ColumnRange(c, 1))).ToArray();

@@ -41,12 +41,13 @@ public static class TangentPca
         MemoryBudget.RequireMatrix((int)Math.Min((long)p * p, int.MaxValue), count);
 
         using var scratch = Scratch.Open();
-        var factors = space.Factors(team, covariances, ridge, cutoff);
-        var g = FixedPoint.MeanRoot(team, scratch, factors, weights);
-        var (_, converged) = FixedPoint.Iterate(team, factors, weights, g, space, mean, cutoff, ridge, countsAsProgress: true);
+        var ensemble = Ensemble.Following(team, scratch, space.Factors(team, covariances, ridge, cutoff), cutoff, mean.MaxIterations);
+        var g = FixedPoint.Start(scratch, ensemble, weights);
+        var rule = new StoppingRule(mean.MaxIterations, mean.Tolerance, space, cutoff) { Ridge = ridge, Progress = team };
+        var (_, converged) = FixedPoint.Iterate(ensemble, weights, g, rule);
         var root = Transport.Root(scratch, cutoff.Cut(scratch, Factor.Compress(scratch, g))).Clone();
         var tangents = room is { } given && space.IsGrid && given.Columns == count ? given : Mat.Zeros(p * p, count);
-        team.For(count, Transport.Flops(p, factors[0].Columns, p), k => WriteTangent(factors[k], g, root, cutoff, tangents.Slice(k, p, p)));
+        ensemble.WriteTangents(g, root, tangents);
 
         var centre = Mat.Zeros(p * p, 1);
         var scores = PrincipalAxes.Replace(team, tangents, centre, components, root);
@@ -54,14 +55,5 @@ public static class TangentPca
         {
             Converged = converged,
         };
-    }
-
-    /// <summary>Γ^½ (t − I), with t the map from g gᵀ to l lᵀ.</summary>
-    internal static void WriteTangent(Mat l, Mat g, Mat root, CutoffRule cutoff, Mat target)
-    {
-        using var scratch = Scratch.Open();
-        var map = Transport.MapFactor(scratch, l, g, cutoff);
-        root.CopyTo(target);
-        Product.Multiply(scratch.Multiply(root, map), map, target, Form.TransposeRight, beta: -1);
     }
 }

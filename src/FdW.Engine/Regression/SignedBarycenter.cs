@@ -8,13 +8,13 @@ internal sealed class SignedBarycenter
 {
     const int DescentSteps = 80, SaddleAttempts = 2;
 
-    readonly Team team;
+    readonly Ensemble ensemble;
     readonly Mat[] roots;
     readonly int maxIterations;
 
     public SignedBarycenter(Team team, Mat[] factors, int maxIterations)
     {
-        (this.team, Factors, this.maxIterations) = (team, factors, maxIterations);
+        (ensemble, Factors, this.maxIterations) = (Ensemble.Of(team, factors, CutoffRule.Relative), factors, maxIterations);
         var p = factors[0].Rows;
 
         // Every solve starts from a mean of the same square roots, which are kept unless they would take too much room.
@@ -41,11 +41,11 @@ internal sealed class SignedBarycenter
         // Up to a constant, the objective is ‖G‖² − 2 Σ s_k tr S_k.
         double Evaluate(Mat g, Mat target)
         {
-            FixedPoint.Step(team, Factors, weights, g, target);
+            ensemble.MeanAligned(weights, g, target);
             return g.SquaredNorm() - 2 * g.Dot(target);
         }
 
-        var g = roots.Length == 0 ? FixedPoint.MeanRoot(team, scratch, Factors, weights) : scratch.Zeros(roots[0].Rows, roots[0].Rows);
+        var g = roots.Length == 0 ? FixedPoint.Start(scratch, ensemble, weights) : scratch.Zeros(roots[0].Rows, roots[0].Rows);
         for (var k = 0; k < roots.Length; k++) g.AddScaled(weights[k], roots[k]);
         var (_, converged, objective) = Descent.Minimise(g, Evaluate, tolerance, slack, Math.Min(DescentSteps, maxIterations));
 

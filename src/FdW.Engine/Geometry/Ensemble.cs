@@ -1,0 +1,59 @@
+namespace FdW;
+
+/// <summary>
+/// The factors L_k of K covariances, to be aligned with a centre G. With L_kᵀG = U S Vᵀ, the aligned factor is L_k U Vᵀ.
+/// This class is the general path, which starts afresh each time. Its subclasses are shortcuts with the same results,
+/// and <see cref="Of"/> and <see cref="Following"/> are the only places that choose between them.
+/// </summary>
+internal class Ensemble(Team team, Mat[] factors, CutoffRule cutoff)
+{
+    public Team Team { get; } = team;
+    public Mat[] Factors { get; } = factors;
+    public CutoffRule Cutoff { get; } = cutoff;
+    public int Count => Factors.Length;
+    public int Dimension => Factors[0].Rows;
+
+    /// <summary>The rough cost of aligning one factor with a square centre.</summary>
+    protected double Flops => Transport.Flops(Dimension, Factors[0].Columns, Dimension);
+
+    /// <summary>An ensemble that remembers no centre, so that several threads may use it at once.</summary>
+    public static Ensemble Of(Team team, Mat[] factors, CutoffRule cutoff) => new(team, factors, cutoff);
+
+    /// <summary>
+    /// An ensemble for one centre that moves in small steps. It lives in scratch space. With a number of
+    /// <paramref name="contractingSteps"/>, the caller promises fixed-point steps and wants only the last of them.
+    /// </summary>
+    public static Ensemble Following(Team team, Scratch scratch, Mat[] factors, CutoffRule cutoff, int contractingSteps = 0) =>
+        Of(team, factors, cutoff);
+
+    /// <summary>Writes Σ w_k Σ_k^½.</summary>
+    public virtual void MeanRoot(double[] weights, Mat target) =>
+        Sum(weights, Flops, target, (k, sum) => Transport.AddRoot(sum, weights[k], Factors[k]));
+
+    /// <summary>Writes Σ w_k L_k U_k V_kᵀ. The weights may be negative, and the target may not be g.</summary>
+    public virtual void MeanAligned(double[] weights, Mat g, Mat target) =>
+        Sum(weights, Transport.Flops(Dimension, Factors[0].Columns, g.Columns), target,
+            (k, sum) => Transport.AddAligned(sum, weights[k], Factors[k], g, Cutoff));
+
+    /// <summary>The squared distance from each covariance to g gᵀ.</summary>
+    public virtual double[] SquaredDistances(Mat g) =>
+        Team.Map(Count, Flops / 2, k => Transport.SquaredDistance(Factors[k], g, Cutoff));
+
+    /// <summary>Writes the optimal map t_k from g gᵀ to one covariance.</summary>
+    public virtual void WriteMap(int k, Mat g, Mat target)
+    {
+        using var scratch = Scratch.Open();
+        Product.Outer(Transport.MapFactor(scratch, Factors[k], g, Cutoff), target);
+    }
+
+    /// <summary>Writes each root × (t_k − I) as one column of the target.</summary>
+    public virtual void WriteTangents(Mat g, Mat root, Mat target) => Team.For(Count, Flops, k =>
+        Transport.WriteTangent(Factors[k], g, root, Cutoff, target.Slice(k, Dimension, Dimension)));
+
+    /// <summary>Adds up the terms whose weight is not zero.</summary>
+    protected void Sum(double[] weights, double flops, Mat total, Action<int, Mat> addTerm) =>
+        OrderedSum.Of(Team, Count, flops, total, (k, sum) =>
+        {
+            if (weights[k] != 0) addTerm(k, sum);
+        });
+}

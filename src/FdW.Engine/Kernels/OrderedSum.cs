@@ -1,0 +1,33 @@
+namespace FdW.Kernels;
+
+/// <summary>Adds up matrices in partial sums whose bounds depend on the sizes alone, so that threads change no bit.</summary>
+internal static class OrderedSum
+{
+    const int MostPartialSums = 32, Piece = 2048;
+    const double FlopsPerPart = 3e6;
+
+    /// <summary>Overwrites <paramref name="total"/> with the sum of terms that each cost about <paramref name="flops"/>.</summary>
+    public static void Of(Team team, int count, double flops, Mat total, Action<int, Mat> addTerm)
+    {
+        using var scratch = Scratch.Open();
+        var entries = total.Span.Length;
+        var most = Math.Min(count, Math.Clamp((1 << 24) / Math.Max(entries, 1), 2, MostPartialSums));
+        var parts = (int)Math.Clamp(count * flops / FlopsPerPart, 1, most);
+        var partial = scratch.Matrix(entries, parts - 1);
+        team.For(parts, flops * count / parts, part =>
+        {
+            var sum = part == 0 ? total : partial.Slice(part - 1, total.Rows, total.Columns);
+            sum.Span.Clear();
+            for (var k = part; k < count; k += parts)
+            {
+                Checkpoint.Pass();
+                addTerm(k, sum);
+            }
+        });
+        team.For(parts == 1 ? 0 : (entries + Piece - 1) / Piece, 20.0 * Piece * parts, piece =>
+        {
+            var sum = total.Span[(piece * Piece)..Math.Min(entries, (piece + 1) * Piece)];
+            for (var part = 1; part < parts; part++) Vectors.AddScaled(sum, 1, partial.Column(part - 1)[(piece * Piece)..]);
+        });
+    }
+}
