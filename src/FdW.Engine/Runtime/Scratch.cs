@@ -4,7 +4,7 @@ namespace FdW.Runtime;
 
 /// <summary>
 /// Uninitialised work space, taken from the thread's stack of native memory and given back when the scope ends.
-/// Only the innermost open scope may allocate, and nothing it hands out may outlive it.
+/// Only the innermost open scope may allocate or close, which is checked. Nothing it hands out may outlive it.
 /// </summary>
 internal readonly unsafe ref struct Scratch
 {
@@ -23,21 +23,28 @@ internal readonly unsafe ref struct Scratch
     readonly int chunk;
     readonly long used;
 
-    Scratch(Arena arena) => (this.arena, chunk, used) = (arena, arena.Chunk, arena.Used);
+    // Scopes are numbered from 1, and no number is used twice, so a closed scope cannot pass for an open one.
+    readonly long number, outerNumber;
+
+    Scratch(Arena arena)
+    {
+        (this.arena, chunk, used, outerNumber) = (arena, arena.Chunk, arena.Used, arena.Innermost);
+        arena.Opened++;
+        number = arena.Opened;
+        arena.Innermost = number;
+    }
 
     public static Scratch Open()
     {
-        var arena = current;
-        if (arena is null)
-            lock (Idle) current = arena = Idle.TryPop(out var idle) ? idle : new Arena();
-        arena.Depth++;
-        return new Scratch(arena);
+        current ??= IdleArena();
+        return new Scratch(current);
     }
 
     public Mat Matrix(int rows, int columns) => Matrix<double>(rows, columns);
 
     public Block<T> Matrix<T>(int rows, int columns) where T : unmanaged
     {
+        RequireInnermost();
         var bytes = (long)rows * columns * sizeof(T);
         if (bytes > ChunkBytes) MemoryBudget.RequireMatrix(rows, columns, sizeof(T));
         return new((T*)arena.Take(bytes), rows, columns);
@@ -61,8 +68,9 @@ internal readonly unsafe ref struct Scratch
 
     public void Dispose()
     {
-        (arena.Chunk, arena.Used) = (chunk, used);
-        if (--arena.Depth > 0) return;
+        RequireInnermost();
+        (arena.Chunk, arena.Used, arena.Innermost) = (chunk, used, outerNumber);
+        if (outerNumber != 0) return;
         current = null;
         lock (Idle)
         {
@@ -72,11 +80,26 @@ internal readonly unsafe ref struct Scratch
         }
     }
 
+    static Arena IdleArena()
+    {
+        lock (Idle) return Idle.TryPop(out var idle) ? idle : new Arena();
+    }
+
+    // Otherwise two scopes would hand out the same memory, and a result would be wrong without any sign of it.
+    void RequireInnermost()
+    {
+        if (arena.Innermost != number) OutOfTurn();
+    }
+
+    static void OutOfTurn() =>
+        throw new InvalidOperationException("A scope of work space was used while it was not the innermost open one.");
+
     sealed class Arena
     {
         readonly List<(nint Address, long Size)> chunks = [];
 
-        public int Depth { get; set; }
+        public long Opened { get; set; }
+        public long Innermost { get; set; }
         public int Chunk { get; set; } = -1;
         public long Used { get; set; }
 
@@ -92,7 +115,7 @@ internal readonly unsafe ref struct Scratch
         public void Trim(long limit)
         {
             var count = 0;
-            while (count < chunks.Count && (limit -= chunks[count].Size) >= 0) count++;
+            for (; count < chunks.Count && chunks[count].Size <= limit; count++) limit -= chunks[count].Size;
             FreeFrom(count);
         }
 
