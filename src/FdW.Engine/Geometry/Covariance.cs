@@ -6,7 +6,7 @@ namespace FdW;
 /// An immutable M × M covariance, held as a factor of size M × rank. The covariance of a few curves on a fine grid
 /// therefore takes no more room than the curves.
 /// </summary>
-public sealed class Covariance
+public sealed partial class Covariance
 {
     internal const double SilentNegative = 1e-6, LargestNegative = 0.1;
 
@@ -55,13 +55,6 @@ public sealed class Covariance
     {
         using var team = new Team(execution);
         return FromMatrices(team, [Require.Dense(matrix, nameof(matrix))], _ => nameof(matrix))[0];
-    }
-
-    /// <summary>The sample covariance, centred and divided by n − 1, of the rows of an n × M matrix.</summary>
-    public static Covariance FromCurves(Matrix<double> curves)
-    {
-        ArgumentNullException.ThrowIfNull(curves);
-        return new GroupedCurves(curves, new int[curves.RowCount]).Covariances()[0];
     }
 
     /// <summary>The covariance L Lᵀ, for any M × r matrix L.</summary>

@@ -11,23 +11,4 @@ internal static class Ridge
         if (!(lambda is >= 0 and <= LargestLambda)) throw new ArgumentException($"`lambda` must be between 0 and {LargestLambda:G1}, but is {lambda}.");
         return lambda * meanTrace / dimension;
     }
-
-    /// <summary>
-    /// The lambda for which Σ + lambda s I is a multiple of Ledoit and Wolf's (2004) shrinkage estimate from the pooled
-    /// curves, kept between 1e-4 and 10. It never sees the labels, so it is the same for every permutation.
-    /// </summary>
-    public static double Automatic(GroupedCurves curves)
-    {
-        using var scratch = Scratch.Open();
-        var x = curves.Pooled().Centred().Values;
-        var (m, n) = (x.Rows, x.Columns);
-        var total = x.SquaredNorm();
-        if (total < 1e-300) return 0;
-
-        // In units where the pooled covariance S has trace 1.
-        var squaredNorm = (m < n ? scratch.Outer(x, 1 / total) : scratch.Inner(x, 1 / total)).SquaredNorm();
-        var fourth = Enumerable.Range(0, n).Sum(i => Math.Pow(x.ColumnRange(i, 1).SquaredNorm() / total, 2));
-        double noise = fourth - squaredNorm / n, signal = squaredNorm - 1.0 / m;
-        return signal > noise ? Math.Clamp(noise / (signal - noise), 1e-4, 10) : 10;
-    }
 }

@@ -72,7 +72,7 @@ public static class KSampleTest
         var resampler = new Resampler(curves.Count, options);
         Require.That(resampler.Mixes(curves.GroupOf),
             "Each stratum holds curves of one group only, so no curve can change group. Strata are blocks, such as subjects, that span the groups.");
-        if (options.AutomaticLambda) options = options with { Lambda = Ridge.Automatic(curves) };
+        if (options.AutomaticLambda) options = options with { Lambda = Shrinkage.Lambda(curves) };
         var covariances = curves.Covariances(team);
         var span = SharedSpan(team, curves, covariances, options);
         curves.WarnOfLostPoints(team, covariances, span.Space);

@@ -2,42 +2,11 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace FdW;
 
-/// <summary>A statistic, and its values in resampled data.</summary>
-public record MonteCarloResult
-{
-    internal MonteCarloResult(double statistic, IReadOnlyList<double> replicates, double scale) =>
-        (Statistic, Replicates, Scale) = (statistic, replicates, scale);
-
-    /// <summary>The observed value.</summary>
-    public double Statistic { get; }
-
-    /// <summary>The resampled values, in the order of their draws.</summary>
-    public IReadOnlyList<double> Replicates { get; }
-
-    /// <summary>(1 + #{replicates ≥ statistic}) / (1 + B), with ties taken up to rounding.</summary>
-    public double PValue
-    {
-        get
-        {
-            var level = Statistic - Math.Sqrt(Rounding.Epsilon) * Math.Abs(Statistic) - Rounding.Variance * Scale;
-            return (1.0 + Replicates.Count(value => value >= level)) / (1.0 + Replicates.Count);
-        }
-    }
-
-    /// <summary>
-    /// Whether the iterations behind the statistic converged. For the K-sample test that is the observed barycenter,
-    /// whose step limit is a part of the statistic's definition, so the p-value is valid either way.
-    /// </summary>
-    public bool Converged { get; internal init; } = true;
-
-    /// <summary>The size of the terms that cancel when the statistic is zero.</summary>
-    internal double Scale { get; }
-}
-
 /// <summary>The outcome of <see cref="KSampleTest.Run"/>.</summary>
 public sealed record TestResult : MonteCarloResult
 {
-    internal TestResult(double statistic, IReadOnlyList<double> replicates, double scale) : base(statistic, replicates, scale) { }
+    internal TestResult(double statistic, IReadOnlyList<double> replicates, double scale)
+        : base(statistic, replicates, scale) { }
 
     /// <summary>Each group's term of the statistic.</summary>
     public required IReadOnlyList<double> Contributions { get; init; }
