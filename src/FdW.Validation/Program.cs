@@ -36,17 +36,10 @@ simulate.SetAction(parsed =>
         study.Run(parsed.GetValue(dataSets), Console.Out);
 });
 
-var scale = new Option<bool>("--scale") { Description = "Measure fdw at the usual size of a job and at ten times it." };
-var rows = new Option<string[]>("--only") { Description = "Run these rows only.", AllowMultipleArgumentsPerToken = true };
-rows.AcceptOnlyFromAmong([.. Workload.All.Select(workload => workload.Name), .. ScaleBench.All.Select(job => job.Name)]);
-var bench = new Command("bench", "Time the R packages fdw and fdWasserstein side by side.") { rows, scale };
-bench.SetAction(parsed => parsed.GetValue(scale)
-    ? ScaleBench.Run(Chosen(ScaleBench.All, job => job.Name, parsed.GetValue(rows)), Console.Out)
-    : SpeedBench.Run(Chosen(Workload.All, workload => workload.Name, parsed.GetValue(rows)), Console.Out));
-
 try
 {
-    return new RootCommand("Evidence that FdW is right, and fast.") { validate, recording, simulate, bench }
+    return new RootCommand("Evidence that FdW is right, and fast.")
+        { validate, recording, simulate, BenchCommand.Create() }
         .Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
 }
 catch (Exception failure) when (failure is RException or MissingInputException or IOException)

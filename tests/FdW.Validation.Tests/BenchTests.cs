@@ -1,25 +1,85 @@
 using FdW.Validation.Bench;
 using FdW.Validation.Cases;
-using FdW.Validation.Checking;
+using FdW.Validation.Golden;
 
 namespace FdW.Validation.Tests;
 
 public sealed class BenchTests
 {
-    private static readonly Workload Test = Workload.All.Single(workload => workload.Name == "test");
+    private static readonly Workload Test = Row("test-growth", Work.Test);
+    private static readonly Workload Distance = Row("distance-growth", Work.Distance);
 
     [Theory]
     [InlineData(14.9, "FLOOR MISSED", false)]
     [InlineData(15, "floor met", true)]
     [InlineData(50, "goal met", true)]
     public void A_ratio_is_judged_against_its_floor_and_goal(double ratio, string verdict, bool passed) =>
-        Assert.Equal((verdict, passed), SpeedBench.Judge(Test, ratio));
+        Assert.Equal((verdict, passed), new Outcome(Test, new(ratio), 1).Judge());
+
+    [Fact]
+    public void The_floor_holds_for_AVX2_too() => Assert.False(new Outcome(Test, new(20), 1, Avx2: 2).Judge().Passed);
+
+    [Fact]
+    public void A_distance_may_not_be_behind_the_LAPACK_lines()
+    {
+        Assert.Equal(("BEHIND LAPACK", false), new Outcome(Distance, new(20, Lapack: 0.9), 1).Judge());
+        Assert.Equal(("goal met", true), new Outcome(Distance, new(20, Lapack: 1.1), 1).Judge());
+    }
+
+    [Fact]
+    public void The_geometric_mean_of_a_whole_form_has_its_own_floor()
+    {
+        Outcome[] outcomes = [new(Distance, new(4), 1), new(Distance, new(49), 1)];
+        Assert.Equal(14, Summary.GeometricMean(outcomes.Select(outcome => outcome.Ratio)), 12);
+        Assert.False(Summary.Write(outcomes, judgeMean: true, TextWriter.Null));
+        Assert.True(Summary.Write(outcomes, judgeMean: false, TextWriter.Null));
+    }
 
     [Fact]
     public void Runs_of_different_lengths_must_agree_on_their_common_replicates()
     {
-        static Dictionary<string, Field> Result(params double[] trep) => new() { ["stat"] = 9, ["p.value"] = 1.0 / (1 + trep.Length), ["trep"] = Field.Of(trep) };
-        Assert.Equal(Verdict.Agrees, SpeedBench.Agreement(Test.Case, Result(1, 2), Result(1, 2, 3)).Verdict);
-        Assert.Equal(Verdict.Disagrees, SpeedBench.Agreement(Test.Case, Result(1, 2), Result(1, 2.001, 3)).Verdict);
+        static Dictionary<string, Field> Result(params double[] trep) =>
+            new() { ["stat"] = 9, ["p.value"] = 1.0 / (1 + trep.Length), ["trep"] = Field.Of(trep) };
+        Assert.True(Verification.WithReference(Test.Case, Result(1, 2), Result(1, 2, 3)).Agrees);
+        Assert.False(Verification.WithReference(Test.Case, Result(1, 2), Result(1, 2.001, 3)).Agrees);
     }
+
+    [Theory]
+    [InlineData(1 + 1e-7, true)]
+    [InlineData(1 + 1e-5, false)]
+    [InlineData(double.NaN, false)]
+    public void A_value_is_checked_against_the_independent_one(double ours, bool agrees) => Assert.Equal(
+        agrees,
+        Verification.WithValues("SVD", Work.Distance, new() { ["value"] = 1 }, new() { ["value"] = ours }).Agrees);
+
+    [Fact]
+    public void Rows_are_chosen_by_form_and_by_parts_of_their_names()
+    {
+        Workload[] all =
+        [
+            Distance, Test with { Form = BenchForm.Usual }, Row("cluster-study", Work.Cluster, BenchForm.Full),
+            Row("pca-tensors", Work.Pca, BenchForm.Earlier),
+        ];
+        string Names(BenchForm form, params string[] parts) =>
+            string.Join(" ", BenchPlan.Of(all, form, parts, hurried: false).Rows.Select(row => row.Name));
+        Assert.Equal("distance-growth", Names(BenchForm.Quick));
+        Assert.Equal("test-growth cluster-study", Names(BenchForm.Full, "test", "stud"));
+        Assert.Equal("pca-tensors", Names(BenchForm.Earlier));
+        Assert.Throws<MissingInputException>(() => Names(BenchForm.Usual, "growth", "study"));
+    }
+
+    [Fact]
+    public void A_saved_time_serves_only_the_same_call()
+    {
+        var folder = Directory.CreateTempSubdirectory();
+        var file = Path.Combine(folder.FullName, "times.json");
+        new SavedBaselines(file).Save(Distance, new(2, 1));
+        var saved = new SavedBaselines(file);
+        folder.Delete(recursive: true);
+        Assert.Equal(new Baseline(2, 1), saved.Find(Distance));
+        Assert.Null(saved.Find(Distance with { Settings = "B = 9" }));
+    }
+
+    private static Workload Row(string name, Work work, BenchForm form = BenchForm.Quick) =>
+        new(name, work, form, new Case("", name, Agreement.FullRank));
 }

@@ -39,7 +39,7 @@ internal static class ScaleBench
         var (samples, curves, points, @case) = job.AtSize(size);
         using var session = Contender.Ours.Start();
         session.R.Call("define_walks", Walks, samples, curves, points);
-        return Contender.Ours.Time(session, @case, budget: 0);
+        return new Timing(session.R.Call("time_case", @case.ToR()).AsDouble(), session.PeakBytes);
     }
 
     private static Case Test(int replicates) => new("wassersteinTest", Walks, Agreement.FullRank, ("B", replicates));

@@ -1,49 +1,74 @@
+using FdW.RBridge.Session;
 using FdW.Validation.Cases;
 
 namespace FdW.Validation.Bench;
 
-/// <summary>One row of the benchmark, with the speed-ups that it must and should reach.</summary>
-internal sealed record Workload(string Name, string Description, Case Case, double Floor, double Goal)
+internal enum Work
 {
-    private static readonly Case Distance = new("dwasserstein", "phoneme", Agreement.FullRank, ("A", 1), ("B", 2));
-    private static readonly Case Barycenter = new("gaussBary", "phoneme", Agreement.FullRank, ("w", "sizes"));
+    Distance,
+    Barycenter,
+    Pca,
+    Test,
+    Cluster,
+    Median,
+    Regression,
+}
 
-    public static IReadOnlyList<Workload> All { get; } =
-    [
-        new("distance", "`dwasserstein`, two phoneme covariances", Distance, 4, 10),
-        new("barycenter", "`gaussBary`, five phoneme covariances", Barycenter, 4, 15),
-        new("test", "`wassersteinTest`, all phonemes, a replicate", Test("phoneme", 100), 15, 50)
-        {
-            ShortCase = Test("phoneme", 12),
-            WorkersCase = Test("phoneme", 12),
-        },
-        new("test-small", "`wassersteinTest`, 200 × 16, B = 999, a replicate", Test("m16", 999), 25, 100) { WorkersCase = Test("m16", 19) },
-        new("pca", "`tangentPCA`, the case study", Pca("phoneme-12x50"), 10, 30),
-        new("cluster", "`wassersteinCluster`, the case study", Cluster("phoneme-15x40", ("kmax", 8)), 150, 1000)
-        {
-            Probe = Cluster("phoneme-2x40", ("kmax", 2), ("nstart", 1)),
-        },
-    ];
+/// <summary>The first three forms of the benchmark each hold the rows of those before.</summary>
+internal enum BenchForm
+{
+    Quick,
+    Usual,
+    Full,
 
-    /// <summary>The call on which the reference's OpenBLAS kernel is chosen.</summary>
-    public static Case KernelProbe => Barycenter.With("max.iter", 2);
+    /// <summary>The rows that are timed against an earlier fdw.</summary>
+    Earlier,
+}
 
-    /// <summary>A shorter call on which to choose the reference's thread count, where timing the real one twice takes too long.</summary>
-    public Case? Probe { get; init; }
+/// <summary>One row of the benchmark, as <c>workloads.R</c> defines it.</summary>
+/// <param name="Case">The function and the tolerances by which results are compared.</param>
+internal sealed record Workload(string Name, Work Work, BenchForm Form, Case Case)
+{
+    public string About { get; init; } = "";
 
-    /// <summary>The same call with fewer replicates, where the reference would take too long over all of them.</summary>
-    public Case? ShortCase { get; init; }
+    /// <summary>The arguments of the call, other than its data.</summary>
+    public string Settings { get; init; } = "";
 
-    /// <summary>
-    /// The call that is timed with two workers. It is short, since handing out one replicate can cost the reference more
-    /// than computing it. Null where the reference leaves workers idle: it spreads only replicates and permutations.
-    /// </summary>
-    public Case? WorkersCase { get; init; }
+    /// <summary>The replicates that fdw makes in a test; zero for other work.</summary>
+    public int Replicates { get; init; }
 
-    private static Case Test(string data, int replicates) => new("wassersteinTest", data, Agreement.FullRank, ("B", replicates)) { Seed = 1001 };
+    /// <summary>The first of them, which the reference makes too.</summary>
+    public int ReferenceReplicates { get; init; }
 
-    private static Case Pca(string data) => new("tangentPCA", data, Agreement.SingularComponents, ("max.iter", 3));
+    public Target Target => Work switch
+    {
+        _ when Form == BenchForm.Earlier => new(5, 5),
+        Work.Distance => new(3, 10),
+        Work.Barycenter or Work.Pca => new(4, 15),
+        Work.Test => new(15, 50),
+        _ => Name.Contains("phoneme", StringComparison.Ordinal) ? new(150, 1000) : new(15, 100),
+    };
 
-    private static Case Cluster(string data, params (string, object)[] arguments) =>
-        new("wassersteinCluster", data, Agreement.SingularClustering, [.. arguments, ("verbose", false)]);
+    public static Workload FromR(string name, RValue row) => new(
+        name,
+        Enum.Parse<Work>(row["work"].AsString(), ignoreCase: true),
+        Enum.Parse<BenchForm>(row["form"].AsString()),
+        new Case(row["fun"].AsString(), name, Enum.Parse<Agreement>(row["agreement"].AsString())))
+    {
+        About = row["about"].AsString(),
+        Settings = row["call"].AsString(),
+        Replicates = (int)row["b"].AsDouble(),
+        ReferenceReplicates = (int)row["reference_b"].AsDouble(),
+    };
+
+    public bool IsIn(BenchForm form) => form == BenchForm.Earlier ? Form == form : Form <= form;
+}
+
+/// <summary>The speed-ups that must and should be reached.</summary>
+internal sealed record Target(double Floor, double Goal)
+{
+    public static Target OfGeometricMean { get; } = new(15, 30);
+
+    public (string Text, bool Passed) Judge(double ratio) =>
+        ratio >= Goal ? ("goal met", true) : ratio >= Floor ? ("floor met", true) : ("FLOOR MISSED", false);
 }

@@ -3,35 +3,95 @@
 # nolint start: object_usage_linter. The scripts share one environment, which lintr cannot see.
 
 # The median time of repeated calls after one to warm up, or the time of that one if it is long.
-time_case <- function(case, package, budget) {
-  set <- data_set(case$data)
-  arguments <- case_arguments(case, set)
-  fun <- getExportedValue(package, case$fun)
+time_calls <- function(call, budget) {
   result <- NULL
   once <- function() {
-    start_generator(case, set)
     result <<- NULL
     started <- Sys.time()
-    result <<- do.call(fun, arguments)
+    result <<- call()
     as.numeric(Sys.time() - started, units = "secs")
   }
   invisible(gc())
-  times <- once()
-  if (times < 3 * budget) {
-    times <- numeric()
-    while (length(times) < 3 || sum(times) < budget) times <- c(times, once())
-  }
-  last_run <<- list(case = case, result = result, package = package)
-  stats::median(times)
+  suppressWarnings({
+    times <- once()
+    if (times < 3 * budget) {
+      times <- once()
+      while (sum(times) < budget) times[length(times) + 1] <- once()
+    }
+  })
+  list(seconds = stats::median(times), result = result)
+}
+
+list_workloads <- function() {
+  lapply(workloads, function(row) {
+    call <- paste(names(row$settings), row$settings, sep = " = ", collapse = ", ")
+    replicates <- if (row$work == "test") row$settings$B else 0
+    c(row[!names(row) %in% c("data", "settings")], call = call, b = replicates)
+  })
+}
+
+# One session builds each job, as simulated data would differ in the last bits with the BLAS.
+save_job <- function(name) {
+  file <- file.path(tempdir(), "job.rds")
+  saveRDS(build_job(name), file, compress = FALSE)
+  file
 }
 
 last_run <- NULL
 
-last_fields <- function(is_reference) {
-  fields <- do.call(case_fields, last_run)
-  fields$eigenf <- NULL
-  if (is_reference) drop_null_components(fields) else fields
+time_job <- function(file, package, changes, budget) {
+  last_run <<- NULL
+  job <- readRDS(file)
+  job$arguments[names(changes)] <- changes
+  run <- time_calls(function() run_job(job, package), budget)
+  last_run <<- list(job = job, result = run$result, package = package)
+  run$seconds
 }
+
+last_fields <- function() {
+  fields <- case_fields(list(fun = last_run$job$fun), last_run$result, last_run$package)
+  fields$eigenf <- NULL
+  if (last_run$package == "fdw") fields else drop_null_components(fields)
+}
+
+last_key_values <- function() result_fields(key_values(last_run$job$work, last_run$result))
+
+independent_fields <- function(file, rank) result_fields(independent_values(readRDS(file), rank))
+
+# Two barycenter steps on two of a job's covariances, by which the reference's BLAS is set up.
+# A ridge keeps them clear of its cut-off, so that a wrong result is the fault of the BLAS.
+time_probe <- function(file, package, budget) {
+  sigma <- readRDS(file)$sigma[, , 1:2]
+  sigma <- sigma / max(sigma) + c(diag(nrow(sigma)))
+  barycenter <- getExportedValue(package, "gaussBary")
+  run <- time_calls(function() barycenter(sigma, max.iter = 2, silent = TRUE), budget)
+  list(seconds = run$seconds, fields = result_fields(run$result["gamma"]))
+}
+
+# The distance as a user would write it with LAPACK. Finding out whether to pivot is not timed.
+time_lapack <- function(file, budget) {
+  pair <- readRDS(file)$arguments
+  pivoted <- function(x) {
+    r <- chol(x, pivot = TRUE)
+    r[seq_len(attr(r, "rank")), order(attr(r, "pivot")), drop = FALSE]
+  }
+  factor <- lapply(pair, function(x) if (is.matrix(try(chol(x), silent = TRUE))) chol else pivoted)
+  time_calls(function() {
+    cross <- tcrossprod(factor[[1]](pair[[1]]), factor[[2]](pair[[2]]))
+    sum(diag(pair[[1]])) + sum(diag(pair[[2]])) - 2 * sum(svd(cross, nu = 0, nv = 0)$d)
+  }, budget)
+}
+
+time_case <- function(case) {
+  arguments <- case_arguments(case, data_set(case$data))
+  fun <- getExportedValue("fdw", case$fun)
+  start_case(case)
+  time_calls(function() do.call(fun, arguments), budget = 0)$seconds
+}
+
+engine_build <- function() fdw::fdwInfo()$build
+
+fdw_library <- function() dirname(normalizePath(find.package("fdw")))
 
 start_workers <- function(count) {
   future::plan(future::multisession, workers = count)
