@@ -55,8 +55,7 @@ motor_imagery <- function(subjects = 1:3) {
     stop(errorCondition("needs motor_imagery.rds in FDW_DATA", class = "missing_data"))
   }
   trials <- readRDS(file)
-  kept <- trials$subject %in% subjects
-  list(sigma = trials$covariance[, , kept], x = as.numeric(trials$label[kept] == "right_hand"))
+  list(sigma = trials$covariance[, , trials$subject %in% subjects])
 }
 
 # Wishart matrices with ten degrees of freedom, stretched along their first axis.
@@ -65,13 +64,18 @@ tensors <- function(count) {
   list(sigma = stats::rWishart(count, 10, diag(c(3, 1, 0.5)) / 10))
 }
 
-# Sample covariances of 40 curves on 16 points, whose correlation grows with a covariate.
+tensors_in_two_groups <- function(count) {
+  x <- rep_len(0:1, count)
+  list(sigma = sweep(tensors(count)$sigma, 3, 1 + x, "*"), x = x)
+}
+
+# Sample covariances of 40 curves on 5 points, whose correlation grows with a covariate.
 drifting_covariances <- function(count) {
   set.seed(1)
   x <- stats::runif(count)
-  lag <- abs(outer(1:16, 1:16, "-"))
+  lag <- abs(outer(1:5, 1:5, "-"))
   draw <- function(at) stats::rWishart(1, 39, (0.3 + 0.5 * at)^lag / 39)[, , 1]
-  list(sigma = vapply(x, draw, diag(16)), x = x)
+  list(sigma = vapply(x, draw, diag(5)), x = x)
 }
 
 functions_by_work <- c(
@@ -187,8 +191,8 @@ earlier_workloads <- function() {
   on_tensors <- function(work) row(work, "tensors", "200,000 of 3 x 3", function() tensors(2e5))
   c(
     on_tensors("barycenter"), on_tensors("pca"), on_tensors("median"),
-    row("regression", "continuous", "1,000 of 16 x 16", function() drifting_covariances(1000)),
-    row("regression", "binary", "600 motor-imagery trials", motor_imagery)
+    row("regression", "continuous", "1,000 of 5 x 5", function() drifting_covariances(1000)),
+    row("regression", "binary", "600 of 3 x 3", function() tensors_in_two_groups(600))
   )
 }
 
