@@ -43,6 +43,7 @@ time_job <- function(file, package, changes, budget) {
   last_run <<- NULL
   job <- readRDS(file)
   job$arguments[names(changes)] <- changes
+  loadNamespace(package)
   run <- time_calls(function() run_job(job, package), budget)
   last_run <<- list(job = job, result = run$result, package = package)
   run$seconds
