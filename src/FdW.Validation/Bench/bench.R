@@ -16,7 +16,10 @@ time_calls <- function(call, budget) {
     times <- once()
     if (times < 3 * budget) {
       times <- once()
-      while (sum(times) < budget) times[length(times) + 1] <- once()
+      # One slow call, as when R compiles a function, should not use up the budget.
+      while (sum(times) < budget * (if (length(times) < 3) 3 else 1)) {
+        times[length(times) + 1] <- once()
+      }
     }
   })
   list(seconds = stats::median(times), result = result)
