@@ -83,7 +83,8 @@ static SEXP do_sample(void *data) {
   return R_NilValue;
 }
 
-static int32_t sample(fdw_host *host, int32_t n, int32_t size, int32_t replace, const double *weights, int32_t *result) {
+static int32_t sample(fdw_host *host, int32_t n, int32_t size, int32_t replace, const double *weights,
+                      int32_t *result) {
   request r = {.call = (state *)host, .count = n, .size = size, .kind = replace, .weights = weights, .data = result};
   return attempt(do_sample, &r);
 }
@@ -94,7 +95,8 @@ static SEXP do_notify(void *data) {
   /* R looks at its time limits in only one of every six checks. */
   for (int i = 0; i < 6; i++) R_CheckUserInterrupt();
   SEXP kind = PROTECT(Rf_ScalarInteger(r->kind));
-  SEXP content = PROTECT(r->kind == FDW_PROGRESS ? Rf_ScalarReal(r->value) : Rf_ScalarString(Rf_mkCharCE(r->text, CE_UTF8)));
+  SEXP content = PROTECT(r->kind == FDW_PROGRESS ? Rf_ScalarReal(r->value)
+                                                 : Rf_ScalarString(Rf_mkCharCE(r->text, CE_UTF8)));
   Rf_eval(PROTECT(Rf_lang3(r->call->listener, kind, content)), R_BaseEnv);
   UNPROTECT(3);
   return R_NilValue;
@@ -110,7 +112,8 @@ static int32_t notify(fdw_host *host, int32_t kind, const char *text, double val
 SEXP fdw_run(const char *operation, const fdw_value *values, int count, SEXP listener) {
   SEXP head = PROTECT(Rf_cons(R_NilValue, R_NilValue));
   SEXP jump = PROTECT(R_MakeUnwindCont());
-  state call = {.host = {allocate, sample, notify, (int32_t)getpid()}, .listener = listener, .jump = jump, .last = head};
+  state call = {
+      .host = {allocate, sample, notify, (int32_t)getpid()}, .listener = listener, .jump = jump, .last = head};
   if (fdw_has_space()) fdw_engine(operation, values, count, &call.host);
   else notify(&call.host, FDW_ERROR, FDW_NO_SPACE, 0);
   if (call.unwinding) R_ContinueUnwind(jump);

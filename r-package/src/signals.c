@@ -21,7 +21,9 @@ void fdw_keeping_signals(void (*start)(void)) { start(); }
 
 static struct sigaction before_pause;
 static pthread_t r_thread;
-static volatile sig_atomic_t redirected;
+
+/* Set on one thread and read on another, so volatile would not do. */
+static _Atomic int redirected;
 
 static int is_from_runtime(const siginfo_t *info) {
 #ifdef SI_TKILL

@@ -8,7 +8,8 @@ namespace FdW;
 /// <param name="DegreesOfFreedom">ν_i, one less than each sample's number of curves.</param>
 /// <param name="Test">With permutations: the best silhouette, against that of each rerun on shuffled curves.</param>
 public sealed record ClusterResult(
-    IReadOnlyList<ClusterFit> Fits, IReadOnlyList<Covariance> Samples, IReadOnlyList<double> DegreesOfFreedom, MonteCarloResult? Test)
+    IReadOnlyList<ClusterFit> Fits, IReadOnlyList<Covariance> Samples, IReadOnlyList<double> DegreesOfFreedom,
+    MonteCarloResult? Test)
 {
     /// <summary>The first fit with the highest silhouette.</summary>
     public ClusterFit Best => Fits.MaxBy(fit => fit.Silhouette)!;
@@ -29,7 +30,9 @@ public sealed record ClusterFit
     /// <summary>The η of <see cref="Memberships"/>.</summary>
     public required double Eta { get; init; }
 
-    /// <summary>The η among the samples that were searched. It differs from <see cref="Eta"/> after a reduced search.</summary>
+    /// <summary>
+    /// The η among the samples that were searched. It differs from <see cref="Eta"/> after a reduced search.
+    /// </summary>
     public required double SearchEta { get; init; }
 
     /// <summary>Σ_i ν_i Σ_j w_ij d_ij.</summary>

@@ -2,8 +2,11 @@ using System.Numerics.Tensors;
 
 namespace FdW;
 
-/// <summary>Chooses k samples as first centres: seeding in proportion to squared distance, then rounds of swaps.</summary>
-internal sealed class MedoidSearch(Team team, DistanceCache distances, double[] freedom, ClusterOptions options, ISampler sampler)
+/// <summary>
+/// Chooses k samples as first centres: seeding in proportion to squared distance, then rounds of swaps.
+/// </summary>
+internal sealed class MedoidSearch(
+    Team team, DistanceCache distances, double[] freedom, ClusterOptions options, ISampler sampler)
 {
     // The same centres in another order differ in the objective by rounding, which must not count as a gain.
     const double Gain = 1 - 1e-11;
@@ -11,11 +14,12 @@ internal sealed class MedoidSearch(Team team, DistanceCache distances, double[] 
     public int[] Best(int k, bool isVerbose)
     {
         var (best, least) = (Array.Empty<int>(), double.PositiveInfinity);
-        for (var start = 1; start <= options.Starts; start++, team.Advance())
+        for (var start = 1; start <= options.Starts; start++)
         {
             var (medoids, objective) = Start(k);
             if (best.Length == 0 || objective < Gain * least) (best, least) = (medoids, objective);
             if (isVerbose) team.Inform($"k = {k}, start {start}: best objective {least:G7}");
+            team.Advance();
         }
         return best;
     }
@@ -37,7 +41,8 @@ internal sealed class MedoidSearch(Team team, DistanceCache distances, double[] 
     }
 
     public static NumericalFailureException TooFewDistinct(int k, int distinct) =>
-        new($"{k} clusters cannot be formed from only {distinct} distinct covariance{(distinct == 1 ? "" : "s")}. Ask for fewer, or check for duplicated samples.");
+        new($"{k} clusters cannot be formed from only {distinct} distinct covariance{(distinct == 1 ? "" : "s")}. " +
+            "Ask for fewer, or check for duplicated samples.");
 
     /// <summary>The number of distinct samples, counted no further than <paramref name="limit"/>.</summary>
     public int CountDistinct(int limit)
@@ -46,12 +51,19 @@ internal sealed class MedoidSearch(Team team, DistanceCache distances, double[] 
         var nearest = scratch.Vector(distances.Count);
         nearest.Fill(1);
         var count = 0;
-        for (; count < limit && nearest.IndexOfAnyExcept(0.0) is var next and >= 0; count++) TensorPrimitives.Min(nearest, distances.To(next), nearest);
+        while (count < limit && nearest.IndexOfAnyExcept(0.0) is var next and >= 0)
+        {
+            TensorPrimitives.Min(nearest, distances.To(next), nearest);
+            count++;
+        }
         return count;
     }
 
-    static int Tries(int count, int k, int available, ClusterOptions options) =>
-        Math.Min(available, options.Candidates > 0 ? options.Candidates : (int)Math.Round(1 + (double)count / k, MidpointRounding.ToEven));
+    static int Tries(int count, int k, int available, ClusterOptions options)
+    {
+        var byDefault = (int)Math.Round(1 + (double)count / k, MidpointRounding.ToEven);
+        return Math.Min(available, options.Candidates > 0 ? options.Candidates : byDefault);
+    }
 
     (int[] Medoids, double Objective) Start(int k)
     {
@@ -78,7 +90,8 @@ internal sealed class MedoidSearch(Team team, DistanceCache distances, double[] 
                     if (boundEta > 0 && LowerBound(others, column, boundEta) > objective) continue;
                     column.CopyTo(d.Column(j));
                     var trial = Memberships.Solve(d, freedom, options.Entropy, eta, w);
-                    if (trial.Objective < Gain * objective) (medoids[j], eta, objective) = (candidate, trial.Eta, trial.Objective);
+                    if (trial.Objective < Gain * objective)
+                        (medoids[j], eta, objective) = (candidate, trial.Eta, trial.Objective);
                 }
                 distances.To(medoids[j]).CopyTo(d.Column(j));
             }
@@ -114,7 +127,8 @@ internal sealed class MedoidSearch(Team team, DistanceCache distances, double[] 
         {
             if (j == except) continue;
             var column = d.Column(j);
-            for (var i = 0; i < costs.Length; i++) costs[i] = Memberships.SoftMinimum(costs[i], freedom[i] * column[i], eta);
+            for (var i = 0; i < costs.Length; i++)
+                costs[i] = Memberships.SoftMinimum(costs[i], freedom[i] * column[i], eta);
         }
     }
 
@@ -122,7 +136,8 @@ internal sealed class MedoidSearch(Team team, DistanceCache distances, double[] 
     double LowerBound(ReadOnlySpan<double> others, ReadOnlySpan<double> candidate, double eta)
     {
         var bound = eta * others.Length * options.Entropy;
-        for (var i = 0; i < others.Length; i++) bound += Memberships.SoftMinimum(others[i], freedom[i] * candidate[i], eta);
+        for (var i = 0; i < others.Length; i++)
+            bound += Memberships.SoftMinimum(others[i], freedom[i] * candidate[i], eta);
         return bound;
     }
 }

@@ -6,6 +6,18 @@ namespace FdW;
 /// <summary>The weights w_ij ∝ exp(−ν_i d_ij / η) whose rows have a given mean entropy.</summary>
 internal static class Memberships
 {
+    // Near the ends of a double's range, with room for a sum or a product: ln(1e300) is about 690.
+    const double Tiny = 1e-300, Huge = 1e300, LogRange = 690;
+
+    // η is sought as ln(η / the largest excess cost). Above 40 every weight is equal, to the last bit.
+    const double DefaultStart = -3, HighestStart = 40, FirstStride = 0.25, StrideGrowth = 3;
+
+    const double RootTolerance = 1e-13, EntropyTolerance = 1e-10;
+    const int RootSteps = 200;
+
+    // exp(−36) is the relative spacing of doubles, so from there on a soft minimum is the plain one.
+    const double NegligibleGap = 36;
+
     /// <summary>
     /// Writes w and returns η and the objective. If ties between centres keep the entropy above its target, η is 0
     /// and w is the limit there.
@@ -14,21 +26,18 @@ internal static class Memberships
     {
         using var scratch = Scratch.Open();
         var excess = Excess(scratch, d, freedom, out var hard);
-        var unit = Math.Max(excess.LargestMagnitude(), 1e-300);
+        var unit = Math.Max(excess.LargestMagnitude(), Tiny);
         excess.Scale(1 / unit);
 
-        // In terms of ln η, between limits that keep every exponent finite.
         double Gap(double logEta) => Soften(excess, Math.Exp(-logEta), w) - entropy;
-        double near = guess > 0 ? Math.Clamp(Math.Log(guess / unit), -690, 40) : -3, far = near, gap = Gap(near);
-        var isAbove = gap > 0;
-        for (var stride = 0.25; gap > 0 == isAbove; stride *= 3)
-        {
-            if (far is <= -690 or >= 690) return (0, hard);
-            (near, far) = (far, Math.Clamp(far + (isAbove ? -stride : stride), -690, 690));
-            gap = Gap(far);
-        }
-        Brent.TryFindRoot(Gap, Math.Min(near, far), Math.Max(near, far), 1e-13, 200, out var root);
-        if (!(Math.Abs(Gap(root)) <= 1e-10)) throw new NumericalFailureException($"No memberships with entropy {entropy} were found.");
+        var start = guess > 0 ? Math.Clamp(Math.Log(guess / unit), -LogRange, HighestStart) : DefaultStart;
+        if (Bracket(Gap, start) is not var (low, high)) return (0, hard);
+        Brent.TryFindRoot(Gap, low, high, RootTolerance, RootSteps, out var root);
+
+        // This last evaluation also leaves the memberships of the root in w.
+        var miss = Math.Abs(Gap(root));
+        if (!(miss <= EntropyTolerance))
+            throw new NumericalFailureException($"No memberships with entropy {entropy} were found.");
         return (unit * Math.Exp(root), hard + unit * w.Dot(excess));
     }
 
@@ -37,7 +46,7 @@ internal static class Memberships
     {
         using var scratch = Scratch.Open();
         var excess = Excess(scratch, d, freedom, out _);
-        foreach (ref var value in excess.Span) value = Math.Min(value / eta, 1e300);
+        foreach (ref var value in excess.Span) value = Math.Min(value / eta, Huge);
         Soften(excess, 1, w);
     }
 
@@ -45,7 +54,21 @@ internal static class Memberships
     public static double SoftMinimum(double a, double b, double eta)
     {
         var gap = Math.Abs(a - b) / eta;
-        return Math.Min(a, b) - (gap < 36 ? eta * Math.Log(1 + Math.Exp(-gap)) : 0);
+        return Math.Min(a, b) - (gap < NegligibleGap ? eta * Math.Log(1 + Math.Exp(-gap)) : 0);
+    }
+
+    // Walks in growing strides until an increasing function changes its sign, or gives null at the end of the range.
+    static (double Low, double High)? Bracket(Func<double, double> gap, double start)
+    {
+        var isAbove = gap(start) > 0;
+        var near = start;
+        for (var stride = FirstStride; near is not (<= -LogRange or >= LogRange); stride *= StrideGrowth)
+        {
+            var far = Math.Clamp(near + (isAbove ? -stride : stride), -LogRange, LogRange);
+            if (gap(far) > 0 != isAbove) return (Math.Min(near, far), Math.Max(near, far));
+            near = far;
+        }
+        return null;
     }
 
     // ν_i (d_ij − min_j d_ij). With each row's least exponent at zero, no row can underflow.
@@ -54,7 +77,8 @@ internal static class Memberships
         var excess = scratch.Matrix(d.Rows, d.Columns);
         var least = scratch.Copy(d.ColumnRange(0, 1)).Span;
         for (var j = 1; j < d.Columns; j++) TensorPrimitives.Min(least, d.Column(j), least);
-        for (var j = 0; j < d.Columns; j++) Vectors.WeightedDifference<double>(d.Column(j), least, freedom, excess.Column(j));
+        for (var j = 0; j < d.Columns; j++)
+            Vectors.WeightedDifference<double>(d.Column(j), least, freedom, excess.Column(j));
         hard = Vectors.Dot<double>(least, freedom);
         return excess;
     }

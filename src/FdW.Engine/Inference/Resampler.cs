@@ -1,6 +1,8 @@
 namespace FdW;
 
-/// <summary>Draws the curves of replicates: position i of a draw holds the curve that takes the place of curve i.</summary>
+/// <summary>
+/// Draws the curves of replicates: position i of a draw holds the curve that takes the place of curve i.
+/// </summary>
 internal sealed class Resampler
 {
     readonly ISampler sampler;
@@ -10,14 +12,17 @@ internal sealed class Resampler
 
     public Resampler(int count, TestOptions options)
     {
-        (sampler, replace) = (options.Sampler ?? new SeededSampler(options.Seed), options.Resampling == Resampling.Bootstrap);
+        sampler = options.Sampler ?? new SeededSampler(options.Seed);
+        replace = options.Resampling == Resampling.Bootstrap;
         within = new int[count];
         if (options.Strata is not { } strata) return;
-        blocks = [.. Enumerable.Range(0, count).GroupBy(i => strata[i]).OrderBy(block => block.Key).Select(block => block.ToArray())];
+        var byLabel = Enumerable.Range(0, count).GroupBy(i => strata[i]).OrderBy(block => block.Key);
+        blocks = [.. byLabel.Select(block => block.ToArray())];
     }
 
     /// <summary>Whether any draw can move a curve to another group.</summary>
-    public bool Mixes(int[] groupOf) => blocks is null || blocks.Any(block => block.Any(i => groupOf[i] != groupOf[block[0]]));
+    public bool Mixes(int[] groupOf) =>
+        blocks is null || blocks.Any(block => block.Any(i => groupOf[i] != groupOf[block[0]]));
 
     public void Draw(Span<int> order)
     {

@@ -8,6 +8,12 @@ internal readonly unsafe struct Block<T> where T : unmanaged
 {
     const int CacheLine = 64;
 
+    // Under this many entries, aligning a matrix costs more than it gains.
+    const int AlignedEntries = 1024;
+
+    // A copy passes checkpoints only if it is long enough to delay an interrupt.
+    const int LongRunEntries = 1 << 20, LongColumnRows = 512;
+
     readonly T[]? array;
 
     // Bytes from the start of the array, or the address when there is no array.
@@ -26,12 +32,14 @@ internal readonly unsafe struct Block<T> where T : unmanaged
     public int Stride { get; }
     public bool IsEmpty => Rows == 0 || Columns == 0;
     public bool IsContiguous => Stride == Rows || Columns <= 1;
-    bool IsOneShortRun => IsContiguous && (long)Rows * Columns < 1 << 20;
+    bool IsOneShortRun => IsContiguous && (long)Rows * Columns < LongRunEntries;
 
     public ref T Origin
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ref array is null ? ref *(T*)position : ref Unsafe.AddByteOffset(ref MemoryMarshal.GetArrayDataReference(array), position);
+        get => ref array is null
+            ? ref *(T*)position
+            : ref Unsafe.AddByteOffset(ref MemoryMarshal.GetArrayDataReference(array), position);
     }
 
     /// <summary>All entries, column after column.</summary>
@@ -49,7 +57,7 @@ internal readonly unsafe struct Block<T> where T : unmanaged
     public static Block<T> Zeros(int rows, int columns)
     {
         var length = (long)rows * columns;
-        if (length < 1024) return new(new T[length], rows, columns);
+        if (length < AlignedEntries) return new(new T[length], rows, columns);
         MemoryBudget.RequireMatrix(rows, columns, sizeof(T));
         var warm = CallHeap.TryTake(length * sizeof(T));
         if (warm != null) return new((T*)warm, rows, columns);
@@ -104,7 +112,7 @@ internal readonly unsafe struct Block<T> where T : unmanaged
 
     Span<T> ColumnAfterCheckpoint(int column)
     {
-        if (Rows > 512) Checkpoint.Pass();
+        if (Rows > LongColumnRows) Checkpoint.Pass();
         return Column(column);
     }
 

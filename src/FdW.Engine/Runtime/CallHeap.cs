@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 
 namespace FdW.Runtime;
@@ -10,6 +11,7 @@ namespace FdW.Runtime;
 internal readonly unsafe ref struct CallHeap
 {
     const long Bytes = 24 << 20;
+    const int CacheLine = 64;
 
     static byte* start;
     static long used;
@@ -29,7 +31,7 @@ internal readonly unsafe ref struct CallHeap
     /// <summary>Zeroed memory on a cache line, or null if the heap is closed or full.</summary>
     public static void* TryTake(long bytes)
     {
-        bytes = (bytes + 63) & -64;
+        bytes = (bytes + CacheLine - 1) & -CacheLine;
         if (depth == 0 || Volatile.Read(ref used) + bytes > Bytes) return null;
         var end = Interlocked.Add(ref used, bytes);
         if (end > Bytes) return null;
@@ -37,9 +39,10 @@ internal readonly unsafe ref struct CallHeap
         return start + end - bytes;
     }
 
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1822", Justification = "A using statement needs an instance method.")]
+    [SuppressMessage("Performance", "CA1822", Justification = "A using statement needs an instance method.")]
     public void Dispose()
     {
-        if (--depth == 0) used = 0;
+        depth--;
+        if (depth == 0) used = 0;
     }
 }

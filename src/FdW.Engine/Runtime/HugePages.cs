@@ -2,10 +2,14 @@ using System.Runtime.InteropServices;
 
 namespace FdW.Runtime;
 
-/// <summary>On Linux, the first touch of large memory in small pages can cost more than the arithmetic done on it.</summary>
+/// <summary>
+/// On Linux, the first touch of large memory in small pages can cost more than the arithmetic done on it.
+/// </summary>
 internal static unsafe partial class HugePages
 {
     public const int Size = 2 << 20;
+
+    // MADV_HUGEPAGE in <sys/mman.h>.
     const int Advice = 14;
 
     /// <summary>Asks for huge pages in the part of a range that can have them. A refusal does no harm.</summary>

@@ -9,6 +9,8 @@ public interface ISampler
     /// <summary>Fills <paramref name="result"/> with equally likely indices below <paramref name="n"/>.</summary>
     void Sample(int n, Span<int> result, bool replace);
 
-    /// <summary>Fills <paramref name="result"/> with distinct indices, each drawn in proportion to its weight among those left.</summary>
+    /// <summary>
+    /// Fills <paramref name="result"/> with distinct indices, each drawn in proportion to its weight among those left.
+    /// </summary>
     void SampleWeighted(ReadOnlySpan<double> weights, Span<int> result);
 }

@@ -11,17 +11,20 @@ internal sealed class Job(int count, int run, Action<int> body)
     readonly Lock failureGate = new();
     long claimed;
     int completed, failedAt = int.MaxValue;
+    volatile ExceptionDispatchInfo? failure;
 
-    public ExceptionDispatchInfo? Failure { get; private set; }
+    public ExceptionDispatchInfo? Failure => failure;
     public bool HasWork => Volatile.Read(ref claimed) < count;
     public bool IsDone => Volatile.Read(ref completed) == count;
 
     public void Work()
     {
-        for (long first; (first = Interlocked.Add(ref claimed, run) - run) < count;)
+        for (var first = Claim(); first < count; first = Claim())
         {
             var end = (int)Math.Min(first + run, count);
             for (var i = (int)first; i < end && i < Volatile.Read(ref failedAt); i++) Guard(i, body);
+
+            // This publishes the results of the run to the thread that sees the job done, on any processor.
             Interlocked.Add(ref completed, end - (int)first);
         }
     }
@@ -35,9 +38,22 @@ internal sealed class Job(int count, int run, Action<int> body)
         }
         catch (Exception error)
         {
-            lock (failureGate)
-                if (Failure is null || (error is not OperationCanceledException && (index < failedAt || Failure.SourceException is OperationCanceledException)))
-                    (Failure, failedAt) = (ExceptionDispatchInfo.Capture(error), Math.Min(index, failedAt));
+            Record(index, error);
+        }
+    }
+
+    long Claim() => Interlocked.Add(ref claimed, run) - run;
+
+    // A real error outranks a cancellation, which may be no more than its consequence.
+    void Record(int index, Exception error)
+    {
+        lock (failureGate)
+        {
+            var outranks = error is not OperationCanceledException
+                && (index < failedAt || failure?.SourceException is OperationCanceledException);
+            if (failure is not null && !outranks) return;
+            failure = ExceptionDispatchInfo.Capture(error);
+            Volatile.Write(ref failedAt, Math.Min(index, failedAt));
         }
     }
 }

@@ -5,6 +5,12 @@ internal static class MemoryBudget
 {
     const double AlwaysAllowed = 64e6;
 
+    // The rest is left to the host and the operating system.
+    const double UsableShare = 0.9;
+
+    // The most entries that aligning an array to a cache line can add.
+    const int Padding = 64;
+
     /// <summary>The machine's memory, or the container's limit if that is lower.</summary>
     /// <remarks>
     /// In a container, what the collector calls available is only its own share, three quarters. Work space and R's
@@ -24,16 +30,17 @@ internal static class MemoryBudget
     /// <summary>Checks the work space of all threads together.</summary>
     public static void RequireWorkSpace(long bytes)
     {
-        if (bytes > AlwaysAllowed && bytes + GC.GetTotalMemory(forceFullCollection: false) > 0.9 * Total)
+        if (bytes > AlwaysAllowed && bytes + GC.GetTotalMemory(forceFullCollection: false) > UsableShare * Total)
             throw new InsufficientMemoryException(
-                $"The computation needs at least {bytes / 1e9:0.0#} GB of work space, which does not fit in memory. Use a coarser grid or fewer threads.");
+                $"The computation needs at least {bytes / 1e9:0.0#} GB of work space, " +
+                "which does not fit in memory. Use a coarser grid or fewer threads.");
     }
 
     public static void RequireMatrix(int rows, int columns, int entryBytes = sizeof(double))
     {
         var entries = (double)rows * columns;
         var bytes = entries * entryBytes;
-        if (bytes > AlwaysAllowed && (entries > Array.MaxLength - 64 || bytes > Total))
+        if (bytes > AlwaysAllowed && (entries > Array.MaxLength - Padding || bytes > Total))
             throw new InsufficientMemoryException(
                 $"A {rows} x {columns} matrix needs {bytes / 1e9:0.0#} GB, which does not fit in memory. " +
                 "Keep covariances as factors, or use a coarser grid.");

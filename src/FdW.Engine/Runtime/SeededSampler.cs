@@ -20,7 +20,9 @@ public sealed class SeededSampler(int seed) : ISampler
         foreach (ref var index in result)
         {
             var at = random.Next(n);
-            (index, left[at]) = (left[at], left[--n]);
+            index = left[at];
+            n--;
+            left[at] = left[n];
         }
     }
 
@@ -33,7 +35,11 @@ public sealed class SeededSampler(int seed) : ISampler
             var last = Array.FindLastIndex(left, weight => weight > 0);
             Require.That(last >= 0, "There are fewer positive weights than draws.");
             var mark = random.NextDouble() * left.Sum();
-            for (index = 0; index < last && (mark -= left[index]) >= 0;) index++;
+            for (index = 0; index < last; index++)
+            {
+                mark -= left[index];
+                if (!(mark >= 0)) break;
+            }
             left[index] = 0;
         }
     }

@@ -12,12 +12,20 @@ internal sealed partial class Team : ISupervisor, IDisposable
 
     // More than any machine gains from, and few enough that sizes in proportion to it cannot overflow.
     const int MostThreads = 1024;
+
+    // Indices are claimed in runs, and each thread gets several, so that all threads finish together.
+    const int RunsPerThread = 4;
+
+    // What the owner of a job does beside its indices. A failure there comes before any of theirs.
+    const int OwnersStep = -1;
+
     const int ReportMilliseconds = 100, SpinsBeforeSleep = 1000, SpinsBeforeNap = 20_000;
 
     readonly Execution execution;
     readonly ISupervisor? outerSupervisor;
     readonly int caller = Environment.CurrentManagedThreadId;
     readonly List<Thread> workers = [];
+    readonly HashSet<string> warnings = [];
     readonly object gate = new();
 
     // The loop of the call, and a product inside it that threads with nothing else to do may help with.
@@ -32,12 +40,15 @@ internal sealed partial class Team : ISupervisor, IDisposable
         this.execution = execution ?? new Execution();
         Require.AtLeast(Threads, 1, nameof(Execution.Threads));
         this.execution.CancellationToken.ThrowIfCancellationRequested();
-        (outerSupervisor, Checkpoint.Supervisor) = (Checkpoint.Supervisor, this);
+        outerSupervisor = Checkpoint.Supervisor;
+        Checkpoint.Supervisor = this;
     }
 
     public int Threads => Math.Min(execution.Threads, MostThreads);
 
     public int IdleThreads => errand is not null || job is { HasWork: true } ? 0 : Threads - Volatile.Read(ref busy);
+
+    bool IsCaller => Environment.CurrentManagedThreadId == caller;
 
     bool HasNews => closing || job is { HasWork: true } || errand is { HasWork: true };
 
@@ -46,9 +57,11 @@ internal sealed partial class Team : ISupervisor, IDisposable
 
     public void Advance() => Interlocked.Increment(ref finished);
 
+    /// <summary>Gives each warning once, however many parts of the call raise it. For the calling thread.</summary>
     public void Warn(string text)
     {
-        if (execution.Logger is { } logger) LogWarning(logger, text);
+        var isNew = warnings.Add(text);
+        if (isNew && execution.Logger is { } logger) LogWarning(logger, text);
     }
 
     public void Inform(FormattableString text)
@@ -64,7 +77,10 @@ internal sealed partial class Team : ISupervisor, IDisposable
     /// </summary>
     public void For(int count, double flops, Action<int> body, Action? meanwhile = null)
     {
-        if (job is not null || Threads == 1 || count < 2 || count * flops < FlopsWorthSharing || (flopsSoFar += count * flops) < FlopsWorthStarting)
+        var total = count * flops;
+        var isShareable = job is null && Threads > 1 && count > 1 && !(total < FlopsWorthSharing);
+        if (isShareable) flopsSoFar += total;
+        if (!isShareable || flopsSoFar < FlopsWorthStarting)
         {
             meanwhile?.Invoke();
             for (var i = 0; i < count; i++)
@@ -75,11 +91,12 @@ internal sealed partial class Team : ISupervisor, IDisposable
             return;
         }
 
-        var shared = new Job(count, Math.Clamp((int)Math.Min(FlopsWorthSharing / flops, count / (4 * Threads)), 1, count), body);
+        var run = (int)Math.Min(FlopsWorthSharing / flops, count / (RunsPerThread * Threads));
+        var shared = new Job(count, Math.Clamp(run, 1, count), body);
         Hire(Math.Min(Threads, count) - 1);
         job = shared;
         Wake();
-        if (meanwhile is not null) shared.Guard(-1, _ => meanwhile());
+        if (meanwhile is not null) shared.Guard(OwnersStep, _ => meanwhile());
         shared.Work();
         Interlocked.Decrement(ref busy);
         for (var spin = new SpinWait(); !shared.IsDone; spin.SpinOnce(SpinsBeforeNap))
@@ -95,7 +112,7 @@ internal sealed partial class Team : ISupervisor, IDisposable
     public void Share(int count, Action<int> body)
     {
         var shared = new Job(count, 1, body);
-        if (Environment.CurrentManagedThreadId == caller) Hire(count - 1);
+        if (IsCaller) Hire(count - 1);
         var isPosted = Interlocked.CompareExchange(ref errand, shared, null) is null;
         if (isPosted) Wake();
         shared.Work();
@@ -106,9 +123,10 @@ internal sealed partial class Team : ISupervisor, IDisposable
 
     public void Check()
     {
-        if (execution.Progress is { } progress && !abandoned && Environment.TickCount64 >= nextReport && Environment.CurrentManagedThreadId == caller)
+        if (execution.Progress is { } progress && !abandoned && IsCaller && Environment.TickCount64 >= nextReport)
         {
-            try { progress.Report(expected == 0 ? 0 : Math.Min(1, (double)Volatile.Read(ref finished) / expected)); }
+            var share = expected == 0 ? 0 : Math.Min(1, (double)Volatile.Read(ref finished) / expected);
+            try { progress.Report(share); }
             catch
             {
                 abandoned = true;
@@ -171,7 +189,8 @@ internal sealed partial class Team : ISupervisor, IDisposable
     // A guarded step passes a checkpoint. A stop that it raises has to wait until the other threads have left the loop.
     void KeepReporting(Job awaited)
     {
-        if (!abandoned && awaited.Failure?.SourceException is not OperationCanceledException) awaited.Guard(-1, static _ => { });
+        if (!abandoned && awaited.Failure?.SourceException is not OperationCanceledException)
+            awaited.Guard(OwnersStep, static _ => { });
     }
 
     void Wake()
@@ -186,11 +205,12 @@ internal sealed partial class Team : ISupervisor, IDisposable
         while (!closing)
         {
             // Loops often follow each other within microseconds, far sooner than a sleeping thread wakes.
-            for (var spin = new SpinWait(); spin.Count < SpinsBeforeSleep && !HasNews;) spin.SpinOnce(sleep1Threshold: -1);
+            for (var spin = new SpinWait(); spin.Count < SpinsBeforeSleep && !HasNews;)
+                spin.SpinOnce(sleep1Threshold: -1);
             if (!HasNews)
                 lock (gate)
                     while (!HasNews) Monitor.Wait(gate);
-            _ = Help(job) || Help(errand);
+            if (!Help(job)) Help(errand);
         }
     }
 

@@ -46,7 +46,8 @@ internal sealed class RProcess : IDisposable
         {
             process.Dispose();
             scratch.Delete(recursive: true);
-            throw new RNotFoundException($"R could not be started as '{options.Rscript}'. Install R, and put Rscript on the PATH.", cause);
+            throw new RNotFoundException(
+                $"R could not be started as '{options.Rscript}'. Install R, and put Rscript on the PATH.", cause);
         }
         Id = process.Id;
         process.StandardInput.Close();
@@ -55,7 +56,9 @@ internal sealed class RProcess : IDisposable
 
     public int Id { get; }
 
-    /// <summary>Waits for an exchange with R. If R hangs or dies first, it is stopped with all that it started.</summary>
+    /// <summary>
+    /// Waits for an exchange with R. If R hangs or dies first, it is stopped with all that it started.
+    /// </summary>
     public T Await<T>(Task<T> exchange, TimeSpan timeout)
     {
         // A process that R started may hold the connection open, so the exit is watched as well.

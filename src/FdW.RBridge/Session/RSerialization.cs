@@ -40,7 +40,8 @@ internal static class RSerialization
     public static RValue Deserialize(byte[] bytes) =>
         new Reader(new MemoryStream(bytes) { Position = NativeBinary.Length + 3 * sizeof(int) }).ReadValue();
 
-    private static void Write(Stream stream, params ReadOnlySpan<int> values) => stream.Write(MemoryMarshal.AsBytes(values));
+    private static void Write(Stream stream, params ReadOnlySpan<int> values) =>
+        stream.Write(MemoryMarshal.AsBytes(values));
 
     private static void WriteValue(Stream stream, RValue value)
     {
@@ -54,7 +55,8 @@ internal static class RSerialization
                 break;
             case bool?[] logicals:
                 Begin(Kind.Logical);
-                Write(stream, Array.ConvertAll(logicals, flag => flag is null ? RValue.MissingInteger : flag.Value ? 1 : 0));
+                Write(stream, Array.ConvertAll(
+                    logicals, flag => flag is null ? RValue.MissingInteger : flag.Value ? 1 : 0));
                 break;
             case int[] integers:
                 Begin(Kind.Integer);
@@ -102,7 +104,8 @@ internal static class RSerialization
             Array? elements = (Kind)flags switch
             {
                 Kind.Null => null,
-                Kind.Logical => Array.ConvertAll(Read<int>(ReadInteger()), flag => flag == RValue.MissingInteger ? null : (bool?)(flag != 0)),
+                Kind.Logical => Array.ConvertAll(
+                    Read<int>(ReadInteger()), flag => flag == RValue.MissingInteger ? null : (bool?)(flag != 0)),
                 Kind.Integer => Read<int>(ReadInteger()),
                 Kind.Double => Read<double>(ReadInteger()),
                 Kind.Character => ReadEach(ReadText),

@@ -71,7 +71,8 @@ public sealed class RValue
     public static RValue List(RValue[] elements) => new(elements);
 
     public static RValue NamedList(params (string Name, RValue Value)[] elements) =>
-        List([.. elements.Select(element => element.Value)]).With("names", Of([.. elements.Select(element => element.Name)]));
+        List([.. elements.Select(element => element.Value)])
+            .With("names", Of([.. elements.Select(element => element.Name)]));
 
     /// <summary>A factor from one-based codes into <paramref name="levels"/>.</summary>
     public static RValue Factor(int[] codes, string[] levels) =>
@@ -80,12 +81,15 @@ public sealed class RValue
             : throw new ArgumentException($"A factor's codes must lie between 1 and {levels.Length}.", nameof(codes));
 
     /// <summary>The attribute with exactly this name, or <see cref="Null"/>.</summary>
-    public RValue Attribute(string name) => Attributes.FirstOrDefault(attribute => attribute.Name == name).Value ?? Null;
+    public RValue Attribute(string name) =>
+        Attributes.FirstOrDefault(attribute => attribute.Name == name).Value ?? Null;
 
     /// <summary>The same elements as an array with these extents.</summary>
-    public RValue Reshape(params int[] dimensions) => dimensions.Aggregate(1L, (size, extent) => size * extent) == Length
+    public RValue Reshape(params int[] dimensions) =>
+        dimensions.Aggregate(1L, (size, extent) => size * extent) == Length
         ? With("dim", Of(dimensions))
-        : throw new ArgumentException($"{Length} elements do not fill a {string.Join(" × ", dimensions)} array.", nameof(dimensions));
+        : throw new ArgumentException(
+            $"{Length} elements do not fill a {string.Join(" × ", dimensions)} array.", nameof(dimensions));
 
     /// <summary>The same value with one attribute added or replaced.</summary>
     public RValue With(string name, RValue value) => IsNull
