@@ -32,14 +32,14 @@ as_flag <- function(x, name) {
 # Matches as match.arg() does, and returns the position counted from 0.
 as_choice <- function(x, name, choices) {
   if (is.null(x) || identical(x, choices)) {
-    return(0L)
+    return(choices[[1]])
   }
   at <- if (is.character(x) && length(x) == 1) pmatch(x, choices) else NA
   if (is.na(at)) {
     quoted <- toString(dQuote(choices, FALSE))
     abort("`%s` must be one of %s, but is %s.", name, quoted, described(x))
   }
-  at - 1L
+  choices[[at]]
 }
 
 as_numbers <- function(x, name) {

@@ -9,7 +9,8 @@
 #' @inheritParams wassersteinTest
 #' @param kmin,kmax The range of k. `kmax` is lowered, with a warning, to the number of
 #'   distinct samples.
-#' @param E The mean entropy of the memberships, between 0 and `log(kmin)`. Less is harder.
+#' @param E The mean entropy of the memberships, between 0 and `log(kmin)`. Smaller values give
+#'   memberships nearer to 0 and 1.
 #' @param nstart The random starts for each k.
 #' @param nrefine The rounds, in each start, of trying other samples as centres.
 #' @param ntry The samples tried for a centre in a round. 0 means `round(1 + N / k)`; a fixed number
@@ -82,7 +83,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
       list(maxTASW = result$stat, tasw0 = result$trep, p.value = result$p.value)
     },
     argvals = grid_of_curves(curves)$argvals,
-    cutoff = cutoffs[settings$cutoff + 1],
+    cutoff = settings$cutoff,
     class = c("fdw_cluster", "list")
   )
 }
@@ -182,8 +183,6 @@ cluster_in_parts <- function(arguments) {
   if (arguments$nperm == 0) {
     return(result)
   }
-  df <- tabulate(arguments$grp) - 1
-  silhouettes <- mapply(silhouette, all_named(result, "w"), all_named(result, "d"), list(df))
-  test <- list(stat = max(silhouettes), trep = unlist(all_named(result, "trep")), scale = 1)
-  c(test, engine("p_value", test), result)
+  parts <- lapply(c(tasw = "tasw", trep = "trep"), function(name) unlist(all_named(result, name)))
+  c(result[names(result) != "trep"], engine("cluster_test", parts))
 }

@@ -1,5 +1,5 @@
-# Runs one operation of the engine on a named list of double, integer and logical arrays; NULL
-# entries are left out. Returns a named list, in which a name may repeat.
+# Runs one operation of the engine on a named list of double, integer and logical arrays and
+# single strings; NULL entries are left out. Returns a named list, in which a name may repeat.
 engine <- function(operation, arguments = list()) {
   if (is.null(arguments[["threads"]])) {
     arguments$threads <- thread_count()
@@ -11,7 +11,7 @@ engine <- function(operation, arguments = list()) {
       return(bar$update(content))
     }
     bar$clear()
-    switch(kind, message(content), warn(in_r_terms(content)), abort("%s", in_r_terms(content)))
+    switch(kind, message(content), warn(content), abort("%s", content))
   }
 
   # The result gets no name here: this frame outlives the call, and would make R copy it later.
@@ -21,19 +21,6 @@ engine <- function(operation, arguments = list()) {
 # The values of a repeated name.
 all_named <- function(result, name) {
   unname(result[names(result) == name])
-}
-
-# The engine's messages use the names of its C# options.
-in_r_terms <- function(text) {
-  terms <- c(
-    MinClusters = "kmin", MaxClusters = "kmax", Entropy = "E", Weights = "w", Strata = "strata",
-    Bandwidth = "bandwidth", covariances = "sigma", covariates = "x", grid = "argvals",
-    times = "t", memberships = "w", squaredDistances = "d", samples = "data"
-  )
-  for (name in names(terms)) {
-    text <- gsub(sprintf("`%s`", name), sprintf("`%s`", terms[[name]]), text, fixed = TRUE)
-  }
-  text
 }
 
 cutoffs <- c("relative", "cran")

@@ -72,7 +72,7 @@ fdwInfo <- function() {
     instruction.set = intToUtf8(info$simd),
     build = loaded$build,
     threads = info$threads,
-    cutoff = cutoffs[cutoff_option() + 1],
+    cutoff = cutoff_option(),
     runtime = paste(info$runtime, collapse = "."),
     R = as.character(getRversion()),
     platform = R.version$platform

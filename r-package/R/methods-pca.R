@@ -70,7 +70,7 @@ tidy.fdw_pca <- function(x, matrix = "scores", ...) {
     eigenvalues = "PC", d = "PC", pcs = "PC",
     loadings = "column", v = "column", rotation = "column", variables = "column"
   )
-  kind <- kinds[[as_choice(matrix, "matrix", names(kinds)) + 1]]
+  kind <- kinds[[as_choice(matrix, "matrix", names(kinds))]]
   if (kind == "PC") {
     return(component_variances(x))
   }

@@ -47,7 +47,7 @@ tangentPCA <- function(sigma, max.iter = 30, lambda = 0) {
     sdev = result$sdev, rotation = result$rotation, center = result$center, scale = FALSE,
     x = with_names(result$x, sigma$names, labels), eigenf = on_grid(result$eigenf, sigma$grid),
     gamma = covariance_in(result, "gamma", sigma$grid), ridge = result$ridge,
-    cutoff = cutoffs[settings$cutoff + 1], converged = result$converged == 1
+    cutoff = settings$cutoff, converged = result$converged == 1
   ))
 }
 

@@ -9,7 +9,7 @@ plot.fdw_barycenter <- function(x, ...) {
 #' @export
 plot.fdw_covariances <- function(x, which = c("images", "variances"), ...) {
   groups <- names_or_numbers(names(x), length(x))
-  if (as_choice(which, "which", c("images", "variances")) == 1) {
+  if (as_choice(which, "which", c("images", "variances")) == "variances") {
     grid <- as_covariances(x, "x")$grid
     variances <- do.call(cbind, each_covariance(x, shown_variances, grid))
     rownames(variances) <- grid$names

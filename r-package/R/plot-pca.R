@@ -5,7 +5,7 @@ plot.fdw_pca <- function(x, main = deparse1(substitute(x)), ..., which = c("scre
   scores <- if (missing(which)) {
     !is.null(groups) || !is.null(components)
   } else {
-    as_choice(which, "which", c("scree", "scores")) == 1
+    as_choice(which, "which", c("scree", "scores")) == "scores"
   }
   if (scores) {
     plot_scores(x, groups, components, c(if (!missing(main)) list(main = main), list(...)))

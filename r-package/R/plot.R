@@ -37,7 +37,7 @@ as_panels <- function(which, choices) {
     wanted <- toString(dQuote(choices, FALSE))
     abort("`which` must name some of %s, but is %s.", wanted, described(which))
   }
-  choices[vapply(which, as_choice, 1L, "which", choices) + 1]
+  vapply(which, as_choice, "", "which", choices, USE.NAMES = FALSE)
 }
 
 as_indices <- function(x, name, most) {

@@ -62,7 +62,7 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
     covariances, covariates$matrix, method, in_units_of(bandwidth, covariates$table[[1]]),
     if (!is.null(w)) as_regression_weights(w, covariances, covariates)
   )
-  if (model$arguments$method == 1 && any(vapply(covariates$table, is.factor, NA))) {
+  if (model$arguments$method == "local" && any(vapply(covariates$table, is.factor, NA))) {
     abort("The local method cannot smooth over a factor or text in `x`. Use the global method.")
   }
   factors <- covariances$factors
@@ -75,7 +75,7 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
     fitted = covariances_in(result, "sigma", covariances$grid, covariances$names, factors),
     residuals = stats::setNames(result$residuals, covariances$names),
     converged = result$converged == 1,
-    method = c("global", "local")[model$arguments$method + 1],
+    method = model$arguments$method,
     bandwidth = result$bandwidth,
     cv = if (length(result$tried) > 0) data.frame(bandwidth = result$tried, error = result$error),
     sigma = sigma, x = model$arguments[["x"]], w = model$arguments[["w"]],

@@ -61,22 +61,10 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
                             iter.bary = 10, lambda = 0, ..., strata = NULL, argvals = NULL) {
   check_no_dots(...)
   data_name <- data_name(substitute(data), substitute(grp))
-  curves <- as_grouped_curves(data, grp, argvals)
-  check_several_groups(curves)
-  settings <- list(
-    B = as_count(B, "B", 1),
-    statistic = as_choice(statistic, "statistic", c("transport", "distance")),
-    type = as_choice(type, "type", c("permutation", "bootstrap")),
-    r = as_choice(r, "r", c("HS", "trace", "operator")),
-    align = as_flag(align, "align"),
-    iter.bary = as_count(iter.bary, "iter.bary", 0, unbounded = TRUE),
-    lambda = as_test_lambda(lambda),
-    strata = if (!is.null(strata)) as.integer(as_labels(strata, "strata", curves$arguments$data)),
-    cutoff = cutoff_option()
-  )
-  check_room(2 * settings$B, sprintf("%d replicates", settings$B), "Lower `B`.")
-  arguments <- c(curves$arguments, settings)
-  result <- if (uses_future(use.future)) test_in_parts(arguments) else engine("test", arguments)
+  request <- test_request(environment())
+  curves <- request$curves
+  arguments <- request$arguments
+  result <- if (request$in_parts) tests_in_parts(arguments)[[1]] else engine("test", arguments)
 
   groups <- names(curves$sizes)
   structure(class = c("fdw_test", "htest"), list(
@@ -90,8 +78,8 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
     directions = with_names(result$directions, curves$grid, groups),
     lambda = result$lambda,
     argvals = curves$argvals,
-    statistic = stats::setNames(result$stat, c("transport", "distance")[settings$statistic + 1]),
-    method = test_title(settings),
+    statistic = stats::setNames(result$stat, arguments$statistic),
+    method = test_title(arguments),
     data.name = data_name,
     converged = result$converged == 1,
     rank = result$rank
@@ -116,49 +104,58 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
 #' @export
 pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.method = "holm") {
   data_name <- data_name(substitute(data), substitute(grp))
-  methods <- stats::p.adjust.methods
-  method <- methods[as_choice(p.adjust.method, "p.adjust.method", methods) + 1]
-  curves <- as_grouped_curves(data, grp)
-  check_several_groups(curves)
-  values <- curves$arguments$data
-  labels <- curves$arguments$grp
-  if (!is.null(strata)) {
-    strata <- as_labels(strata, "strata", values)
-  }
-
-  groups <- names(curves$sizes)
-  count <- length(groups) - 1
-  stat <- p <- matrix(NA_real_, count, count, dimnames = list(groups[-1], groups[-count - 1]))
-  once <- each_warning_once()
-  for (first in seq_len(count)) {
-    for (second in first:count) {
-      rows <- labels %in% c(first, second + 1)
-      pair <- values[rows, , drop = FALSE]
-      test <- withCallingHandlers(
-        wassersteinTest(pair, labels[rows], ..., strata = strata[rows]),
-        fdw_warning = once
-      )
-      stat[second, first] <- test$stat
-      p[second, first] <- test$p.value
-    }
-  }
-  check_enough_replicates(length(test$trep), sum(!is.na(p)), method)
+  method <- as_choice(p.adjust.method, "p.adjust.method", stats::p.adjust.methods)
+  request <- test_request(match_test_arguments(data, grp, ..., strata = strata))
+  arguments <- request$arguments
+  groups <- names(request$curves$sizes)
+  pairs <- choose(length(groups), 2)
+  in_parts <- request$in_parts
+  result <- if (in_parts) pairs_in_parts(arguments, pairs) else engine("pairwise", arguments)
+  check_enough_replicates(arguments$B, pairs, method)
   structure(class = c("fdw_pairwise", "pairwise.htest"), list(
-    method = test$method, data.name = data_name,
-    p.value = replace(p, !is.na(p), stats::p.adjust(p[!is.na(p)], method)),
-    p.adjust.method = method, p.unadjusted = p, stat = stat
+    method = test_title(arguments), data.name = data_name,
+    p.value = pair_table(stats::p.adjust(result$p.value, method), groups),
+    p.adjust.method = method, p.unadjusted = pair_table(result$p.value, groups),
+    stat = pair_table(result$stat, groups)
   ))
 }
 
-# A handler for the tests of the pairs. Their input has been checked as a whole.
-each_warning_once <- function() {
-  seen <- character()
-  function(warning) {
-    if (inherits(warning, "fdw_input_warning") || conditionMessage(warning) %in% seen) {
-      invokeRestart("muffleWarning")
-    }
-    seen <<- c(seen, conditionMessage(warning))
-  }
+# Checks the arguments of wassersteinTest(), given as the frame of a call, for both tests.
+test_request <- function(given) {
+  # Unlike `$`, get() raises R's usual error for an argument that was left out.
+  curves <- as_grouped_curves(get("data", given), get("grp", given), given$argvals)
+  check_several_groups(curves)
+  settings <- list(
+    B = as_count(given$B, "B", 1),
+    statistic = as_choice(given$statistic, "statistic", c("transport", "distance")),
+    type = as_choice(given$type, "type", c("permutation", "bootstrap")),
+    r = as_choice(given$r, "r", c("HS", "trace", "operator")),
+    align = as_flag(given$align, "align"),
+    iter.bary = as_count(given$iter.bary, "iter.bary", 0, unbounded = TRUE),
+    lambda = as_test_lambda(given$lambda),
+    strata = if (!is.null(given$strata)) {
+      as.integer(as_labels(given$strata, "strata", curves$arguments$data))
+    },
+    cutoff = cutoff_option()
+  )
+  check_room(2 * settings$B, sprintf("%d replicates", settings$B), "Lower `B`.")
+  list(
+    curves = curves, arguments = c(curves$arguments, settings),
+    in_parts = uses_future(given$use.future)
+  )
+}
+
+# The frame that wassersteinTest() would have: the same positions, abbreviations and defaults.
+match_test_arguments <- as.function(c(formals(wassersteinTest), quote({
+  check_no_dots(...)
+  environment()
+})))
+
+# The pairs come in the order of a lower triangle's columns.
+pair_table <- function(values, groups) {
+  count <- length(groups) - 1
+  table <- matrix(NA_real_, count, count, dimnames = list(groups[-1], groups[-count - 1]))
+  replace(table, lower.tri(table, diag = TRUE), values)
 }
 
 # The best case is that no replicate reaches the statistic in any pair.
@@ -190,8 +187,8 @@ as_test_lambda <- function(lambda) {
 
 test_title <- function(settings) {
   paste0(
-    "Wasserstein ", c("permutation", "bootstrap")[settings$type + 1], " test of equal covariances",
-    if (settings$statistic == 0) c("", ", trace norm", ", operator norm")[settings$r + 1],
+    "Wasserstein ", settings$type, " test of equal covariances",
+    if (settings$statistic == "transport" && settings$r != "HS") sprintf(", %s norm", settings$r),
     if (!is.null(settings$strata)) ", within strata"
   )
 }
@@ -202,11 +199,22 @@ data_name <- function(data, grp) {
   paste(name(data, "data"), "by", name(grp, "grp"))
 }
 
-test_in_parts <- function(arguments) {
-  tasks <- lapply(shares(arguments$B), function(count) list(B = count))
-  parts <- run_on_workers("test", arguments, tasks)
-  result <- parts[[1]]
-  result$trep <- unlist(lapply(parts, `[[`, "trep"))
-  result$p.value <- engine("p_value", result[c("stat", "trep", "scale")])$p.value
-  result
+# Each test is a list of the arguments that it adds. Its replicates are shared between the workers.
+tests_in_parts <- function(arguments, tests = list(list())) {
+  counts <- shares(arguments$B)
+  test_of <- rep(seq_along(tests), each = length(counts))
+  tasks <- Map(function(test, count) c(test, list(B = count)), tests[test_of], counts)
+  lapply(unname(split(run_on_workers("test", arguments, tasks), test_of)), function(parts) {
+    result <- parts[[1]]
+    result$trep <- unlist(lapply(parts, `[[`, "trep"))
+    result$p.value <- engine("p_value", result[c("stat", "trep", "scale")])$p.value
+    result
+  })
+}
+
+pairs_in_parts <- function(arguments, pairs) {
+  replicates <- pairs * arguments$B
+  check_room(2 * replicates, sprintf("%.0f replicates", replicates), "Lower `B`.")
+  tests <- tests_in_parts(arguments, lapply(seq_len(pairs), function(pair) list(pair = pair)))
+  list(stat = vapply(tests, `[[`, 1, "stat"), p.value = vapply(tests, `[[`, 1, "p.value"))
 }

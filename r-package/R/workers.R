@@ -30,6 +30,7 @@ shares <- function(count) {
 # Each task is a list of the arguments that it replaces. Returns one result for each.
 run_on_workers <- function(operation, arguments, tasks) {
   results <- list()
+  once <- each_warning_once()
   while (length(tasks) > 0) {
     states <- list(random_state())
     for (task in tasks) {
@@ -37,7 +38,7 @@ run_on_workers <- function(operation, arguments, tasks) {
       states <- c(states, list(random_state()))
     }
     jobs <- Map(list, task = tasks, state = states[-length(states)])
-    outcomes <- dispatch(operation, arguments, jobs)
+    outcomes <- withCallingHandlers(dispatch(operation, arguments, jobs), fdw_warning = once)
     for (i in seq_along(outcomes)) {
       set_random_state(outcomes[[i]]$state)
       if (inherits(outcomes[[i]]$result, "fdw_error")) {
@@ -49,6 +50,17 @@ run_on_workers <- function(operation, arguments, tasks) {
     tasks <- tasks[-seq_len(i)]
   }
   results
+}
+
+# Tasks that share their data raise the same warnings.
+each_warning_once <- function() {
+  seen <- character()
+  function(warning) {
+    if (conditionMessage(warning) %in% seen) {
+      invokeRestart("muffleWarning")
+    }
+    seen <<- c(seen, conditionMessage(warning))
+  }
 }
 
 # One future for each worker, so that the data travel there once.

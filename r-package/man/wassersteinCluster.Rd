@@ -35,7 +35,8 @@ needs at least two curves.}
 \item{kmin, kmax}{The range of k. \code{kmax} is lowered, with a warning, to the number of
 distinct samples.}
 
-\item{E}{The mean entropy of the memberships, between 0 and \code{log(kmin)}. Less is harder.}
+\item{E}{The mean entropy of the memberships, between 0 and \code{log(kmin)}. Smaller values give
+memberships nearer to 0 and 1.}
 
 \item{nstart}{The random starts for each k.}
 

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-enum { FDW_DOUBLE, FDW_INTEGER };
+enum { FDW_DOUBLE, FDW_INTEGER, FDW_TEXT };
 enum { FDW_PROGRESS, FDW_MESSAGE, FDW_WARNING, FDW_ERROR };
 
 typedef struct {
@@ -16,7 +16,8 @@ typedef struct {
 /* Each callback returns NULL or 0 when R wants to unwind. The engine must then return promptly. */
 typedef struct fdw_host {
   void *(*allocate)(struct fdw_host *, const char *name, int32_t kind, int32_t rank, const int32_t *extents);
-  int32_t (*sample)(struct fdw_host *, int32_t n, int32_t size, int32_t replace, const double *weights, int32_t *result);
+  int32_t (*sample)(struct fdw_host *, int32_t n, int32_t size, int32_t replace, const double *weights,
+                    int32_t *result);
   int32_t (*notify)(struct fdw_host *, int32_t kind, const char *text, double value);
   int32_t process_id;
 } fdw_host;

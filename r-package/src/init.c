@@ -11,6 +11,10 @@ static fdw_value describe(const char *name, SEXP x) {
   case REALSXP: value.kind = FDW_DOUBLE, value.data = REAL_RO(x); break;
   case INTSXP: value.kind = FDW_INTEGER, value.data = INTEGER_RO(x); break;
   case LGLSXP: value.kind = FDW_INTEGER, value.data = LOGICAL_RO(x); break;
+  case STRSXP:
+    if (XLENGTH(x) != 1) Rf_error("`%s` must be a single string", name);
+    value.kind = FDW_TEXT, value.data = CHAR(STRING_ELT(x, 0));
+    break;
   default: Rf_error("`%s` has type %s, which the engine does not take", name, Rf_type2char(TYPEOF(x)));
   }
   SEXP dim = Rf_getAttrib(x, R_DimSymbol);
@@ -32,8 +36,10 @@ static SEXP fdw_call(SEXP operation, SEXP arguments, SEXP listener) {
   SEXP names = PROTECT(Rf_getAttrib(arguments, R_NamesSymbol));
   if (count > 0 && Rf_isNull(names)) Rf_error("the engine's arguments must have names");
   fdw_value *values = (fdw_value *)R_alloc(count, sizeof(fdw_value));
-  for (int i = 0; i < count; i++)
-    if (!Rf_isNull(VECTOR_ELT(arguments, i))) values[used++] = describe(CHAR(STRING_ELT(names, i)), VECTOR_ELT(arguments, i));
+  for (int i = 0; i < count; i++) {
+    SEXP argument = VECTOR_ELT(arguments, i);
+    if (!Rf_isNull(argument)) values[used++] = describe(CHAR(STRING_ELT(names, i)), argument);
+  }
   SEXP result = fdw_run(CHAR(STRING_ELT(operation, 0)), values, used, listener);
   UNPROTECT(1);
   return result;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -64,6 +65,19 @@ public class LayerTests
     public void A_type_outside_every_folder_is_refused() =>
         Assert.Equal(["A.cs is in no layer."], Breaches(("A.cs", "class A;")));
 
+    [Fact]
+    public void No_message_spells_out_an_argument_that_R_knows_by_another_name()
+    {
+        var table = File.ReadAllText(Path.Combine(EngineFolder(), "../FdW.RBridge/Exports/RNames.cs"));
+        var names = Regex.Matches(table, """(\w+)[")]\] =""").Select(match => match.Groups[1].Value).ToArray();
+        Assert.Contains("MaxClusters", names);
+        Assert.Empty(
+            from file in EngineFiles()
+            from name in names
+            where file.Text.Contains($"`{name}`")
+            select $"{file.Path} needs Quoted for {name}.");
+    }
+
     static string[] Breaches(params (string Path, string Text)[] files)
     {
         var trees = files.Select(file => CSharpSyntaxTree.ParseText(file.Text, path: file.Path)).ToArray();
@@ -109,9 +123,12 @@ public class LayerTests
 
     static string FolderOf(string path) => path.Split('/') is [var folder, _, ..] ? folder : "";
 
-    static (string Path, string Text)[] EngineFiles([CallerFilePath] string thisFile = "")
+    static string EngineFolder([CallerFilePath] string thisFile = "") =>
+        Path.GetFullPath("../../src/FdW.Engine", Path.GetDirectoryName(thisFile));
+
+    static (string Path, string Text)[] EngineFiles()
     {
-        var engine = Path.GetFullPath("../../src/FdW.Engine", Path.GetDirectoryName(thisFile));
+        var engine = EngineFolder();
         return [.. Directory.EnumerateFiles(engine, "*.cs", SearchOption.AllDirectories)
             .Select(file => Path.GetRelativePath(engine, file).Replace('\\', '/'))
             .Where(path => FolderOf(path) is not ("bin" or "obj"))

@@ -12,6 +12,30 @@ test_that("pairwise tests are the single tests in order, adjusted", {
   expect_equal(result$p.value[2, ], c("1" = 0.03, "2" = 0.03))
 })
 
+test_that("pairwise tests take the single test's options, and every adjustment", {
+  curves <- example_curves(c(9, 14, 11, 8), sd = c(1, 1, 2, 3))
+  options <- list(399, "dist", "boot", align = FALSE, lambda = "auto", iter = 3)
+  single <- seeded(apply(combn(4, 2), 2, function(pair) {
+    rows <- curves$grp %in% pair
+    test <- do.call(wassersteinTest, c(list(curves$data[rows, ], curves$grp[rows]), options))
+    c(test$stat, test$p.value)
+  }))
+  for (method in p.adjust.methods) {
+    arguments <- c(list(curves$data, curves$grp, p.adjust.method = method), options)
+    result <- seeded(do.call(pairwiseWassersteinTest, arguments))
+    filled <- lower.tri(result$stat, diag = TRUE)
+    expect_identical(result$stat[filled], single[1, ])
+    expect_identical(result$p.value[filled], p.adjust(single[2, ], method))
+  }
+  expect_refused(pairwiseWassersteinTest(curves$data, curves$grp, seed = 1), "`seed` is not an")
+})
+
+test_that("a warning that every pair raises is given once", {
+  curves <- example_curves(c(3, 3, 3), points = 12)
+  test <- function() pairwiseWassersteinTest(curves$data, curves$grp, 59, r = "operator")
+  expect_length(grep("operator norm cannot", capture_warnings(test())), 1)
+})
+
 test_that("strata permute within blocks, and one block changes nothing", {
   curves <- example_curves(c(3, 3), points = 1)
   test <- function(...) seeded(wassersteinTest(curves$data, curves$grp, 300, align = FALSE, ...))

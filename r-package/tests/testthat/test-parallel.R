@@ -8,6 +8,10 @@ analysis <- function(use.future = FALSE, data = curves$data, grp = curves$grp, n
       data, grp, 2, 4,
       nreduced = nreduced, nperm = 3, verbose = FALSE, use.future = use.future
     ),
+    pairwiseWassersteinTest(
+      data, grp, 21,
+      use.future = use.future, strata = seq_along(grp) %% 2, p.adjust.method = "none"
+    ),
     runif(1)
   ))
 }

@@ -92,16 +92,19 @@ test_that("thousands of spoilt calls give a result or a clear error, and change 
 
 # Complete arguments for some operations of the engine.
 engine_calls <- local({
-  data <- list(data = curves$data, grp = curves$grp, threads = 2L, cutoff = 0L)
+  data <- list(data = curves$data, grp = curves$grp, threads = 2L, cutoff = "relative")
   list(
-    test = c(data, B = 3L, statistic = 0L, type = 0L, r = 0L, align = TRUE, iter.bary = 10L),
+    test = c(
+      data,
+      B = 3L, statistic = "transport", type = "permutation", r = "HS", align = TRUE, iter.bary = 10L
+    ),
     cluster = c(
       data,
       kmin = 2L, kmax = 2L, E = 0.3, nstart = 1L, nrefine = 1L, ntry = 0L, max.iter = 1L, tol = 0,
-      nreduced = 3L, nperm = 1L, centers = 0L, factors = FALSE, verbose = TRUE
+      nreduced = 3L, nperm = 1L, centers = "sample", factors = FALSE, verbose = TRUE
     ),
-    distance = list(A = one, B = diag(3), cutoff = 0L),
-    pca = list(sigma = sigma, max.iter = 30L, lambda = 0, cutoff = 0L),
+    distance = list(A = one, B = diag(3), cutoff = "relative"),
+    pca = list(sigma = sigma, max.iter = 30L, lambda = 0, cutoff = "relative"),
     silhouette = list(w = fit[[1]]$w, d = fit[[1]]$d, df = rep(4, 4))
   )
 })
@@ -126,6 +129,14 @@ test_that("the shim refuses what the R checks would never send, and takes what t
     }
   }
   expect_false(is_taken("none", engine_calls$test))
+})
+
+test_that("a choice crosses the bridge by its name only", {
+  with_norm <- function(r) engine("test", replace(engine_calls$test, "r", list(r)))
+  expect_refused(with_norm("1"), "`r` has the unknown value")
+  expect_refused(with_norm(NA_character_), "`r` has the unknown value")
+  expect_refused(with_norm(1L), "`r` is missing, or has the wrong type")
+  expect_error(with_norm(character()), "`r` must be a single string")
 })
 
 test_that("results are the same when R collects garbage at every allocation", {

@@ -6,7 +6,9 @@ public enum CentreRank
     /// <summary>No higher than that of the sample from which each started.</summary>
     Sample,
 
-    /// <summary>Any: each centre restarts from the weighted square-root mean, and so tends to its cluster's barycenter.</summary>
+    /// <summary>
+    /// Any: each centre restarts from the weighted square-root mean, and so tends to its cluster's barycenter.
+    /// </summary>
     Full,
 }
 
@@ -23,7 +25,8 @@ public sealed record ClusterOptions
     /// E, the mean entropy of the memberships, between 0 and ln <see cref="MinClusters"/>. The default is that of three
     /// samples in four split 95 : 5 between two clusters, and the fourth split evenly.
     /// </summary>
-    public double Entropy { get; init; } = -0.75 * (0.95 * Math.Log(0.95) + 0.05 * Math.Log(0.05)) + 0.25 * Math.Log(2);
+    public double Entropy { get; init; } =
+        -0.75 * (0.95 * Math.Log(0.95) + 0.05 * Math.Log(0.05)) + 0.25 * Math.Log(2);
 
     /// <summary>The random starts for each k.</summary>
     public int Starts { get; init; } = 5;
@@ -31,7 +34,9 @@ public sealed record ClusterOptions
     /// <summary>The rounds, in each start, of trying other samples as centres.</summary>
     public int Refinements { get; init; } = 5;
 
-    /// <summary>The samples tried for a centre in a round. 0 means 1 + N / k; a fixed number makes the cost linear in N.</summary>
+    /// <summary>
+    /// The samples tried for a centre in a round. 0 means 1 + N / k; a fixed number makes the cost linear in N.
+    /// </summary>
     public int Candidates { get; init; }
 
     /// <summary>The most steps of the descent.</summary>
@@ -74,10 +79,24 @@ public sealed record ClusterOptions
         Require.Defined(Centres, nameof(Centres));
         Require.Defined(Cutoff, nameof(Cutoff));
         Require.That(Entropy > 0 && Entropy < Math.Log(MinClusters),
-            $"`Entropy` must be above 0 and below ln {MinClusters} = {Math.Log(MinClusters):G4}, but is {Entropy}.");
+            $"{Quoted(nameof(Entropy))} must be above 0 and below ln {MinClusters} = {Math.Log(MinClusters):G4}, " +
+            $"but is {Entropy}.");
         var searched = Math.Min(ReducedSamples ?? samples, samples);
-        Require.That(MinClusters <= searched, $"`MinClusters` is {MinClusters}, but there are only {searched} samples to search. Lower it.");
-        if (MaxClusters > searched) team.Warn($"`MaxClusters` was lowered from {MaxClusters} to {searched}, the number of samples searched.");
-        return this with { MaxClusters = Math.Min(MaxClusters, searched), ReducedSamples = searched, Sampler = Sampler ?? new SeededSampler(Seed) };
+        Require.That(MinClusters <= searched,
+            $"{Quoted(nameof(MinClusters))} is {MinClusters}, but there are only {searched} samples to search. " +
+            "Lower it.");
+        return AtMost(searched, "the number of samples searched", team) with
+        {
+            ReducedSamples = searched,
+            Sampler = Sampler ?? new SeededSampler(Seed),
+        };
+    }
+
+    /// <summary>These settings, with the largest k lowered to a limit. A warning gives the reason.</summary>
+    internal ClusterOptions AtMost(int clusters, string reason, Team team)
+    {
+        if (MaxClusters <= clusters) return this;
+        team.Warn($"{Quoted(nameof(MaxClusters))} was lowered from {MaxClusters} to {clusters}, {reason}.");
+        return this with { MaxClusters = clusters };
     }
 }

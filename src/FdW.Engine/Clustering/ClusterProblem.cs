@@ -70,7 +70,7 @@ internal sealed class ClusterProblem
         if (state.Eta == 0)
             throw new NumericalFailureException(
                 $"With {k} clusters, so many samples are equally near to two centres that the mean entropy cannot fall to {options.Entropy:G4}. " +
-                "Raise `Entropy`, or lower `MaxClusters`.");
+                $"Raise {Quoted(nameof(options.Entropy))}, or lower {Quoted(nameof(options.MaxClusters))}.");
         return new ClusterFit
         {
             Centres = [.. centres.Select(centre => space.ToCovariance(centre))],

@@ -17,10 +17,18 @@ public static class SoftClustering
         var problem = new ClusterProblem(team, curves, options, DrawSubset(curves.Labels.Count, options));
         curves.WarnOfLostPoints(team, problem.Covariances);
         options = WithinReach(team, problem, options);
-        team.Expect((options.Permutations + 1L) * (options.MaxClusters - options.MinClusters + 1) * (options.Starts + 1L));
-        var result = new ClusterResult(problem.FitUpTo(options.MaxClusters, isVerbose: true), problem.Covariances, ClusterProblem.Freedom(curves), null);
-        return options.Permutations == 0 ? result : result with { Test = new MonteCarloResult(result.Best.Silhouette, Rerun(team, curves, options), 1) };
+        var fitCount = (options.Permutations + 1L) * (options.MaxClusters - options.MinClusters + 1);
+        team.Expect(fitCount * (options.Starts + 1L));
+        var fits = problem.FitUpTo(options.MaxClusters, isVerbose: true);
+        var test = options.Permutations == 0
+            ? null
+            : NullTest(fits.Select(fit => fit.Silhouette), Rerun(team, curves, options));
+        return new ClusterResult(fits, problem.Covariances, ClusterProblem.Freedom(curves), test);
     }
+
+    /// <summary>The test for no clusters: the best silhouette of the fits, against that of each rerun.</summary>
+    internal static MonteCarloResult NullTest(IEnumerable<double> silhouettes, IReadOnlyList<double> reruns) =>
+        new(silhouettes.Max(), reruns, scale: 1);
 
     internal static int[]? DrawSubset(int samples, ClusterOptions options)
     {
@@ -31,12 +39,8 @@ public static class SoftClustering
     }
 
     /// <summary>The options, with the largest k lowered to the number of distinct samples.</summary>
-    internal static ClusterOptions WithinReach(Team team, ClusterProblem problem, ClusterOptions options)
-    {
-        var most = problem.MostClusters();
-        if (most < options.MaxClusters) team.Warn($"`MaxClusters` was lowered from {options.MaxClusters} to {most}, the number of distinct samples.");
-        return options with { MaxClusters = most };
-    }
+    internal static ClusterOptions WithinReach(Team team, ClusterProblem problem, ClusterOptions options) =>
+        options.AtMost(problem.MostClusters(), "the number of distinct samples", team);
 
     /// <summary>The best silhouette of each rerun on shuffled curves.</summary>
     internal static double[] Rerun(Team team, GroupedCurves curves, ClusterOptions options)
@@ -46,17 +50,21 @@ public static class SoftClustering
         for (var b = 0; b < best.Length; b++)
         {
             options.Sampler!.Sample(order.Length, order, replace: false);
-            var problem = new ClusterProblem(team, centred.Relabelled(order), options, DrawSubset(curves.Labels.Count, options));
+            var subset = DrawSubset(curves.Labels.Count, options);
+            var problem = new ClusterProblem(team, centred.Relabelled(order), options, subset);
             best[b] = problem.FitUpTo(problem.MostClusters(), isVerbose: false).Max(fit => fit.Silhouette);
             team.Inform($"Permutation {b + 1} of {best.Length}: best silhouette {best[b]:G4}");
         }
         return best;
     }
 
-    /// <summary>Makes the draws of <see cref="ClusterProblem.FitUpTo"/> on distinct samples, and nothing else.</summary>
+    /// <summary>
+    /// Makes the draws of <see cref="ClusterProblem.FitUpTo"/> on distinct samples, and nothing else.
+    /// </summary>
     internal static void RehearseFit(ClusterOptions options)
     {
-        for (var k = options.MinClusters; k <= options.MaxClusters; k++) MedoidSearch.Rehearse(options.ReducedSamples!.Value, k, options, options.Sampler!);
+        for (var k = options.MinClusters; k <= options.MaxClusters; k++)
+            MedoidSearch.Rehearse(options.ReducedSamples!.Value, k, options, options.Sampler!);
     }
 
     /// <summary>Makes the draws of <see cref="Rerun"/> on distinct samples, and nothing else.</summary>
@@ -71,14 +79,16 @@ public static class SoftClustering
         }
     }
 
-    internal static Mat Predict(Team team, GroupedCurves samples, IReadOnlyList<Covariance> centres, double eta, Cutoff cutoff)
+    internal static Mat Predict(
+        Team team, GroupedCurves samples, IReadOnlyList<Covariance> centres, double eta, Cutoff cutoff)
     {
         ArgumentNullException.ThrowIfNull(samples);
         Require.SameSize(samples.Dimension, nameof(samples), Require.SameSize(centres, nameof(centres)), "the fit");
         Grid.Common(samples.Mark, Require.SameGrid(centres));
         Require.That(eta > 0 && double.IsFinite(eta), $"The fit's eta must be positive and finite, but is {eta}.");
         Mat d = Mat.Zeros(samples.Labels.Count, centres.Count), w = d.Clone();
-        ClusterProblem.Measure(team, [.. samples.Covariances(team).Select(sample => sample.L)], [.. centres.Select(centre => centre.L)], CutoffRule.For(cutoff), d);
+        Mat[] factors = [.. samples.Covariances(team).Select(sample => sample.L)];
+        ClusterProblem.Measure(team, factors, [.. centres.Select(centre => centre.L)], CutoffRule.For(cutoff), d);
         Memberships.At(d, ClusterProblem.Freedom(samples), eta, w);
         return w;
     }

@@ -14,11 +14,12 @@ public sealed class Grid
     {
         ArgumentNullException.ThrowIfNull(points);
         var size = points.Count;
-        Require.That(size > 1, $"`grid` has {size} point{(size == 1 ? "" : "s")}. Give at least two.");
+        Require.That(size > 1, $"{Quoted("grid")} has {size} point{(size == 1 ? "" : "s")}. Give at least two.");
         for (var i = 1; i < size; i++)
             if (!(points[i] > points[i - 1] && double.IsFinite(points[i] - points[i - 1])))
                 throw new ArgumentException(
-                    $"`grid` must be finite and increasing, but point {i} is {points[i - 1]} and the next is {points[i]}.");
+                    $"{Quoted("grid")} must be finite and increasing, " +
+                    $"but point {i} is {points[i - 1]} and the next is {points[i]}.");
         this.points = [.. points];
         roots = [.. points.Select((_, i) => Math.Sqrt((points[Math.Min(i + 1, size - 1)] - points[Math.Max(i - 1, 0)]) / 2))];
     }
@@ -51,7 +52,8 @@ public sealed class Grid
     internal void Unweigh(Mat columns) => columns.ScaleRows([.. roots.Select(root => 1 / root)]);
 
     internal void RequireSize(int size) => Require.That(
-        points.Length == size, $"`grid` has {points.Length} points for curves of {size} values. Give one for each.");
+        points.Length == size,
+        $"{Quoted("grid")} has {points.Length} points for curves of {size} values. Give one for each.");
 
     bool Matches(Grid other) => ReferenceEquals(this, other) || (points.Length == other.points.Length &&
         points.Zip(other.points).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-8 * (points[^1] - points[0])));

@@ -48,7 +48,9 @@ public sealed record TestOptions
     /// <summary>The norm in the transport statistic.</summary>
     public MapNorm Norm { get; init; }
 
-    /// <summary>Whether each group is centred on its own mean before resampling, so that unequal means do no harm.</summary>
+    /// <summary>
+    /// Whether each group is centred on its own mean before resampling, so that unequal means do no harm.
+    /// </summary>
     public bool Align { get; init; } = true;
 
     /// <summary>The most steps of each barycenter.</summary>
@@ -57,7 +59,9 @@ public sealed record TestOptions
     /// <summary>Each Σ_k is replaced by Σ_k + Lambda s I, where s is the mean of tr Σ_k / M with weights n_k.</summary>
     public double Lambda { get; init; }
 
-    /// <summary>Takes <see cref="Lambda"/> from the Ledoit–Wolf shrinkage of the pooled curves, without their labels.</summary>
+    /// <summary>
+    /// Takes <see cref="Lambda"/> from the Ledoit–Wolf shrinkage of the pooled curves, without their labels.
+    /// </summary>
     public bool AutomaticLambda { get; init; }
 
     /// <summary>A block label for each curve. Curves are then resampled within their blocks only.</summary>
@@ -71,4 +75,22 @@ public sealed record TestOptions
 
     /// <summary>A source of draws of your own.</summary>
     public ISampler? Sampler { get; init; }
+
+    /// <summary>Checks the settings for so many curves.</summary>
+    internal void Check(int curves)
+    {
+        Require.AtLeast(Replicates, 1, nameof(Replicates));
+        Require.AtLeast(BarycenterIterations, 0, nameof(BarycenterIterations));
+        Require.Defined(Statistic, nameof(Statistic));
+        Require.Defined(Resampling, nameof(Resampling));
+        Require.Defined(Norm, nameof(Norm));
+        Require.Defined(Cutoff, nameof(Cutoff));
+        Require.That(Strata is null || Strata.Count == curves,
+            $"{Quoted(nameof(Strata))} has {Strata?.Count} labels for {curves} curves. Give one for each.");
+        MemoryBudget.RequireMatrix(Replicates, 1);
+    }
+
+    /// <summary>The settings for some of the curves. Every option with a value for each curve is cut here.</summary>
+    internal TestOptions ForCurves(int[] rows) =>
+        this with { Strata = Strata is null ? null : [.. rows.Select(i => Strata[i])] };
 }

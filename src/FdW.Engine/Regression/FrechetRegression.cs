@@ -25,12 +25,15 @@ public sealed class FrechetRegression
         x = Require.Dense(covariates, nameof(covariates)).Clone();
         Require.Finite(x, nameof(covariates), 1e50);
         Require.That(covariates.RowCount == covariances.Count && covariates.ColumnCount > 0,
-            $"`covariates` is {covariates.RowCount} x {covariates.ColumnCount}, for {covariances.Count} covariances. Give one row for each.");
+            $"{Quoted(nameof(covariates))} is {covariates.RowCount} x {covariates.ColumnCount}, " +
+            $"for {covariances.Count} covariances. Give one row for each.");
         Require.Defined(options.Method, nameof(options.Method));
         Require.That(options.Method == RegressionMethod.Global || covariates.ColumnCount == 1,
             $"The local method takes one covariate, but there are {covariates.ColumnCount}. Use the global method.");
-        Require.That(options.Method == RegressionMethod.Local || options.Bandwidth is null, "`Bandwidth` belongs to the local method. Drop it, or choose that method.");
-        Require.That(options.Bandwidth is null or (> 0 and < double.PositiveInfinity), $"`Bandwidth` must be positive and finite, but is {options.Bandwidth}.");
+        Require.That(options.Method == RegressionMethod.Local || options.Bandwidth is null,
+            $"{Quoted(nameof(options.Bandwidth))} belongs to the local method. Drop it, or choose that method.");
+        Require.That(options.Bandwidth is null or (> 0 and < double.PositiveInfinity),
+            $"{Quoted(nameof(options.Bandwidth))} must be positive and finite, but is {options.Bandwidth}.");
         this.covariances = [.. covariances];
         weights = Require.Weights(options.Weights, covariances.Count, nameof(options.Weights));
 

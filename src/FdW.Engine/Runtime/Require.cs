@@ -10,11 +10,13 @@ internal static partial class Require
 
     public static void AtLeast(double value, double least, string name)
     {
-        if (!(value >= least && double.IsFinite(value))) throw new ArgumentException($"`{name}` must be a finite number of at least {least}, but is {value}.");
+        if (!(value >= least && double.IsFinite(value)))
+            throw new ArgumentException(
+                $"{Quoted(name)} must be a finite number of at least {least}, but is {value}.");
     }
 
     public static void Defined<T>(T value, string name) where T : struct, Enum
     {
-        if (!Enum.IsDefined(value)) throw new ArgumentException($"`{name}` has the unknown value {value}.");
+        if (!Enum.IsDefined(value)) throw new ArgumentException($"{Quoted(name)} has the unknown value {value}.");
     }
 }

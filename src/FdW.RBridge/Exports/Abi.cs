@@ -8,6 +8,7 @@ internal enum ValueKind
 {
     Double,
     Integer,
+    Text,
 }
 
 internal enum Notice
@@ -18,7 +19,7 @@ internal enum Notice
     Error,
 }
 
-/// <summary>One R vector or array, borrowed for the length of a call.</summary>
+/// <summary>One R vector, array or string, borrowed for the length of a call.</summary>
 [StructLayout(LayoutKind.Sequential)]
 internal unsafe struct NativeValue
 {
@@ -28,7 +29,9 @@ internal unsafe struct NativeValue
     public int Rows, Columns, Slices;
 }
 
-/// <summary>The ways back into R. Each may be used on R's thread only, and fails (null or 0) once R wants to unwind.</summary>
+/// <summary>
+/// The ways back into R. Each may be used on R's thread only, and fails (null or 0) once R wants to unwind.
+/// </summary>
 [StructLayout(LayoutKind.Sequential)]
 internal unsafe struct NativeHost
 {

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace FdW.RBridge.Exports;
 
-/// <summary>The named values of a call. Type and shape are checked here again, before any of R's memory is read.</summary>
+/// <summary>
+/// The named values of a call. Type and shape are checked here again, before any of R's memory is read.
+/// </summary>
 internal sealed unsafe class Arguments
 {
     readonly (string Name, NativeValue Value)[] all;
@@ -21,7 +23,18 @@ internal sealed unsafe class Arguments
 
     public bool Flag(string name) => Integer(name) != 0;
 
-    public Cutoff Cutoff => (Cutoff)Integer("cutoff");
+    public string Text(string name) => Marshal.PtrToStringUTF8((nint)Find(name, ValueKind.Text).Data)!;
+
+    /// <summary>The member of an enumeration that R names, in any case.</summary>
+    public T Choice<T>(string name) where T : struct, Enum
+    {
+        var text = Text(name);
+        foreach (var member in Enum.GetValues<T>())
+            if (RNames.Of(member).Equals(text, StringComparison.OrdinalIgnoreCase)) return member;
+        throw new ArgumentException($"`{name}` has the unknown value \"{text}\".");
+    }
+
+    public Cutoff Cutoff => Choice<Cutoff>("cutoff");
 
     public double[] Numbers(string name) => Matrix(name).Span.ToArray();
 

@@ -2,15 +2,20 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace FdW.RBridge.Exports;
 
-/// <summary>One call from R: turns its arguments into the engine's types, and the engine's results into R values.</summary>
+/// <summary>
+/// One call from R: turns its arguments into the engine's types, and the engine's results into R values.
+/// </summary>
 internal sealed unsafe class Call
 {
+    // A rough cost of one entry of a result, which decides only whether threads share the slices.
+    const double FlopsPerEntry = 200;
+
     public Call(Arguments arguments, Host host, bool isForked)
     {
         (In, Host) = (arguments, host);
         host.IsVerbose = arguments.Has("verbose") && arguments.Flag("verbose");
-        var threads = isForked ? 1 : arguments.Has("threads") ? arguments.Integer("threads") : Environment.ProcessorCount;
-        Execution = new Execution { Threads = threads, Progress = host, Logger = host };
+        var threads = arguments.Has("threads") ? arguments.Integer("threads") : Environment.ProcessorCount;
+        Execution = new Execution { Threads = isForked ? 1 : threads, Progress = host, Logger = host };
     }
 
     public Arguments In { get; }
@@ -47,35 +52,43 @@ internal sealed unsafe class Call
         for (var i = 0; i < target.Length; i++) target[i] = values[i];
     }
 
-    public void Return(string name, ReadOnlySpan<int> values) => values.CopyTo(new Span<int>(Host.Allocate(name, ValueKind.Integer, values.Length), values.Length));
+    public void Return(string name, ReadOnlySpan<int> values) =>
+        values.CopyTo(new Span<int>(Host.Allocate(name, ValueKind.Integer, values.Length), values.Length));
 
-    public void Return(string name, Matrix<double> matrix) => Require.Dense(matrix, name).CopyTo(NewMatrix(name, matrix.RowCount, matrix.ColumnCount));
+    public void Return(string name, Matrix<double> matrix) =>
+        Require.Dense(matrix, name).CopyTo(NewMatrix(name, matrix.RowCount, matrix.ColumnCount));
 
     /// <summary>Returns an M × M × K array, or one value for each factor.</summary>
     public void Return(string name, IReadOnlyList<Covariance> covariances, bool asFactors = false)
     {
         if (asFactors)
-            foreach (var covariance in covariances) covariance.L.CopyTo(NewMatrix(name, covariance.Dimension, covariance.Rank));
-        else ReturnArray(name, Require.SameSize(covariances, name), covariances.Count, (_, k, slice) => covariances[k].WriteTo(slice));
+            foreach (var covariance in covariances)
+                covariance.L.CopyTo(NewMatrix(name, covariance.Dimension, covariance.Rank));
+        else
+            ReturnArray(name, Require.SameSize(covariances, name), covariances.Count,
+                (_, k, slice) => covariances[k].WriteTo(slice));
     }
 
     /// <summary>Returns an M × M × K array whose slices are written straight into R's memory, in parallel.</summary>
     public void ReturnArray(string name, int size, int count, Action<Team, int, Mat> write)
     {
-        Require.That((long)size * size <= int.MaxValue, $"A {size} x {size} matrix is too large. Keep covariances as factors.");
+        Require.That((long)size * size <= int.MaxValue,
+            $"A {size} x {size} matrix is too large. Keep covariances as factors.");
         var array = new Mat((double*)Host.Allocate(name, ValueKind.Double, size, size, count), size * size, count);
         using var team = new Team(Execution);
         team.Expect(count);
-        team.For(count, 200.0 * size * size, k =>
+        team.For(count, FlopsPerEntry * size * size, k =>
         {
             write(team, k, array.Slice(k, size, size));
             team.Advance();
         });
     }
 
-    public Mat NewVector(string name, int length) => new((double*)Host.Allocate(name, ValueKind.Double, length), length, 1);
+    public Mat NewVector(string name, int length) =>
+        new((double*)Host.Allocate(name, ValueKind.Double, length), length, 1);
 
-    public Mat NewMatrix(string name, int rows, int columns) => new((double*)Host.Allocate(name, ValueKind.Double, rows, columns), rows, columns);
+    public Mat NewMatrix(string name, int rows, int columns) =>
+        new((double*)Host.Allocate(name, ValueKind.Double, rows, columns), rows, columns);
 
     Covariance[] Read(List<(Mat Matrix, bool IsFactor)> slices, Func<int, string> name)
     {

@@ -26,12 +26,17 @@ internal static class ClusterCalls
     /// <summary>Some reruns if there are permutations, else the fits for some values of k.</summary>
     public static void Part(Call call)
     {
-        IReadOnlyList<ClusterFit> fits = [];
+        IReadOnlyList<ClusterFit> fits;
         using (var team = new Team(call.Execution))
         {
             var options = Settled(call, team).Options;
-            if (options.Permutations > 0) call.Return("trep", SoftClustering.Rerun(team, call.Curves(), options));
-            else fits = new ClusterProblem(team, call.Curves(), options, call.In.OptionalIntegers("subset")).FitUpTo(options.MaxClusters, isVerbose: true);
+            if (options.Permutations > 0)
+            {
+                call.Return("trep", SoftClustering.Rerun(team, call.Curves(), options));
+                return;
+            }
+            var problem = new ClusterProblem(team, call.Curves(), options, call.In.OptionalIntegers("subset"));
+            fits = problem.FitUpTo(options.MaxClusters, isVerbose: true);
         }
         ReturnFits(call, fits);
     }
@@ -45,14 +50,20 @@ internal static class ClusterCalls
         else SoftClustering.RehearseFit(options);
     }
 
+    /// <summary>The test for no clusters, from fits and reruns that were computed in parts.</summary>
+    public static void NullTest(Call call) =>
+        TestCalls.Return(call, SoftClustering.NullTest(call.In.Numbers("tasw"), call.In.Numbers("trep")));
+
     public static void Memberships(Call call)
     {
         var centres = call.Covariances("g");
         using var team = new Team(call.Execution);
-        call.Return("w", SoftClustering.Predict(team, call.Curves(), centres, call.In.Number("eta"), call.In.Cutoff).ToMatrix());
+        var w = SoftClustering.Predict(team, call.Curves(), centres, call.In.Number("eta"), call.In.Cutoff);
+        call.Return("w", w.ToMatrix());
     }
 
-    public static void Silhouette(Call call) => call.Return("tasw", FdW.Silhouette.TrimmedAverage(call.In.Matrix("w"), call.In.Matrix("d"), call.In.Numbers("df")));
+    public static void Silhouette(Call call) => call.Return(
+        "tasw", FdW.Silhouette.TrimmedAverage(call.In.Matrix("w"), call.In.Matrix("d"), call.In.Numbers("df")));
 
     static void ReturnFits(Call call, IReadOnlyList<ClusterFit> fits)
     {
@@ -64,6 +75,7 @@ internal static class ClusterCalls
             call.Return("eta", fit.Eta);
             call.Return("search.eta", fit.SearchEta);
             call.Return("obj", fit.Objective);
+            call.Return("tasw", fit.Silhouette);
             call.Return("converged", fit.Converged);
         }
     }
@@ -86,7 +98,7 @@ internal static class ClusterCalls
         Tolerance = call.In.Number("tol"),
         ReducedSamples = call.In.Integer("nreduced"),
         Permutations = call.In.Integer("nperm"),
-        Centres = (CentreRank)call.In.Integer("centers"),
+        Centres = call.In.Choice<CentreRank>("centers"),
         Cutoff = call.In.Cutoff,
         Sampler = call.Host,
     };

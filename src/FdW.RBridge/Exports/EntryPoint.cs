@@ -21,7 +21,8 @@ internal static unsafe class EntryPoint
         try
         {
             Guard(operation, values, count, native);
-            if (GC.GetTotalMemory(forceFullCollection: false) > HeapWorthReturning) GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            if (GC.GetTotalMemory(forceFullCollection: false) > HeapWorthReturning)
+                GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
         catch (Exception)
         {
@@ -38,7 +39,8 @@ internal static unsafe class EntryPoint
         try
         {
             using var heap = CallHeap.Open();
-            Dispatch(Marshal.PtrToStringUTF8((nint)operation), new Call(new Arguments(values, count), host, native->ProcessId != firstProcess));
+            var call = new Call(new Arguments(values, count), host, isForked: native->ProcessId != firstProcess);
+            Dispatch(Marshal.PtrToStringUTF8((nint)operation), call);
         }
         catch (OperationCanceledException) when (host.IsUnwinding)
         {
@@ -50,7 +52,8 @@ internal static unsafe class EntryPoint
             {
                 ArgumentException or NumericalFailureException or InsufficientMemoryException => error.Message,
                 OutOfMemoryException => SystemCalls.HasAddressSpaceLimit ? NoRoom + LimitAdvice : NoRoom,
-                _ => $"Internal error ({error.GetType().Name}): {error.Message} Please report it, with the output of fdwInfo().",
+                _ => $"Internal error ({error.GetType().Name}): {error.Message} " +
+                    "Please report it, with the output of fdwInfo().",
             });
         }
     }
@@ -73,6 +76,7 @@ internal static unsafe class EntryPoint
             "barycenter" => GeometryCalls.Barycenter,
             "median" => GeometryCalls.Median,
             "test" => TestCalls.Run,
+            "pairwise" => TestCalls.Pairwise,
             "rehearse_test" => TestCalls.Rehearse,
             "p_value" => TestCalls.PValue,
             "pca" => PcaCalls.Fit,
@@ -82,12 +86,14 @@ internal static unsafe class EntryPoint
             "cluster_plan" => ClusterCalls.Plan,
             "cluster_part" => ClusterCalls.Part,
             "rehearse_cluster_part" => ClusterCalls.RehearsePart,
+            "cluster_test" => ClusterCalls.NullTest,
             "memberships" => ClusterCalls.Memberships,
             "silhouette" => ClusterCalls.Silhouette,
             "regression" => RegressionCalls.Fit,
             "regression_predict" => RegressionCalls.Predict,
             "regression_test" => RegressionCalls.Test,
-            _ => throw new ArgumentException($"The engine has no operation `{operation}`. Restart R if fdw was updated while loaded."),
+            _ => throw new ArgumentException(
+                $"The engine has no operation `{operation}`. Restart R if fdw was updated while loaded."),
         };
         run(call);
     }

@@ -3,7 +3,8 @@ namespace FdW.RBridge.Exports;
 /// <summary>Covariances, distances, maps and centres.</summary>
 internal static class GeometryCalls
 {
-    public static void Covariances(Call call) => call.Return("sigma", call.Curves().Covariances(call.Execution), asFactors: true);
+    public static void Covariances(Call call) =>
+        call.Return("sigma", call.Curves().Covariances(call.Execution), asFactors: true);
 
     public static void Expand(Call call) => call.Return("sigma", call.Covariances("sigma"));
 
@@ -22,7 +23,8 @@ internal static class GeometryCalls
         Require.That(pairs <= int.MaxValue, $"{count} covariances have too many pairs for one vector. Use a subset.");
         var all = call.NewVector("d", (int)pairs);
         using var team = new Team(call.Execution);
-        Wasserstein.WritePairs(team, sigma, j => all.Part((int)(j * (2 * count - j - 1) / 2), 0, sigma.Length - j - 1, 1));
+        Wasserstein.WritePairs(
+            team, sigma, j => all.Part((int)(j * (2 * count - j - 1) / 2), 0, sigma.Length - j - 1, 1));
     }
 
     public static void Map(Call call)
@@ -30,13 +32,15 @@ internal static class GeometryCalls
         var (from, to) = call.Pair("from", "to");
         Require.SameSize(from.Dimension, nameof(from), to.Dimension, nameof(to));
         var lambda = call.In.Number("lambda");
-        call.ReturnArray("map", from.Dimension, 1, (team, _, target) => Wasserstein.WriteMap(team, from, nameof(from), to, nameof(to), lambda, target));
+        call.ReturnArray("map", from.Dimension, 1, (team, _, target) =>
+            Wasserstein.WriteMap(team, from, nameof(from), to, nameof(to), lambda, target));
     }
 
     public static void Geodesic(Call call)
     {
         var (a, b) = call.Pair("A", "B");
-        call.Return("sigma", Wasserstein.Geodesic(a, b, call.In.Numbers("t"), call.Execution), call.In.Flag("factors"));
+        var path = Wasserstein.Geodesic(a, b, call.In.Numbers("t"), call.Execution);
+        call.Return("sigma", path, call.In.Flag("factors"));
     }
 
     public static void Log(Call call)
@@ -50,7 +54,8 @@ internal static class GeometryCalls
     public static void Exp(Call call)
     {
         var (v, at) = (call.In.Slices("v"), call.Covariance("at"));
-        call.ReturnArray("sigma", at.Dimension, v.Count, (_, k, target) => Wasserstein.Exp(v[k].Matrix, Call.SliceName(nameof(v), k, v.Count), at).WriteTo(target));
+        call.ReturnArray("sigma", at.Dimension, v.Count, (_, k, target) =>
+            Wasserstein.Exp(v[k].Matrix, Call.SliceName(nameof(v), k, v.Count), at).WriteTo(target));
     }
 
     public static void Barycenter(Call call)
@@ -76,7 +81,12 @@ internal static class GeometryCalls
 
     public static void Median(Call call)
     {
-        var options = new MedianOptions { Weights = call.In.OptionalNumbers("w"), MaxIterations = call.In.Integer("max.iter"), Tolerance = call.In.Number("eps") };
+        var options = new MedianOptions
+        {
+            Weights = call.In.OptionalNumbers("w"),
+            MaxIterations = call.In.Integer("max.iter"),
+            Tolerance = call.In.Number("eps"),
+        };
         ReturnCentre(call, FdW.Median.Compute(call.Covariances("sigma"), options, call.Execution));
     }
 

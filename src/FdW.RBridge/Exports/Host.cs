@@ -6,7 +6,9 @@ namespace FdW.RBridge.Exports;
 /// <summary>R, as the engine sees it: a source of draws, a listener, and the owner of the results' memory.</summary>
 internal sealed unsafe class Host(NativeHost* native) : ISampler, IProgress<double>, ILogger
 {
-    /// <summary>Whether R met an interrupt, an error or an exiting handler, and waits for the engine to return.</summary>
+    /// <summary>
+    /// Whether R met an interrupt, an error or an exiting handler, and waits for the engine to return.
+    /// </summary>
     public bool IsUnwinding { get; private set; }
 
     public bool IsVerbose { get; set; }
@@ -28,7 +30,8 @@ internal sealed unsafe class Host(NativeHost* native) : ISampler, IProgress<doub
 
     public void Sample(int n, Span<int> result, bool replace)
     {
-        fixed (int* target = result) Continue(native->Sample(native, n, result.Length, replace ? 1 : 0, null, target) != 0);
+        fixed (int* target = result)
+            Continue(native->Sample(native, n, result.Length, replace ? 1 : 0, null, target) != 0);
     }
 
     public void SampleWeighted(ReadOnlySpan<double> weights, Span<int> result)
@@ -46,9 +49,13 @@ internal sealed unsafe class Host(NativeHost* native) : ISampler, IProgress<doub
 
     public IDisposable? BeginScope<TState>(TState state) where TState : notnull => null;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception,
+        Func<TState, Exception?, string> formatter)
     {
-        if (IsEnabled(logLevel)) Continue(Notify(logLevel >= LogLevel.Warning ? Notice.Warning : Notice.Message, formatter(state, exception), 0));
+        if (!IsEnabled(logLevel)) return;
+        var kind = logLevel >= LogLevel.Warning ? Notice.Warning : Notice.Message;
+        Continue(Notify(kind, formatter(state, exception), 0));
     }
 
     static byte[] Terminated(string text) => Encoding.UTF8.GetBytes(text + "\0");

@@ -6,7 +6,12 @@ internal static class PcaCalls
     public static void Fit(Call call)
     {
         var sigma = call.Covariances("sigma");
-        var options = new PcaOptions { MaxIterations = call.In.Integer("max.iter"), Lambda = call.In.Number("lambda"), Cutoff = call.In.Cutoff };
+        var options = new PcaOptions
+        {
+            MaxIterations = call.In.Integer("max.iter"),
+            Lambda = call.In.Number("lambda"),
+            Cutoff = call.In.Cutoff,
+        };
         var m = Require.SameSize(sigma, nameof(sigma));
         var rotation = call.NewMatrix("rotation", checked(m * m), Math.Min(sigma.Length, m * m));
         PcaResult pca;
@@ -24,10 +29,14 @@ internal static class PcaCalls
         call.Return("converged", pca.Converged);
     }
 
-    public static void Scores(Call call) => call.Return("x", Stored(call).Predict(call.Covariances("sigma"), call.Execution));
+    public static void Scores(Call call) =>
+        call.Return("x", Stored(call).Predict(call.Covariances("sigma"), call.Execution));
 
-    public static void Geodesic(Call call) => call.Return("sigma", Stored(call).Geodesic(call.In.Integer("component"), call.In.Numbers("t"), call.Execution));
+    public static void Geodesic(Call call) =>
+        call.Return("sigma", Stored(call).Geodesic(call.In.Integer("component"), call.In.Numbers("t"), call.Execution));
 
     static PcaResult Stored(Call call) =>
-        PcaResult.Restore(call.Covariance("gamma"), call.In.Number("ridge"), CutoffRule.For(call.In.Cutoff), call.In.Matrix("center"), call.In.Matrix("rotation"));
+        PcaResult.Restore(
+            call.Covariance("gamma"), call.In.Number("ridge"), CutoffRule.For(call.In.Cutoff),
+            call.In.Matrix("center"), call.In.Matrix("rotation"));
 }

@@ -5,7 +5,8 @@ internal static class RegressionCalls
 {
     public static void Fit(Call call)
     {
-        var fit = FrechetRegression.Fit(call.Covariances("sigma"), call.In.Matrix("x").ToMatrix(), Options(call), call.Execution);
+        var fit = FrechetRegression.Fit(
+            call.Covariances("sigma"), call.In.Matrix("x").ToMatrix(), Options(call), call.Execution);
         ReturnEstimates(call, fit.Fitted);
         call.Return("residuals", fit.Residuals);
         call.Return("r.squared", fit.RSquared);
@@ -15,11 +16,14 @@ internal static class RegressionCalls
         call.Return("error", [.. fit.CrossValidation.Select(score => score.Error)]);
     }
 
-    public static void Predict(Call call) => ReturnEstimates(call, Stored(call).Predict(call.In.Matrix("newx").ToMatrix(), call.Execution));
+    public static void Predict(Call call) =>
+        ReturnEstimates(call, Stored(call).Predict(call.In.Matrix("newx").ToMatrix(), call.Execution));
 
-    public static void Test(Call call) => TestCalls.Return(call, Stored(call).Test(call.In.Integer("B"), sampler: call.Host, execution: call.Execution));
+    public static void Test(Call call) => TestCalls.Return(
+        call, Stored(call).Test(call.In.Integer("B"), sampler: call.Host, execution: call.Execution));
 
-    static FrechetRegression Stored(Call call) => new(call.Covariances("sigma"), call.In.Matrix("x").ToMatrix(), Options(call));
+    static FrechetRegression Stored(Call call) =>
+        new(call.Covariances("sigma"), call.In.Matrix("x").ToMatrix(), Options(call));
 
     static void ReturnEstimates(Call call, IReadOnlyList<Prediction> estimates)
     {
@@ -29,7 +33,7 @@ internal static class RegressionCalls
 
     static RegressionOptions Options(Call call) => new()
     {
-        Method = (RegressionMethod)call.In.Integer("method"),
+        Method = call.In.Choice<RegressionMethod>("method"),
         Bandwidth = call.In.Has("bandwidth") ? call.In.Number("bandwidth") : null,
         Weights = call.In.OptionalNumbers("w"),
     };

@@ -3,9 +3,11 @@ namespace FdW.RBridge.Exports;
 /// <summary>The K-sample test.</summary>
 internal static class TestCalls
 {
+    /// <summary>The test of all groups, or of the one pair whose place among the pairs is given.</summary>
     public static void Run(Call call)
     {
-        var result = KSampleTest.Run(call.Curves(), Options(call), call.Execution);
+        var (curves, options) = Problem(call);
+        var result = KSampleTest.Run(curves, options, call.Execution);
         Return(call, result);
         call.Return("contribution", result.Contributions);
         call.Return("directions", result.Directions);
@@ -14,18 +16,32 @@ internal static class TestCalls
         call.Return("rank", [result.Rank]);
     }
 
+    /// <summary>The statistic and the unadjusted p-value of each pair.</summary>
+    public static void Pairwise(Call call)
+    {
+        using var team = new Team(call.Execution);
+        var pairs = KSampleTest.TestPairs(team, call.Curves(), Options(call))
+            .Select(pair => (pair.Test.Statistic, pair.Test.PValue)).ToArray();
+        call.Return("stat", [.. pairs.Select(pair => pair.Statistic)]);
+        call.Return("p.value", [.. pairs.Select(pair => pair.PValue)]);
+    }
+
     /// <summary>Moves R's generator past the draws of <see cref="Run"/>.</summary>
     public static void Rehearse(Call call)
     {
         using var team = new Team(call.Execution);
-        var (options, order) = (Options(call), call.In.Integers("grp"));
+        var (curves, options) = Problem(call);
+        var order = new int[curves.Count];
         var resampler = new Resampler(order.Length, options);
         for (var b = 0; b < options.Replicates; b++) resampler.Draw(order);
     }
 
     /// <summary>The p-value of replicates that were computed in parts.</summary>
-    public static void PValue(Call call) =>
-        call.Return("p.value", new MonteCarloResult(call.In.Number("stat"), call.In.Numbers("trep"), call.In.Number("scale")).PValue);
+    public static void PValue(Call call)
+    {
+        var result = new MonteCarloResult(call.In.Number("stat"), call.In.Numbers("trep"), call.In.Number("scale"));
+        call.Return("p.value", result.PValue);
+    }
 
     public static void Return(Call call, MonteCarloResult result)
     {
@@ -36,12 +52,19 @@ internal static class TestCalls
         call.Return("converged", result.Converged);
     }
 
+    static (GroupedCurves Curves, TestOptions Options) Problem(Call call)
+    {
+        var (curves, options) = (call.Curves(), Options(call));
+        if (!call.In.Has("pair")) return (curves, options);
+        return KSampleTest.Restrict(curves, options, KSampleTest.Pairs(curves).ElementAt(call.In.Integer("pair") - 1));
+    }
+
     static TestOptions Options(Call call) => new()
     {
         Replicates = call.In.Integer("B"),
-        Statistic = (TestStatistic)call.In.Integer("statistic"),
-        Resampling = (Resampling)call.In.Integer("type"),
-        Norm = (MapNorm)call.In.Integer("r"),
+        Statistic = call.In.Choice<TestStatistic>("statistic"),
+        Resampling = call.In.Choice<Resampling>("type"),
+        Norm = call.In.Choice<MapNorm>("r"),
         Align = call.In.Flag("align"),
         BarycenterIterations = call.In.Integer("iter.bary"),
         AutomaticLambda = !call.In.Has("lambda"),

@@ -1,0 +1,25 @@
+namespace FdW.RBridge.Exports;
+
+/// <summary>What R calls the engine's arguments and choices, wherever the two differ.</summary>
+internal static class RNames
+{
+    public static readonly Dictionary<string, string> Arguments = new()
+    {
+        [nameof(ClusterOptions.MinClusters)] = "kmin",
+        [nameof(ClusterOptions.MaxClusters)] = "kmax",
+        [nameof(ClusterOptions.Entropy)] = "E",
+        [nameof(BarycenterOptions.Weights)] = "w",
+        [nameof(TestOptions.Strata)] = "strata",
+        [nameof(RegressionOptions.Bandwidth)] = "bandwidth",
+        ["covariances"] = "sigma",
+        ["covariates"] = "x",
+        ["grid"] = "argvals",
+        ["times"] = "t",
+        ["memberships"] = "w",
+        ["squaredDistances"] = "d",
+        ["samples"] = "data",
+    };
+
+    public static string Of<T>(T choice) where T : struct, Enum =>
+        choice is MapNorm.HilbertSchmidt ? "HS" : choice.ToString();
+}
