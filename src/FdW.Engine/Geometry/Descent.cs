@@ -1,6 +1,6 @@
 namespace FdW;
 
-/// <summary>Minimises a function of a factor by accelerated descent steps, falling back on shorter plain ones.</summary>
+/// <summary>Minimises a function of a factor by accelerated steps, falling back on shorter plain ones.</summary>
 internal static class Descent
 {
     const int Depth = 6;
@@ -12,11 +12,13 @@ internal static class Descent
     /// Moves <paramref name="g"/> until a full step is under <paramref name="tolerance"/> times its norm.
     /// A rise of the objective by less than <paramref name="slack"/> is taken for rounding.
     /// </summary>
-    public static (int Steps, bool Converged, double Objective) Minimise(Mat g, Evaluate evaluate, double tolerance, double slack, int maxSteps)
+    public static (int Steps, bool Converged, double Objective) Minimise(
+        Mat g, Evaluate evaluate, double tolerance, double slack, int maxSteps)
     {
         using var scratch = Scratch.Open();
         var anderson = new Anderson<double>(scratch, g.Span.Length, Depth);
-        Mat trial = scratch.Copy(g), target = scratch.Matrix(g.Rows, g.Columns), step = scratch.Zeros(g.Rows, g.Columns);
+        Mat trial = scratch.Copy(g), target = scratch.Matrix(g.Rows, g.Columns);
+        var step = scratch.Zeros(g.Rows, g.Columns);
         double best = double.PositiveInfinity, length = 1;
         var steps = 0;
         for (; steps < maxSteps && length > 1e-9; steps++)

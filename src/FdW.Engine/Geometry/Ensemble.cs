@@ -24,7 +24,9 @@ internal class Ensemble(Team team, Mat[] factors, CutoffRule cutoff)
     /// <paramref name="contractingSteps"/>, the caller promises fixed-point steps and wants only the last of them.
     /// </summary>
     public static Ensemble Following(Team team, Scratch scratch, Mat[] factors, CutoffRule cutoff, int contractingSteps = 0) =>
-        Of(team, factors, cutoff);
+        BatchedEnsemble.Suits(factors, cutoff)
+            ? new BatchedEnsemble(team, scratch, factors, cutoff)
+            : Of(team, factors, cutoff);
 
     /// <summary>Writes Σ w_k Σ_k^½.</summary>
     public virtual void MeanRoot(double[] weights, Mat target) =>
