@@ -10,7 +10,7 @@ public sealed partial class Covariance
 {
     internal const double SilentNegative = 1e-6, LargestNegative = 0.1;
 
-    /// <summary>Beyond this, and below its inverse, the squares of a curve's values leave the range of a double.</summary>
+    /// <summary>Beyond this, and below its inverse, the squares of values leave the range of a double.</summary>
     internal const double CurveLimit = 1e140;
 
     // The covariance is lowRank lowRankᵀ + ridge I.
@@ -25,6 +25,8 @@ public sealed partial class Covariance
         Trace = lowRank.SquaredNorm() + ridge * Dimension;
         if (ridge > 0) withRidge = new Lazy<Mat>(FoldRidge, LazyThreadSafetyMode.PublicationOnly);
     }
+
+    Covariance(Mat factor) => (lowRank, Trace) = (factor, factor.SquaredNorm());
 
     /// <summary>M, the number of grid points.</summary>
     public int Dimension => lowRank.Rows;
@@ -41,8 +43,8 @@ public sealed partial class Covariance
     /// <summary>The grid, <see cref="Grid.None"/>, or null if nothing is known.</summary>
     internal Grid? Mark { get; }
 
-    /// <summary>How far the rounding of a matrix's entries may have moved an eigenvalue, over the mean variance.</summary>
-    double RoundingLevel { get; init; }
+    /// <summary>The diagonal and the middle row of the matrix that was read, if its rounding may matter.</summary>
+    double[]? RecordedEntries { get; init; }
 
     internal Mat L => withRidge?.Value ?? lowRank;
 
@@ -50,7 +52,9 @@ public sealed partial class Covariance
     /// Reads a symmetric M × M matrix. Negative eigenvalues become 0: silently down to −1e-6 of the largest, and with
     /// a warning down to −0.1 of it.
     /// </summary>
-    /// <exception cref="ArgumentException">It is not square, finite or symmetric, or has a lower eigenvalue still.</exception>
+    /// <exception cref="ArgumentException">
+    /// It is not square, finite or symmetric, or has a lower eigenvalue still.
+    /// </exception>
     public static Covariance FromMatrix(Matrix<double> matrix, Execution? execution = null)
     {
         using var team = new Team(execution);
@@ -58,12 +62,13 @@ public sealed partial class Covariance
     }
 
     /// <summary>The covariance L Lᵀ, for any M × r matrix L.</summary>
-    public static Covariance FromFactor(Matrix<double> factor) => FromFactor(Require.Dense(factor, nameof(factor)), nameof(factor));
+    public static Covariance FromFactor(Matrix<double> factor) =>
+        FromFactor(Require.Dense(factor, nameof(factor)), nameof(factor));
 
     /// <summary>The M × M matrix.</summary>
     public Matrix<double> ToMatrix() => Export.Matrix(Dimension, Dimension, WriteTo);
 
-    /// <summary>The covariances between the grid points in the units of the data, without the grid's weights.</summary>
+    /// <summary>The covariances between the grid points in the data's units, without the grid's weights.</summary>
     public Matrix<double> ToUnweightedMatrix()
     {
         using var scratch = Scratch.Open();
@@ -103,19 +108,32 @@ public sealed partial class Covariance
             : throw new NumericalFailureException("The result is too large for double precision. Change the units.");
     }
 
-    internal static Covariance[] FromMatrices(Team team, IReadOnlyList<Mat> matrices, Func<int, string> name)
+    /// <summary>Keeps a factor with independent columns, which nothing else may change or free.</summary>
+    internal static Covariance Holding(Mat factor) => new(factor);
+
+    internal static Covariance[] FromMatrices(Team team, IReadOnlyList<Mat> matrices, Func<int, string> name) =>
+        FromMatrices(team, matrices.Count, k => matrices[k], name);
+
+    internal static Covariance[] FromMatrices(Team team, int count, Func<int, Mat> matrix, Func<int, string> name)
     {
-        var flops = matrices.Count == 0 ? 0 : Math.Pow(matrices[0].Rows + 10, 3);
-        var read = team.Map(matrices.Count, flops, k => Read(matrices[k], name(k)));
+        var covariances = SmallMatrices.Read(team, count, matrix);
+        var left = new List<int>();
+        for (var k = 0; k < count; k++)
+            if (covariances[k] is null) left.Add(k);
+        var flops = count == 0 ? 0 : Math.Pow(matrix(0).Rows + 10, 3);
+        var read = team.Map(left.Count, flops, i => Read(matrix(left[i]), name(left[i])));
+        for (var i = 0; i < read.Length; i++) covariances[left[i]] = read[i].Covariance;
+
         if (Array.FindIndex(read, each => each.Negative > SilentNegative) is var first and >= 0)
         {
             var others = read.Count(each => each.Negative > SilentNegative) - 1;
-            team.Warn($"`{name(first)}` has negative eigenvalues, down to {-read[first].Negative:G3} times its largest" +
+            team.Warn(
+                $"`{name(left[first])}` has negative eigenvalues, down to {-read[first].Negative:G3} times its largest" +
                 (others > 0 ? $", as do {others} more of the matrices" : "") + ". They were set to 0.");
         }
         if (Array.FindIndex(read, each => each.Lost.Length > 0) is var losing and >= 0)
-            LostPoints.Warn(team, read[losing].Lost, $"`{name(losing)}`");
-        return [.. read.Select(each => each.Covariance)];
+            LostPoints.Warn(team, read[losing].Lost, $"`{name(left[losing])}`");
+        return covariances!;
     }
 
     static (Covariance Covariance, double Negative, int[] Lost) Read(Mat matrix, string name)
@@ -123,25 +141,34 @@ public sealed partial class Covariance
         using var scratch = Scratch.Open();
         var (factor, negative, isGraded) = Factor.OfSymmetric(scratch, Require.Symmetric(scratch, matrix, name));
         if (!(negative <= LargestNegative))
+        {
+            var cause = double.IsFinite(negative)
+                ? $"its least eigenvalue is {-negative:G3} times its largest"
+                : "it has no positive eigenvalue";
             throw new ArgumentException(
-                $"`{name}` is not positive semi-definite: " +
-                (double.IsFinite(negative) ? $"its least eigenvalue is {-negative:G3} times its largest. " : "it has no positive eigenvalue. ") +
+                $"`{name}` is not positive semi-definite: {cause}. " +
                 "Check that it is a covariance, or set its negative eigenvalues to 0.");
+        }
         var mayHaveLost = factor.Columns < factor.Rows && negative <= SilentNegative;
         var lost = mayHaveLost ? LostPoints.Between(matrix.Diagonal(), Factor.Variances(factor)) : [];
-        return (new Covariance(factor, null) { RoundingLevel = isGraded ? RoundingLevelOf(matrix) : 0 }, negative, lost);
+        return (new Covariance(factor, null) { RecordedEntries = isGraded ? EntriesOf(matrix) : null }, negative, lost);
     }
 
     /// <summary>Without the eigenvalues that a singular matrix gained when its entries were rounded.</summary>
     internal Covariance WithoutRounding()
     {
-        if (RoundingLevel == 0 || Rank < 2) return this;
+        var level = RecordedEntries is null || Rank < 2 ? 0 : RoundingLevel(new Mat(RecordedEntries, 2, Dimension));
+        if (level == 0) return this;
         using var scratch = Scratch.Open();
         var eigen = SymmetricEigen.Of(scratch, scratch.Inner(L));
         Mat factor = scratch.Multiply(L, eigen.Basis), axes = scratch.Copy(factor);
-        for (var c = 0; c < Rank; c++) axes.ColumnRange(c, 1).Scale(1 / Math.Sqrt(factor.ColumnRange(c, 1).SquaredNorm()));
-        var real = new RealVariance(eigen.Values.ToArray(), axes, [.. Factor.Variances(L).Select(variance => RoundingLevel * variance)]);
-        return real.ConstrainedRank(gap: 100, RealVariance.NegligibleInMatrix) is { } rank ? new Covariance(factor.ColumnRange(0, rank), Mark) : this;
+        for (var c = 0; c < Rank; c++)
+            axes.ColumnRange(c, 1).Scale(1 / Math.Sqrt(factor.ColumnRange(c, 1).SquaredNorm()));
+        double[] noise = [.. Factor.Variances(L).Select(variance => level * variance)];
+        var real = new RealVariance(eigen.Values.ToArray(), axes, noise);
+        return real.ConstrainedRank(gap: 100, RealVariance.NegligibleInMatrix) is { } rank
+            ? new Covariance(factor.ColumnRange(0, rank), Mark)
+            : this;
     }
 
     internal void WriteTo(Mat target)
@@ -150,13 +177,22 @@ public sealed partial class Covariance
         target.AddToDiagonal(ridge);
     }
 
-    // Errors of standard deviation σ in the entries move an eigenvalue by up to 2 σ √M (Wigner's semicircle).
-    // With significant digits the diagonal has the largest errors, but it may have too few distinct values to show them.
-    static double RoundingLevelOf(Mat matrix)
+    // With significant digits the diagonal has the largest errors, but may have too few distinct values to show them.
+    static double[] EntriesOf(Mat matrix)
     {
-        var diagonal = new Mat(matrix.Diagonal(), 1, matrix.Rows);
-        var error = Math.Max(Resolution.ErrorVariance(diagonal, 0), Resolution.ErrorVariance(matrix, matrix.Rows / 2));
-        return 2 * Math.Sqrt(matrix.Rows * error) / Math.Max(matrix.Trace() / matrix.Rows, 1e-300);
+        var entries = new double[2 * matrix.Rows];
+        for (var j = 0; j < matrix.Rows; j++)
+            (entries[2 * j], entries[2 * j + 1]) = (matrix[j, j], matrix[matrix.Rows / 2, j]);
+        return entries;
+    }
+
+    // How far rounding may have moved an eigenvalue, over the mean variance. Errors of standard deviation σ in the
+    // entries move it by up to 2 σ √M (Wigner's semicircle).
+    static double RoundingLevel(Mat entries)
+    {
+        var error = Math.Max(Resolution.ErrorVariance(entries, 0), Resolution.ErrorVariance(entries, 1));
+        var meanVariance = Enumerable.Range(0, entries.Columns).Average(j => entries[0, j]);
+        return 2 * Math.Sqrt(entries.Columns * error) / Math.Max(meanVariance, 1e-300);
     }
 
     // With FᵀF = V Λ Vᵀ, the square root is √ridge I + F V (√(Λ + ridge) + √ridge)⁻¹ Vᵀ Fᵀ, at a cost of M² × rank.
@@ -166,7 +202,10 @@ public sealed partial class Covariance
         var eigen = SymmetricEigen.Of(scratch, scratch.Inner(lowRank));
         var half = scratch.Multiply(lowRank, eigen.Basis);
         for (var j = 0; j < half.Columns; j++)
-            Vectors.Scale(half.Column(j), 1 / Math.Sqrt(Math.Sqrt(Math.Max(eigen.Values[j], 0) + ridge) + Math.Sqrt(ridge)));
+        {
+            var sumOfRoots = Math.Sqrt(Math.Max(eigen.Values[j], 0) + ridge) + Math.Sqrt(ridge);
+            Vectors.Scale(half.Column(j), 1 / Math.Sqrt(sumOfRoots));
+        }
         var root = Mat.Zeros(Dimension, Dimension);
         Product.Outer(half, root);
         root.AddToDiagonal(Math.Sqrt(ridge));

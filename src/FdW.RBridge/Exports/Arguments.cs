@@ -62,6 +62,7 @@ internal sealed unsafe class Arguments
         foreach (var (key, value) in all.Where(entry => entry.Name == name || entry.Name == factorName))
         {
             if (value.Kind != ValueKind.Double) throw Malformed(name);
+            slices.EnsureCapacity(slices.Count + value.Slices);
             for (var k = 0; k < value.Slices; k++)
                 slices.Add((new Mat((double*)value.Data + (long)k * value.Rows * value.Columns, value.Rows, value.Columns), key == factorName));
         }
