@@ -7,22 +7,25 @@ internal static class PrincipalAxes
 
     /// <summary>
     /// Writes the mean of the columns of <paramref name="data"/>, replaces the first columns with orthonormal
-    /// principal axes, and returns the scores. Axes of zero variance are tangent vectors at root², while there are any.
+    /// principal axes, and returns the scores. Axes of zero variance are tangent vectors at root², while any are left.
     /// </summary>
     public static Mat Replace(Team team, Mat data, Mat centre, int components, Mat root)
     {
         var count = data.Columns;
         var scores = Mat.Zeros(count, components);
         var unit = Math.Sqrt(root.SquaredNorm());
-        ForRows(team, data, 4, (first, rows) =>
-        {
-            var mean = centre.Span.Slice(first, rows.Rows);
-            for (var k = 0; k < count; k++) Vectors.AddScaled(mean, 1.0 / count, rows.Column(k));
-            for (var k = 0; k < count; k++) Vectors.AddScaled(rows.Column(k), -1, mean);
-        });
-        var rank = unit < 1e-150 ? 0 : FromGram(team, data, scores, unit) ?? FromSvd(data, scores, unit);
+        ForRows(team, data, 4, (first, rows) => Centre(rows, centre.Span.Slice(first, rows.Rows)));
+        var rank = unit < 1e-150 ? 0
+            : FromGram(team, data, scores, unit, TangentCount(root)) ?? FromSvd(data, scores, unit, TangentCount(root));
         Complete(team, data.ColumnRange(0, components), rank, root, unit);
         return scores;
+    }
+
+    static void Centre(Mat columns, Span<double> mean)
+    {
+        var count = columns.Columns;
+        for (var k = 0; k < count; k++) Vectors.AddScaled(mean, 1.0 / count, columns.Column(k));
+        for (var k = 0; k < count; k++) Vectors.AddScaled(columns.Column(k), -1, mean);
     }
 
     // The first of the largest scores decides, so that rounding cannot flip a component whose extremes tie.
@@ -35,10 +38,10 @@ internal static class PrincipalAxes
     }
 
     // Declines when squaring would cost the small components their digits. Centring always leaves one zero.
-    static int? FromGram(Team team, Mat data, Mat scores, double unit)
+    static int? FromGram(Team team, Mat data, Mat scores, double unit, int tangents)
     {
         var (count, rank) = (data.Columns, data.Columns - 1);
-        if (count > data.Rows) return null;
+        if (count > data.Rows || rank > tangents) return null;
         using var scratch = Scratch.Open();
         var parts = Math.Clamp(data.Rows / (4 * count), 1, MostPartialSums);
         var partial = scratch.Matrix(count * count, parts);
@@ -67,26 +70,39 @@ internal static class PrincipalAxes
         return rank;
     }
 
-    static int FromSvd(Mat data, Mat scores, double unit)
+    // Returns the number of axes that it wrote.
+    static int FromSvd(Mat data, Mat scores, double unit, int tangents)
     {
         using var scratch = Scratch.Open();
         data.Scale(1 / unit);
-        var svd = Svd.Of(scratch, data, 1e-13 * Math.Sqrt(data.Columns));
-        var rank = svd.Values.Length;
+        var (isWide, count) = (data.Rows < data.Columns, scores.Columns);
+        Mat u = isWide ? scores : scratch.Matrix(data.Rows, count), v = scratch.Matrix(count, count);
+        var values = scratch.Vector(count);
+        var rank = TallSvd.Decompose(data, 1e-13 * Math.Sqrt(data.Columns), u, values, v);
+        var (axes, mix) = isWide ? (v, u) : (u, v);
         for (var c = 0; c < rank; c++)
         {
-            var sign = LeadingSign(svd.V.ColumnRange(c, 1));
-            Vectors.Combine(sign, svd.U.Column(c), 0, svd.U.Column(c), data.Column(c));
-            Vectors.AddScaled(scores.Column(c), sign * unit * svd.Values[c], svd.V.Column(c));
+            var sign = LeadingSign(mix.ColumnRange(c, 1));
+            Vectors.Scale(axes.Column(c), sign);
+            Vectors.Combine(sign * unit * values[c], mix.Column(c), 0, mix.Column(c), scores.Column(c));
         }
-        return rank;
+        scores.ColumnRange(rank, count - rank).Clear();
+
+        // Once the tangent vectors are used up, any orthonormal columns will do for the rest.
+        var written = isWide && rank >= tangents ? count : rank;
+        axes.ColumnRange(0, written).CopyTo(data.ColumnRange(0, written));
+        return written;
     }
+
+    // The dimension of the tangent space at a covariance of full rank.
+    static int TangentCount(Mat root) => (int)((long)root.Rows * (root.Rows + 1) / 2);
 
     // Gram–Schmidt on root × (E_ij + E_ji), and then on unit vectors, of which enough must be independent.
     static void Complete(Team team, Mat axes, int rank, Mat root, double unit)
     {
         var p = root.Rows;
-        var symmetric = unit < 1e-150 ? 0 : (int)Math.Min((long)p * p, 2L * axes.Columns + 8);
+        var hasTangentsLeft = unit >= 1e-150 && rank < TangentCount(root);
+        var symmetric = !hasTangentsLeft ? 0 : (int)Math.Min((long)p * p, 2L * axes.Columns + 8);
         for (var candidate = 0; rank < axes.Columns; candidate++)
         {
             using var scratch = Scratch.Open();
@@ -99,14 +115,16 @@ internal static class PrincipalAxes
             }
             else axis.Span[candidate - symmetric] = 1;
 
-            Mat known = axes.ColumnRange(0, rank), column = axes.ColumnRange(rank, 1), overlap = scratch.Matrix(rank, 1);
+            Mat known = axes.ColumnRange(0, rank), column = axes.ColumnRange(rank, 1);
+            var overlap = scratch.Matrix(rank, 1);
             double before = axis.SquaredNorm(), after = before;
             for (var pass = 0; pass < 2 && (pass == 0 || after < before / 2); pass++)
             {
                 team.For(rank, 4.0 * column.Rows, c => overlap[c, 0] = known.ColumnRange(c, 1).Dot(column));
                 ForRows(team, known, 4, (first, rows) =>
                 {
-                    for (var c = 0; c < rows.Columns; c++) Vectors.AddScaled(column.Span.Slice(first, rows.Rows), -overlap[c, 0], rows.Column(c));
+                    for (var c = 0; c < rows.Columns; c++)
+                        Vectors.AddScaled(column.Span.Slice(first, rows.Rows), -overlap[c, 0], rows.Column(c));
                 });
                 after = axis.SquaredNorm();
             }
