@@ -1,3 +1,5 @@
+using Mat = FdW.Runtime.Block<double>;
+
 namespace FdW.Tests;
 
 public sealed class RegressionTests
@@ -104,6 +106,45 @@ public sealed class RegressionTests
         Near(local.RSquared, test.Statistic, 1e-7);
         Assert.Equal(0.1, test.PValue);
         Assert.True(FrechetRegression.Fit(wave, x).Test(49).PValue > 0.2);
+    }
+
+    [Theory, InlineData(RegressionMethod.Global, 1), InlineData(RegressionMethod.Global, 2)]
+    [InlineData(RegressionMethod.Local, 1)]
+    public void Fits_that_start_from_their_neighbours_equal_lone_fits(RegressionMethod method, int covariates)
+    {
+        var x = Noise(160, covariates, 1).MapIndexed((i, j, value) => j == 0 ? Math.Tanh(value) : i % 3);
+        Covariance[] sigma = [.. Wisharts(160, 3, 9).Select((s, i) => Of(s.ToMatrix() + Diagonal(1 + x[i, 0], 0, 0)))];
+        FrechetRegression Fit(int threads) => FrechetRegression.Fit(
+            sigma, x, new RegressionOptions { Method = method }, new Execution { Threads = threads });
+        var fit = Fit(1);
+        Assert.True(fit.Converged);
+        Assert.Equal(fit.Residuals, Fit(3).Residuals);
+        for (var i = 0; i < 160; i += 7)
+            Near(fit.Predict(Rows(x, [i]))[0].Covariance.ToMatrix(), fit.Fitted[i].Covariance, 1e-9);
+    }
+
+    [Fact]
+    public void Each_distinct_value_is_fitted_once_and_two_values_give_two_barycenters()
+    {
+        var sigma = Wisharts(40, 3, 9);
+        var fit = FrechetRegression.Fit(sigma, Column([.. Enumerable.Range(0, 40).Select(i => i % 2 * 1.0)]));
+        for (var i = 2; i < 40; i++) Assert.Same(fit.Fitted[i % 2], fit.Fitted[i]);
+        var odd = Barycenter.Compute([.. sigma.Where((_, i) => i % 2 == 1)], new() { Tolerance = 1e-12 });
+        Near(odd.Covariance.ToMatrix(), fit.Fitted[1].Covariance, 1e-9);
+        Near(fit.RSquared, fit.Test(3).Statistic, 1e-7);
+    }
+
+    [Fact]
+    public void A_trail_continues_a_cubic_and_declines_what_is_too_large()
+    {
+        static Mat Cubic(double t) => new([1 + t + t * t + t * t * t], 1, 1);
+        using var scratch = Scratch.Open();
+        var trail = new Trail(scratch, 1);
+        foreach (var t in new[] { 0, 0.01, 0.03, 0.04, 0.07, 0.08, 0.1, 0.11 }) trail.Add(t, Cubic(t));
+        var guess = scratch.Zeros(1, 1);
+        Assert.False(trail.TryAddPrediction(0.13, guess, 1));
+        Assert.True(trail.TryAddPrediction(0.13, guess, 2));
+        Near(Cubic(0.13)[0, 0], guess[0, 0], 1e-12);
     }
 
     [Fact]

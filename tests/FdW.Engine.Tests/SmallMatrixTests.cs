@@ -48,7 +48,7 @@ public sealed class SmallMatrixTests : IDisposable
         {
             var root = Transport.Root(scratch, g);
             Agree(size, g.Columns, tolerance, (ensemble, target) => ensemble.MeanAligned(weights, g, target));
-            Agree(size * size, factors.Length, 100 * tolerance, (ensemble, all) => ensemble.WriteTangents(g, root, all));
+            Agree(size * size, factors.Length, 100 * tolerance, (each, all) => each.WriteTangents(g, root, all));
             foreach (var (expected, actual) in general.SquaredDistances(g).Zip(batched.SquaredDistances(g)))
                 Near(expected, actual, 1e-9);
         }
@@ -99,7 +99,8 @@ public sealed class SmallMatrixTests : IDisposable
         var tall = Orthogonal(40, 1).SubMatrix(0, 40, 0, 12) * Diagonal(spectrum) * Orthogonal(12, 2);
         Mat u = Mat.Zeros(40, 12), v = Mat.Zeros(12, 12);
         var values = new double[12];
-        Assert.Equal(rank, TallSvd.Decompose(Require.Dense(isWide ? tall.Transpose() : tall, "a"), 1e-13, u, values, v));
+        var given = Require.Dense(isWide ? tall.Transpose() : tall, "a");
+        Assert.Equal(rank, TallSvd.Decompose(given, 1e-13, u, values, v));
         Near(Column(spectrum), Column(values), 1e-14);
         Near(tall, u.ToMatrix() * Diagonal(values) * v.ToMatrix().Transpose(), 1e-13);
         Near(Identity(12), v.ToMatrix().TransposeThisAndMultiply(v.ToMatrix()), 1e-13);

@@ -128,7 +128,8 @@ public sealed partial class Covariance
         {
             var others = read.Count(each => each.Negative > SilentNegative) - 1;
             team.Warn(
-                $"`{name(left[first])}` has negative eigenvalues, down to {-read[first].Negative:G3} times its largest" +
+                $"`{name(left[first])}` has negative eigenvalues, " +
+                $"down to {-read[first].Negative:G3} times its largest" +
                 (others > 0 ? $", as do {others} more of the matrices" : "") + ". They were set to 0.");
         }
         if (Array.FindIndex(read, each => each.Lost.Length > 0) is var losing and >= 0)

@@ -43,7 +43,7 @@ internal static unsafe class Batch
         return batch;
     }
 
-    /// <summary>c = a b in each lane. The form may transpose a or b, and a symmetric c gets only its lower part.</summary>
+    /// <summary>c = a b in each lane. The form may transpose a or b. A symmetric c needs only its lower part.</summary>
     public static void Multiply<TV>(int n, TV* a, TV* b, TV* c, Form form, bool lowerOnly = false)
         where TV : unmanaged, ILanes<TV, double>
     {

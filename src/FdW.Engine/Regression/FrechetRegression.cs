@@ -11,6 +11,9 @@ public sealed class FrechetRegression
     // For one evenly spread covariate, this is more than the whole range beyond either end.
     const double FarOutside = 3.000001;
 
+    // Enough to compare one R² with another.
+    const double TestTolerance = 1e-7;
+
     readonly Covariance[] covariances;
     readonly Mat x;
     readonly double[] weights;
@@ -19,7 +22,8 @@ public sealed class FrechetRegression
     readonly int maxIterations;
 
     /// <summary>Checks and keeps the input, and fits nothing.</summary>
-    internal FrechetRegression(IReadOnlyList<Covariance> covariances, Matrix<double> covariates, RegressionOptions options)
+    internal FrechetRegression(
+        IReadOnlyList<Covariance> covariances, Matrix<double> covariates, RegressionOptions options)
     {
         Require.SameSize(covariances, nameof(covariances));
         x = Require.Dense(covariates, nameof(covariates)).Clone();
@@ -63,32 +67,45 @@ public sealed class FrechetRegression
     /// <summary>1 − Σ w_i d²(Σ_i, fitted_i) / Σ w_i d²(Σ_i, barycenter); 0 if the covariances are all equal.</summary>
     public double RSquared { get; private set; }
 
-    /// <summary>Whether every fitted value converged, and so did the barycenter in R² and the bandwidth search.</summary>
+    /// <summary>
+    /// Whether every fitted value converged, and so did the barycenter in R² and the bandwidth search.
+    /// </summary>
     public bool Converged { get; private set; }
 
-    /// <summary>Fits N covariances against an N × p matrix of covariates. Estimates that do not converge log a warning.</summary>
+    /// <summary>
+    /// Fits N covariances against an N × p matrix of covariates. Estimates that do not converge log a warning.
+    /// </summary>
     public static FrechetRegression Fit(
-        IReadOnlyList<Covariance> covariances, Matrix<double> covariates, RegressionOptions? options = null, Execution? execution = null)
+        IReadOnlyList<Covariance> covariances, Matrix<double> covariates, RegressionOptions? options = null,
+        Execution? execution = null)
     {
         using var team = new Team(execution);
         var fit = new FrechetRegression(covariances, covariates, options ?? new RegressionOptions());
         var model = fit.Model(team);
-        if (fit.choosesBandwidth) fit.Bandwidth = Best(fit.CrossValidation = model.CrossValidate(fit.x));
+        if (fit.choosesBandwidth)
+        {
+            fit.CrossValidation = model.CrossValidate(fit.x);
+            fit.Bandwidth = Best(fit.CrossValidation);
+        }
         fit.Fitted = fit.Estimate(team, model, fit.x);
-        fit.Residuals = team.Map(covariances.Count, model.Solver.Flops / 10 / covariances.Count,
+        fit.Residuals = team.Map(covariances.Count, model.DistanceFlops,
             i => Math.Sqrt(Transport.SquaredDistance(covariances[i].L, fit.Fitted[i].Covariance.L)));
-        fit.RSquared = fit.Explained(fit.Residuals.Select((residual, i) => fit.weights[i] * residual * residual).Sum(), model.Variance());
+        var unexplained = fit.Residuals.Select((residual, i) => fit.weights[i] * residual * residual).Sum();
+        fit.RSquared = fit.Explained(unexplained, model.Variance());
         fit.Converged = model.Failures == 0 && fit.Fitted.All(estimate => estimate.Converged);
         WarnOfFailures(team, model, fit.choosesBandwidth ? "the bandwidth search and R-squared" : "R-squared");
         return fit;
     }
 
-    /// <summary>The estimate at each row of new covariates. Those far outside the data, or that do not converge, log a warning.</summary>
+    /// <summary>
+    /// The estimate at each row of new covariates. Those far outside the data, or that do not converge, log a warning.
+    /// </summary>
     public IReadOnlyList<Prediction> Predict(Matrix<double> covariates, Execution? execution = null)
     {
         var points = Require.Dense(covariates, nameof(covariates));
         Require.Finite(points, nameof(covariates));
-        Require.That(covariates.ColumnCount == x.Columns, $"The fit has {x.Columns} covariates, but the new values have {covariates.ColumnCount} columns.");
+        Require.That(covariates.ColumnCount == x.Columns,
+            $"The fit has {x.Columns} covariates, but the new values have {covariates.ColumnCount} columns.");
         using var team = new Team(execution);
         WarnOfExtrapolation(team, points);
         return Estimate(team, Model(team), points);
@@ -98,7 +115,8 @@ public sealed class FrechetRegression
     /// Tests for no effect, by refitting with the covariates shuffled; the statistic is R². A bandwidth that was
     /// cross-validated is chosen afresh each time, which keeps the test exact and makes it about ten times slower.
     /// </summary>
-    public MonteCarloResult Test(int permutations = 199, int seed = 0, ISampler? sampler = null, Execution? execution = null)
+    public MonteCarloResult Test(
+        int permutations = 199, int seed = 0, ISampler? sampler = null, Execution? execution = null)
     {
         Require.AtLeast(permutations, 1, nameof(permutations));
         MemoryBudget.RequireMatrix(permutations, 1);
@@ -106,8 +124,11 @@ public sealed class FrechetRegression
         using var team = new Team(execution);
         var model = Model(team);
         var variance = model.Variance();
-        double Statistic(Mat arranged) =>
-            Explained(model.Residual(arranged, choosesBandwidth ? Best(model.CrossValidate(arranged)) : Bandwidth, 1e-7), variance);
+        double Statistic(Mat arranged)
+        {
+            var bandwidth = choosesBandwidth ? Best(model.CrossValidate(arranged)) : Bandwidth;
+            return Explained(model.Residual(arranged, bandwidth, TestTolerance), variance);
+        }
 
         // A covariance of no weight is no observation, so it takes no part in the shuffle.
         var used = Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0).ToArray();
@@ -116,7 +137,8 @@ public sealed class FrechetRegression
         for (var b = 0; b < permutations; b++, team.Advance())
         {
             sampler.Sample(order.Length, order, replace: false);
-            for (var i = 0; i < used.Length; i++) x.Part(used[order[i]], 0, 1, x.Columns).CopyTo(shuffled.Part(used[i], 0, 1, x.Columns));
+            for (var i = 0; i < used.Length; i++)
+                x.Part(used[order[i]], 0, 1, x.Columns).CopyTo(shuffled.Part(used[i], 0, 1, x.Columns));
             replicates[b] = Statistic(shuffled);
         }
         var observed = Statistic(x);
@@ -127,39 +149,48 @@ public sealed class FrechetRegression
     static void WarnOfFailures(Team team, RegressionModel model, string result)
     {
         if (model.Failures == 0) return;
-        team.Warn($"The solver did not converge in {model.Failures} of the fits behind {result}, which may be inexact. " +
+        team.Warn(
+            $"The solver did not converge in {model.Failures} of the fits behind {result}, which may be inexact. " +
             "This is likelier with few, noisy or singular covariances.");
     }
 
     void WarnOfExtrapolation(Team team, Mat points)
     {
         var design = new LinearWeights(x, weights);
-        var reach = Enumerable.Range(0, x.Rows).Where(i => weights[i] > 0).Max(i => design.Distance(LinearWeights.Row(x, i)));
-        double[] ratios = [.. Enumerable.Range(0, points.Rows).Select(i => design.Distance(LinearWeights.Row(points, i)) / reach)];
+        double Distance(Mat rows, int i) => design.Distance(LinearWeights.Row(rows, i));
+        var reach = Enumerable.Range(0, x.Rows).Where(i => weights[i] > 0).Max(i => Distance(x, i));
+        double[] ratios = [.. Enumerable.Range(0, points.Rows).Select(i => Distance(points, i) / reach)];
         var first = Array.FindIndex(ratios, ratio => ratio > FarOutside);
         if (first < 0) return;
-        team.Warn($"The covariates lie far outside the data at {ratios.Count(ratio => ratio > FarOutside)} of {ratios.Length} points. " +
-            $"Point {first + 1} is {ratios[first]:G3} times as far from their mean as any observation. Check its values and units.");
+        team.Warn(
+            $"The covariates lie far outside the data at {ratios.Count(ratio => ratio > FarOutside)} of " +
+            $"{ratios.Length} points. Point {first + 1} is {ratios[first]:G3} times as far from their mean as any " +
+            "observation. Check its values and units.");
     }
 
     static double Best(IReadOnlyList<BandwidthScore> scores) => scores.MinBy(score => score.Error)!.Bandwidth;
 
-    double Explained(double residual, double variance) => variance > 1e-18 * covariances.Max(covariance => covariance.Trace) ? 1 - residual / variance : 0;
+    double Explained(double residual, double variance) =>
+        variance > 1e-18 * covariances.Max(covariance => covariance.Trace) ? 1 - residual / variance : 0;
 
     RegressionModel Model(Team team) => new(team, space.Factors(team, covariances), weights, maxIterations);
 
     Prediction[] Estimate(Team team, RegressionModel model, Mat points)
     {
-        var weightsAt = model.WeightsAt(x, Bandwidth);
-        var estimates = team.MapWithProgress(points.Rows, model.Solver.Flops, i =>
+        var distinct = new DistinctPoints(points, Enumerable.Range(0, points.Rows));
+        var estimates = new Prediction[points.Rows];
+        team.Expect(distinct.Count);
+        model.Estimate(x, Bandwidth, distinct, RegressionModel.Tolerance, (point, g, converged) =>
         {
-            using var scratch = Scratch.Open();
-            var (g, converged) = model.Solver.Solve(scratch, weightsAt(LinearWeights.Row(points, i)), RegressionModel.Tolerance);
-            return new Prediction(space.ToCovariance(g), converged);
+            var estimate = new Prediction(space.ToCovariance(g), converged);
+            foreach (var row in distinct.Rows[point]) estimates[row] = estimate;
+            team.Advance();
         });
         if (Array.FindIndex(estimates, estimate => !estimate.Converged) is var first and >= 0)
-            team.Warn($"The solver did not converge at {estimates.Count(estimate => !estimate.Converged)} of {estimates.Length} points, the first being " +
-                $"point {first + 1}. The result there is the best valid covariance found. Singular covariances and far extrapolation make this likelier.");
+            team.Warn(
+                $"The solver did not converge at {estimates.Count(estimate => !estimate.Converged)} of " +
+                $"{estimates.Length} points, the first being point {first + 1}. The result there is the best valid " +
+                "covariance found. Singular covariances and far extrapolation make this likelier.");
         return estimates;
     }
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace FdW;
 
 /// <summary>
@@ -6,6 +8,8 @@ namespace FdW;
 /// </summary>
 internal sealed class LinearWeights
 {
+    const double LargestExponent = 400;
+
     readonly double[] weights, origin, mean;
 
     // The centred covariates, with rows scaled by √w, are q r.
@@ -16,8 +20,9 @@ internal sealed class LinearWeights
     public LinearWeights(Mat x, double[] weights)
     {
         // Measured from the heaviest point, a mean keeps the digits that very light points add to it.
-        (this.weights, origin, mean) = (weights, Row(x, Array.IndexOf(weights, weights.Max())), new double[x.Columns]);
-        (q, r) = (x.Clone(), Mat.Zeros(x.Columns, x.Columns));
+        origin = Row(x, Array.IndexOf(weights, weights.Max()));
+        (this.weights, mean) = (weights, new double[x.Columns]);
+        (q, r) = (new Mat(x.Span.ToArray(), x.Rows, x.Columns), Mat.Zeros(x.Columns, x.Columns));
         for (var j = 0; j < x.Columns; j++)
         {
             var column = q.Column(j);
@@ -25,7 +30,9 @@ internal sealed class LinearWeights
             mean[j] = Vectors.Dot<double>(weights, column);
             for (var i = 0; i < column.Length; i++) column[i] = Math.Sqrt(weights[i]) * (column[i] - mean[j]);
             var length = Math.Sqrt(Vectors.Dot<double>(column, column));
-            if (!(length > 0)) throw new ArgumentException($"Covariate {j + 1} has one value only, among the covariances of positive weight. Drop it.");
+            if (!(length > 0))
+                throw new ArgumentException(
+                    $"Covariate {j + 1} has one value only, among the covariances of positive weight. Drop it.");
 
             // Gram–Schmidt, twice over for orthogonality.
             for (var pass = 0; pass < 2 * j; pass++)
@@ -35,7 +42,8 @@ internal sealed class LinearWeights
                 r[pass % j, j] += overlap;
             }
             r[j, j] = Math.Sqrt(Vectors.Dot<double>(column, column));
-            if (r[j, j] < 1e-9 * length) throw new ArgumentException($"Covariate {j + 1} is a linear function of those before it. Drop it.");
+            if (r[j, j] < 1e-9 * length)
+                throw new ArgumentException($"Covariate {j + 1} is a linear function of those before it. Drop it.");
             Vectors.Scale(column, 1 / r[j, j]);
         }
     }
@@ -46,10 +54,18 @@ internal sealed class LinearWeights
     public static double[] Local(Mat x, double[] weights, double bandwidth, double at)
     {
         // Relative to the nearest point, and bounded below, so that a narrow kernel never leaves a single point.
-        double[] gaps = [.. weights.Select((_, i) => Math.Abs(x[i, 0] - at))];
-        var nearest = gaps.Where((_, i) => weights[i] > 0).Min();
-        double Exponent(double gap) => gap <= nearest ? 0 : Math.Min(400, (gap - nearest) / bandwidth * ((gap + nearest) / bandwidth) / 2);
-        var kernel = Require.Weights([.. weights.Select((weight, i) => weight * Math.Exp(-Exponent(gaps[i])))], weights.Length, "Weights");
+        var kernel = new double[weights.Length];
+        var values = x.Column(0);
+        var nearest = double.PositiveInfinity;
+        for (var i = 0; i < kernel.Length; i++)
+            if (weights[i] > 0) nearest = Math.Min(nearest, Math.Abs(values[i] - at));
+        for (var i = 0; i < kernel.Length; i++)
+        {
+            var gap = Math.Abs(values[i] - at);
+            var exponent = gap <= nearest ? 0 : (gap - nearest) / bandwidth * ((gap + nearest) / bandwidth) / 2;
+            kernel[i] = weights[i] * Math.Exp(-Math.Min(LargestExponent, exponent));
+        }
+        TensorPrimitives.Divide(kernel, kernel.Sum(), kernel);
         return new LinearWeights(x, kernel).At([at]);
     }
 
@@ -57,7 +73,8 @@ internal sealed class LinearWeights
     {
         var (standardised, terms) = (Standardised(point), new double[weights.Length]);
         for (var j = 0; j < point.Length; j++) Vectors.AddScaled(terms, standardised[j], q.Column(j));
-        return [.. weights.Select((weight, i) => weight + Math.Sqrt(weight) * terms[i])];
+        for (var i = 0; i < terms.Length; i++) terms[i] = weights[i] + Math.Sqrt(weights[i]) * terms[i];
+        return terms;
     }
 
     /// <summary>The Mahalanobis distance of a point from the mean of the covariates.</summary>
@@ -67,7 +84,10 @@ internal sealed class LinearWeights
     {
         var solved = new double[point.Length];
         for (var j = 0; j < point.Length; j++)
-            solved[j] = (point[j] - origin[j] - mean[j] - Vectors.Dot<double>(solved.AsSpan(0, j), r.Column(j))) / r[j, j];
+        {
+            var explained = Vectors.Dot<double>(solved.AsSpan(0, j), r.Column(j));
+            solved[j] = (point[j] - origin[j] - mean[j] - explained) / r[j, j];
+        }
         return solved;
     }
 }

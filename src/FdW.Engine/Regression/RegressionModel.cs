@@ -9,30 +9,49 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     const double RoughTolerance = 1e-5;
     const int Bandwidths = 10, MostLeftOut = 100;
 
+    readonly SignedBarycenter solver = new(team, factors, maxIterations);
     int failures;
 
-    public SignedBarycenter Solver { get; } = new(team, factors, maxIterations);
-
-    /// <summary>How many of the minimisers behind <see cref="Variance"/>, the residuals and the scores were not confirmed.</summary>
+    /// <summary>How many fits behind the variance, the residuals and the scores were not confirmed as minima.</summary>
     public int Failures => failures;
 
-    /// <summary>The weights at any point: those of the local method if there is a bandwidth.</summary>
-    public Func<double[], double[]> WeightsAt(Mat x, double? bandwidth) =>
-        bandwidth is { } h ? point => LinearWeights.Local(x, weights, h, point[0]) : new LinearWeights(x, weights).At;
+    /// <summary>The rough cost of one distance.</summary>
+    public double DistanceFlops => solver.AlignmentFlops;
+
+    IEnumerable<int> Observed => Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0);
+
+    /// <summary>Finds the estimate at each point: that of the local method if there is a bandwidth.</summary>
+    public void Estimate(
+        Mat x, double? bandwidth, DistinctPoints points, double tolerance, SignedBarycenter.Receiver receive)
+    {
+        Func<double[], double[]> weightsAt = bandwidth is { } h
+            ? point => LinearWeights.Local(x, weights, h, point[0])
+            : new LinearWeights(x, weights).At;
+        solver.SolveEach(points.Count, points.Place, point => weightsAt(points[point]), tolerance, receive);
+    }
 
     /// <summary>The weighted mean squared distance to the barycenter.</summary>
     public double Variance()
     {
-        using var scratch = Scratch.Open();
-        var g = Solve(scratch, weights, Tolerance);
-        return Vectors.Dot<double>(weights, team.Map(factors.Length, Solver.Flops / 10 / factors.Length, k => Transport.SquaredDistance(factors[k], g)));
+        var errors = new double[weights.Length];
+        solver.SolveEach(1, _ => (0, true), _ => weights, Tolerance, (_, g, converged) =>
+        {
+            Record(converged);
+            team.For(errors.Length, DistanceFlops, i => errors[i] = Transport.SquaredDistance(factors[i], g));
+        });
+        return Vectors.Dot<double>(weights, errors);
     }
 
     /// <summary>The weighted mean squared distance to the fitted values.</summary>
     public double Residual(Mat x, double? bandwidth, double tolerance)
     {
-        var weightsAt = WeightsAt(x, bandwidth);
-        return Vectors.Dot<double>(weights, team.Map(factors.Length, Solver.Flops, i => weights[i] == 0 ? 0 : Error(i, weightsAt(LinearWeights.Row(x, i)), tolerance)));
+        var (points, errors) = (new DistinctPoints(x, Observed), new double[weights.Length]);
+        Estimate(x, bandwidth, points, tolerance, (point, g, converged) =>
+        {
+            Record(converged);
+            foreach (var i in points.Rows[point]) errors[i] = Transport.SquaredDistance(factors[i], g);
+        });
+        return Vectors.Dot<double>(weights, errors);
     }
 
     /// <summary>
@@ -41,34 +60,40 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     /// </summary>
     public BandwidthScore[] CrossValidate(Mat x)
     {
-        var ordered = Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0).OrderBy(i => x[i, 0]).ToArray();
-        var distinct = ordered.Select(i => x[i, 0]).Distinct().Count();
-        Require.That(distinct > 2, $"Cross-validation needs three distinct values of the covariate, but there are {distinct}. Give a bandwidth.");
-        var range = x[ordered[^1], 0] - x[ordered[0], 0];
-        double[] grid = [.. Enumerable.Range(0, Bandwidths).Select(b => range * Math.Pow(0.5 / (distinct - 1), 1 - b / (Bandwidths - 1.0)))];
+        int[] ordered = [.. Observed.OrderBy(i => x[i, 0])];
+        var grid = BandwidthsFor([.. ordered.Select(i => x[i, 0]).Distinct()]);
         var count = Math.Min(ordered.Length, MostLeftOut);
-        int[] leftOut = [.. Enumerable.Range(0, count).Select(i => ordered[(int)((2L * i + 1) * ordered.Length / (2 * count))])];
-        var errors = team.Map(Bandwidths * count, Solver.Flops, at =>
+        int LeftOut(int fit) => ordered[(int)((2L * (fit % count) + 1) * ordered.Length / (2 * count))];
+        (double, bool) Place(int fit) => (x[LeftOut(fit), 0], fit % count == 0);
+        double[] WeightsOfOthers(int fit)
         {
-            var i = leftOut[at % count];
             double[] others = [.. weights];
-            others[i] = 0;
-            return weights[i] * Error(i, LinearWeights.Local(x, others, grid[at / count], x[i, 0]), RoughTolerance);
+            others[LeftOut(fit)] = 0;
+            return LinearWeights.Local(x, others, grid[fit / count], x[LeftOut(fit), 0]);
+        }
+
+        var errors = new double[Bandwidths * count];
+        solver.SolveEach(errors.Length, Place, WeightsOfOthers, RoughTolerance, (fit, g, converged) =>
+        {
+            Record(converged);
+            errors[fit] = weights[LeftOut(fit)] * Transport.SquaredDistance(factors[LeftOut(fit)], g);
         });
-        var total = leftOut.Sum(i => weights[i]);
-        return [.. grid.Select((bandwidth, b) => new BandwidthScore(bandwidth, errors.Skip(b * count).Take(count).Sum() / total))];
+        var total = Enumerable.Range(0, count).Sum(fit => weights[LeftOut(fit)]);
+        return [.. grid.Zip(errors.Chunk(count), (bandwidth, own) => new BandwidthScore(bandwidth, own.Sum() / total))];
     }
 
-    double Error(int observation, double[] signed, double tolerance)
+    static double[] BandwidthsFor(double[] increasing)
     {
-        using var scratch = Scratch.Open();
-        return Transport.SquaredDistance(factors[observation], Solve(scratch, signed, tolerance));
+        Require.That(increasing.Length > 2,
+            $"Cross-validation needs three distinct values of the covariate, but there are {increasing.Length}. " +
+            "Give a bandwidth.");
+        double range = increasing[^1] - increasing[0], leastShare = 0.5 / (increasing.Length - 1);
+        double Bandwidth(int b) => range * Math.Pow(leastShare, 1 - b / (Bandwidths - 1.0));
+        return [.. Enumerable.Range(0, Bandwidths).Select(Bandwidth)];
     }
 
-    Mat Solve(Scratch scratch, double[] signed, double tolerance)
+    void Record(bool converged)
     {
-        var (factor, converged) = Solver.Solve(scratch, signed, tolerance);
         if (!converged) Interlocked.Increment(ref failures);
-        return factor;
     }
 }

@@ -28,7 +28,9 @@ public sealed record RegressionOptions
 
 /// <summary>The estimate at one value of the covariates.</summary>
 /// <param name="Covariance">Always a valid covariance: the best that the solver found.</param>
-/// <param name="Converged">Whether it meets the first-order conditions for a minimum. With negative weights, other local minima may exist.</param>
+/// <param name="Converged">
+/// Whether it meets the first-order conditions for a minimum. With negative weights, other local minima may exist.
+/// </param>
 public sealed record Prediction(Covariance Covariance, bool Converged);
 
 /// <summary>The leave-one-out mean squared distance at one bandwidth.</summary>

@@ -10,7 +10,7 @@ internal sealed class SaddleIteration
 {
     const int Depth = 6, SweepsPerCheck = 40;
 
-    /// <summary>The optimality gap, as a share of the squared scale, at which slow progress is not worth continuing.</summary>
+    /// <summary>The optimality gap, as a share of the squared scale, at which slow progress may stop.</summary>
     public const double AcceptedGap = 1e-6;
 
     // Each term with its rows of the stacked Z, and the gain 1 / (|s| ‖L‖₂²) of a step that cannot overshoot.
@@ -19,7 +19,8 @@ internal sealed class SaddleIteration
 
     public SaddleIteration(Mat[] factors, double[] weights)
     {
-        foreach (var k in Enumerable.Range(0, factors.Length).Where(k => weights[k] != 0 && !factors[k].IsEmpty).OrderByDescending(k => weights[k]))
+        var used = Enumerable.Range(0, factors.Length).Where(k => weights[k] != 0 && !factors[k].IsEmpty);
+        foreach (var k in used.OrderByDescending(k => weights[k]))
         {
             using var scratch = Scratch.Open();
             var largest = SymmetricEigen.Of(scratch, scratch.Inner(factors[k]), withVectors: false).Values[0];
@@ -33,7 +34,8 @@ internal sealed class SaddleIteration
     {
         using var scratch = Scratch.Open();
         Mat z = scratch.Matrix(rows, g.Columns), next = scratch.Matrix(rows, g.Columns);
-        foreach (var (l, _, row, _) in terms) Transport.Rotation(scratch, l, g).CopyTo(z.Part(row, 0, l.Columns, g.Columns));
+        foreach (var (l, _, row, _) in terms)
+            Transport.Rotation(scratch, l, g).CopyTo(z.Part(row, 0, l.Columns, g.Columns));
         var anderson = new Anderson<double>(scratch, z.Span.Length, Depth);
         double least = double.PositiveInfinity, lastGap = double.PositiveInfinity;
         for (var sweep = 0; sweep < maxSweeps; sweep++)
@@ -48,7 +50,8 @@ internal sealed class SaddleIteration
             if (moved <= tolerance || sweep % SweepsPerCheck == 5)
             {
                 var gap = Gap(next, g) / (scale * scale);
-                if (moved <= tolerance || (gap <= AcceptedGap && (tolerance >= AcceptedGap / 10 || gap > lastGap / 4))) return gap <= AcceptedGap;
+                var mayStop = tolerance >= AcceptedGap / 10 || gap > lastGap / 4;
+                if (moved <= tolerance || (gap <= AcceptedGap && mayStop)) return gap <= AcceptedGap;
                 lastGap = gap;
             }
             if (moved > 2 * least)
@@ -77,7 +80,8 @@ internal sealed class SaddleIteration
     void Sweep(Mat stacked, Mat g)
     {
         g.Clear();
-        foreach (var (l, weight, row, _) in terms) Product.Multiply(l, stacked.Part(row, 0, l.Columns, g.Columns), g, alpha: weight, beta: 1);
+        foreach (var (l, weight, row, _) in terms)
+            Product.Multiply(l, stacked.Part(row, 0, l.Columns, g.Columns), g, alpha: weight, beta: 1);
         foreach (var (l, weight, row, gain) in terms)
         {
             Checkpoint.Pass();
@@ -86,7 +90,10 @@ internal sealed class SaddleIteration
             var moved = scratch.Copy(z);
             Product.Multiply(l, g, moved, Form.TransposeLeft, gain, 1);
             Product.Multiply(l, z, g, alpha: -weight, beta: 1);
-            (weight > 0 ? Transport.Rotation(scratch, scratch.Identity(l.Columns), moved) : Contraction(scratch, moved)).CopyTo(z);
+            var projected = weight > 0
+                ? Transport.Rotation(scratch, scratch.Identity(l.Columns), moved)
+                : Contraction(scratch, moved);
+            projected.CopyTo(z);
             Product.Multiply(l, z, g, alpha: weight, beta: 1);
         }
     }

@@ -6,37 +6,116 @@ namespace FdW;
 /// </summary>
 internal sealed class SignedBarycenter
 {
-    const int DescentSteps = 80, SaddleAttempts = 2;
+    const int DescentSteps = 80, SaddleAttempts = 2, MostRootEntries = 1 << 25;
 
-    readonly Ensemble ensemble;
-    readonly Mat[] roots;
-    readonly int maxIterations;
+    // A chain of fits runs on one thread. Many short ones would lose their warm starts, and few would idle threads.
+    const int LeastChains = 16, LongestChain = 64;
+
+    // A neighbour may move the start by this share of its norm, which is too little to lead to another minimum.
+    const double LargestCorrection = 0.1;
+
+    readonly Team team;
+    readonly Mat[] factors;
+    readonly double[] norms;
+    readonly int size, maxIterations;
+
+    // Every solve starts from a mean of the same square roots, which are kept unless they would take too much room.
+    readonly Mat roots;
 
     public SignedBarycenter(Team team, Mat[] factors, int maxIterations)
     {
-        (ensemble, Factors, this.maxIterations) = (Ensemble.Of(team, factors, CutoffRule.Relative), factors, maxIterations);
-        var p = factors[0].Rows;
+        (this.team, this.factors, this.maxIterations, size) = (team, factors, maxIterations, factors[0].Rows);
+        norms = Array.ConvertAll(factors, factor => Math.Sqrt(factor.SquaredNorm()));
+        if ((double)size * size * factors.Length > MostRootEntries) return;
+        roots = Mat.Zeros(size * size, factors.Length);
+        team.For(factors.Length, AlignmentFlops, k => Transport.AddRoot(roots.Slice(k, size, size), 1, factors[k]));
+    }
 
-        // Every solve starts from a mean of the same square roots, which are kept unless they would take too much room.
-        roots = (double)p * p * factors.Length > 1 << 25 ? [] : team.Map(factors.Length, Transport.Flops(p, factors[0].Columns, p), k =>
+    /// <summary>Receives the factor of one minimiser, in scratch space.</summary>
+    public delegate void Receiver(int index, Mat factor, bool converged);
+
+    public double AlignmentFlops => Transport.Flops(size, factors[0].Columns, size);
+
+    /// <summary>
+    /// Solves a series of problems, of which those that follow each other on a line are alike. Each starts from those
+    /// before it in its chain. The chains depend on the counts alone, so threads never change a result.
+    /// </summary>
+    public void SolveEach(
+        int count, Func<int, (double Position, bool StartsLine)> place, Func<int, double[]> weights, double tolerance,
+        Receiver receive)
+    {
+        var length = Math.Clamp(Math.Min(count, factors.Length) / LeastChains, 1, LongestChain);
+        team.For((count + length - 1) / length, 10.0 * length * factors.Length * AlignmentFlops, chain =>
         {
             using var scratch = Scratch.Open();
-            return Transport.Root(scratch, factors[k]).Clone();
+            var ensemble = Ensemble.Following(team, scratch, factors, CutoffRule.Relative);
+            var trail = length > 1 ? new Trail(scratch, size) : null;
+            for (var i = chain * length; i < Math.Min(count, (chain + 1) * length); i++)
+            {
+                using var inner = Scratch.Open();
+                var (position, startsLine) = place(i);
+                if (startsLine) trail?.Clear();
+                var problem = new Problem(this, ensemble, weights(i), tolerance);
+                var (g, converged) = problem.Solve(inner, trail, position);
+                receive(i, g, converged);
+            }
         });
     }
 
-    public Mat[] Factors { get; }
-
-    public double Flops => 10 * Factors.Length * Transport.Flops(Factors[0].Rows, Factors[0].Columns, Factors[0].Rows);
-
-    /// <summary>The factor of the minimiser, in scratch space.</summary>
-    public (Mat Factor, bool Converged) Solve(Scratch scratch, double[] signed, double tolerance)
+    sealed class Problem
     {
-        double[] sizes = [.. signed.Select((weight, k) => Math.Abs(weight) * Math.Sqrt(Factors[k].SquaredNorm()))];
-        var scale = sizes.Sum();
-        if (!(scale < Covariance.CurveLimit * 1e10)) throw new NumericalFailureException("The covariates lie too far from the data to give a finite estimate.");
-        double[] weights = [.. signed.Select((weight, k) => sizes[k] > 1e-3 * tolerance * scale / sizes.Length ? weight : 0)];
-        var slack = 1e-12 * scale * scale;
+        readonly SignedBarycenter owner;
+        readonly Ensemble ensemble;
+        readonly double[] weights;
+        readonly double tolerance, scale;
+        readonly Mat heaviest;
+
+        public Problem(SignedBarycenter owner, Ensemble ensemble, double[] signed, double tolerance)
+        {
+            (this.owner, this.ensemble, this.tolerance) = (owner, ensemble, tolerance);
+            for (var k = 0; k < signed.Length; k++) scale += Math.Abs(signed[k]) * owner.norms[k];
+            if (!(scale < Covariance.CurveLimit * 1e10))
+                throw new NumericalFailureException(
+                    "The covariates lie too far from the data to give a finite estimate.");
+            heaviest = owner.factors[Array.IndexOf(signed, signed.Max())];
+
+            // Terms this small cannot reach the tolerance even together.
+            var negligible = 1e-3 * tolerance * scale / signed.Length;
+            weights = new double[signed.Length];
+            for (var k = 0; k < signed.Length; k++)
+                if (Math.Abs(signed[k]) * owner.norms[k] > negligible) weights[k] = signed[k];
+        }
+
+        double Slack => 1e-12 * scale * scale;
+
+        /// <summary>The trail holds how far the roots of earlier minimisers lay from their mean roots.</summary>
+        public (Mat Factor, bool Converged) Solve(Scratch scratch, Trail? trail, double position)
+        {
+            Mat start = MeanRoot(scratch), g = scratch.Copy(start), next = scratch.Matrix(g.Rows, g.Columns);
+            var limit = LargestCorrection * Math.Sqrt(start.SquaredNorm());
+            var isWarm = trail is not null && trail.TryAddPrediction(position, g, limit);
+            var (converged, objective) = Descend(g, next);
+            if (isWarm && !converged)
+            {
+                start.CopyTo(g);
+                (converged, objective) = Descend(g, next);
+            }
+
+            if (!converged) trail?.Clear();
+            else if (trail is not null)
+            {
+                // The step beyond the last is free, and nearer still to the minimum.
+                var correction = Transport.Root(scratch, next);
+                correction.AddScaled(-1, start);
+                trail.Add(position, correction);
+            }
+            if (OfLowRank(scratch, objective) is { } low) return (low, true);
+            return converged ? (g, true) : InCorner(scratch, g, objective);
+        }
+
+        Mat MeanRoot(Scratch scratch) => owner.roots.IsEmpty
+            ? FixedPoint.Start(scratch, ensemble, weights)
+            : scratch.Multiply(owner.roots, new Mat(weights, weights.Length, 1)).Slice(0, owner.size, owner.size);
 
         // Up to a constant, the objective is ‖G‖² − 2 Σ s_k tr S_k.
         double Evaluate(Mat g, Mat target)
@@ -45,30 +124,45 @@ internal sealed class SignedBarycenter
             return g.SquaredNorm() - 2 * g.Dot(target);
         }
 
-        var g = roots.Length == 0 ? FixedPoint.Start(scratch, ensemble, weights) : scratch.Zeros(roots[0].Rows, roots[0].Rows);
-        for (var k = 0; k < roots.Length; k++) g.AddScaled(weights[k], roots[k]);
-        var (_, converged, objective) = Descent.Minimise(g, Evaluate, tolerance, slack, Math.Min(DescentSteps, maxIterations));
+        (bool Converged, double Objective) Descend(Mat g, Mat lastTarget)
+        {
+            double EvaluateAndKeep(Mat trial, Mat target)
+            {
+                var value = Evaluate(trial, target);
+                target.CopyTo(lastTarget);
+                return value;
+            }
+            var steps = Math.Min(DescentSteps, owner.maxIterations);
+            var (_, converged, objective) = Descent.Minimise(g, EvaluateAndKeep, tolerance, Slack, steps);
+            return (converged, objective);
+        }
 
         // Singular covariances in one flat, as on a geodesic, have a minimiser of their own rank. Descent from full
         // rank only creeps towards it, while one step from any of them lands on it.
-        var heaviest = Factors[Array.IndexOf(signed, signed.Max())];
-        if (heaviest.Columns < heaviest.Rows)
+        Mat? OfLowRank(Scratch scratch, double objective)
         {
+            if (heaviest.Columns >= heaviest.Rows) return null;
             var low = scratch.Matrix(heaviest.Rows, heaviest.Columns);
             Evaluate(heaviest, low);
-            if (Descent.Minimise(low, Evaluate, tolerance, slack, 1) is (_, true, var flat) && flat <= objective + slack) return (low, true);
+            var (_, converged, reached) = Descent.Minimise(low, Evaluate, tolerance, Slack, 1);
+            return converged && reached <= objective + Slack ? low : null;
         }
 
-        for (var attempt = 0; attempt < SaddleAttempts && !converged; attempt++)
+        (Mat Factor, bool Converged) InCorner(Scratch scratch, Mat g, double objective)
         {
-            var trial = scratch.Copy(g);
-            var isMinimum = new SaddleIteration(Factors, weights).Run(trial, tolerance, scale, maxIterations);
-            var reached = Evaluate(trial, scratch.Matrix(g.Rows, g.Columns));
-            if (reached < objective) (g, objective) = (trial, reached);
+            var saddle = new SaddleIteration(owner.factors, weights);
+            for (var attempt = 0; attempt < SaddleAttempts; attempt++)
+            {
+                var trial = scratch.Copy(g);
+                var isMinimum = saddle.Run(trial, tolerance, scale, owner.maxIterations);
+                var reached = Evaluate(trial, scratch.Matrix(g.Rows, g.Columns));
+                if (reached < objective) (g, objective) = (trial, reached);
 
-            // The point in hand is then at least as good as one that is known to be a minimum.
-            converged = isMinimum && reached <= objective + 2 * SaddleIteration.AcceptedGap * scale * scale;
+                // The point in hand is then at least as good as one that is known to be a minimum.
+                var allowance = 2 * SaddleIteration.AcceptedGap * scale * scale;
+                if (isMinimum && reached <= objective + allowance) return (g, true);
+            }
+            return (g, false);
         }
-        return (g, converged);
     }
 }
