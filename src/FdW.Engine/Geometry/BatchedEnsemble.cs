@@ -16,7 +16,11 @@ internal sealed class BatchedEnsemble : Ensemble
     // Squared distances, as shares of the two traces: under the first a difference of traces loses its digits, and
     // under the second the covariances may be equal, which the general path decides.
     const double Close = 1e-3, MaybeEqual = 1e-14;
-    const double NormLimit = 1e145, FlopsPerRun = 2e5;
+    const double NormLimit = 1e145;
+
+    // A run of batches shares one work space, and must be long enough to repay setting that up.
+    const double FlopsPerRun = 1e6;
+    const int LeastRun = 3;
 
     readonly int width = Batch.Width, batchesPerRun;
     readonly int[] members, others;
@@ -32,7 +36,7 @@ internal sealed class BatchedEnsemble : Ensemble
         members = [.. all.Where(IsMember)];
         others = members.Length == Count ? [] : [.. all.Where(k => !IsMember(k))];
         turned = scratch.Matrix(width * Dimension * Dimension, (members.Length + width - 1) / width);
-        batchesPerRun = (int)Math.Ceiling(FlopsPerRun / BatchFlops);
+        batchesPerRun = Math.Max(LeastRun, (int)(FlopsPerRun / BatchFlops));
         for (var at = 0; at < turned.Columns * width; at++)
         {
             var k = members[Math.Min(at, members.Length - 1)];

@@ -18,7 +18,8 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     /// <summary>The rough cost of one distance.</summary>
     public double DistanceFlops => solver.AlignmentFlops;
 
-    IEnumerable<int> Observed => Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0);
+    IEnumerable<int> All => Enumerable.Range(0, weights.Length);
+    IEnumerable<int> Observed => All.Where(i => weights[i] > 0);
 
     /// <summary>Finds the estimate at each point: that of the local method if there is a bandwidth.</summary>
     public void Estimate(
@@ -27,14 +28,14 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
         Func<double[], double[]> weightsAt = bandwidth is { } h
             ? point => LinearWeights.Local(x, weights, h, point[0])
             : new LinearWeights(x, weights).At;
-        solver.SolveEach(points.Count, points.Place, point => weightsAt(points[point]), tolerance, receive);
+        solver.SolveEach(new(points.Count, points.Place, i => weightsAt(points[i]), OrderOf(x)), tolerance, receive);
     }
 
     /// <summary>The weighted mean squared distance to the barycenter.</summary>
     public double Variance()
     {
         var errors = new double[weights.Length];
-        solver.SolveEach(1, _ => (0, true), _ => weights, Tolerance, (_, g, converged) =>
+        solver.SolveEach(new(1, _ => (0, true), _ => weights, [.. All]), Tolerance, (_, g, converged) =>
         {
             Record(converged);
             team.For(errors.Length, DistanceFlops, i => errors[i] = Transport.SquaredDistance(factors[i], g));
@@ -73,7 +74,7 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
         }
 
         var errors = new double[Bandwidths * count];
-        solver.SolveEach(errors.Length, Place, WeightsOfOthers, RoughTolerance, (fit, g, converged) =>
+        solver.SolveEach(new(errors.Length, Place, WeightsOfOthers, OrderOf(x)), RoughTolerance, (fit, g, converged) =>
         {
             Record(converged);
             errors[fit] = weights[LeftOut(fit)] * Transport.SquaredDistance(factors[LeftOut(fit)], g);
@@ -91,6 +92,8 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
         double Bandwidth(int b) => range * Math.Pow(leastShare, 1 - b / (Bandwidths - 1.0));
         return [.. Enumerable.Range(0, Bandwidths).Select(Bandwidth)];
     }
+
+    int[] OrderOf(Mat x) => [.. All.OrderBy(i => x[i, 0])];
 
     void Record(bool converged)
     {

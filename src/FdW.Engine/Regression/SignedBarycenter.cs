@@ -40,37 +40,45 @@ internal sealed class SignedBarycenter
     /// Solves a series of problems, of which those that follow each other on a line are alike. Each starts from those
     /// before it in its chain. The chains depend on the counts alone, so threads never change a result.
     /// </summary>
-    public void SolveEach(
-        int count, Func<int, (double Position, bool StartsLine)> place, Func<int, double[]> weights, double tolerance,
-        Receiver receive)
+    public void SolveEach(Series series, double tolerance, Receiver receive)
     {
+        var count = series.Count;
+        var ordered = Array.ConvertAll(series.Order, k => factors[k]);
         var length = Math.Clamp(Math.Min(count, factors.Length) / LeastChains, 1, LongestChain);
         team.For((count + length - 1) / length, 10.0 * length * factors.Length * AlignmentFlops, chain =>
         {
             using var scratch = Scratch.Open();
-            var ensemble = Ensemble.Following(team, scratch, factors, CutoffRule.Relative);
+            var ensemble = Ensemble.Following(team, scratch, ordered, CutoffRule.Relative);
             var trail = length > 1 ? new Trail(scratch, size) : null;
             for (var i = chain * length; i < Math.Min(count, (chain + 1) * length); i++)
             {
                 using var inner = Scratch.Open();
-                var (position, startsLine) = place(i);
+                var (position, startsLine) = series.Place(i);
                 if (startsLine) trail?.Clear();
-                var problem = new Problem(this, ensemble, weights(i), tolerance);
+                var problem = new Problem(this, ensemble, series.Order, series.Weights(i), tolerance);
                 var (g, converged) = problem.Solve(inner, trail, position);
                 receive(i, g, converged);
             }
         });
     }
 
+    /// <summary>Problems to be solved in turn.</summary>
+    /// <param name="Count">The number of problems.</param>
+    /// <param name="Place">Where each lies on its line.</param>
+    /// <param name="Weights">The signed weights of each.</param>
+    /// <param name="Order">An order of the covariances in which those of no weight lie together, to be skipped.</param>
+    public sealed record Series(
+        int Count, Func<int, (double Position, bool StartsLine)> Place, Func<int, double[]> Weights, int[] Order);
+
     sealed class Problem
     {
         readonly SignedBarycenter owner;
         readonly Ensemble ensemble;
-        readonly double[] weights;
+        readonly double[] weights, orderedWeights;
         readonly double tolerance, scale;
         readonly Mat heaviest;
 
-        public Problem(SignedBarycenter owner, Ensemble ensemble, double[] signed, double tolerance)
+        public Problem(SignedBarycenter owner, Ensemble ensemble, int[] order, double[] signed, double tolerance)
         {
             (this.owner, this.ensemble, this.tolerance) = (owner, ensemble, tolerance);
             for (var k = 0; k < signed.Length; k++) scale += Math.Abs(signed[k]) * owner.norms[k];
@@ -84,6 +92,7 @@ internal sealed class SignedBarycenter
             weights = new double[signed.Length];
             for (var k = 0; k < signed.Length; k++)
                 if (Math.Abs(signed[k]) * owner.norms[k] > negligible) weights[k] = signed[k];
+            orderedWeights = Array.ConvertAll(order, k => weights[k]);
         }
 
         double Slack => 1e-12 * scale * scale;
@@ -114,13 +123,13 @@ internal sealed class SignedBarycenter
         }
 
         Mat MeanRoot(Scratch scratch) => owner.roots.IsEmpty
-            ? FixedPoint.Start(scratch, ensemble, weights)
+            ? FixedPoint.Start(scratch, ensemble, orderedWeights)
             : scratch.Multiply(owner.roots, new Mat(weights, weights.Length, 1)).Slice(0, owner.size, owner.size);
 
         // Up to a constant, the objective is ‖G‖² − 2 Σ s_k tr S_k.
         double Evaluate(Mat g, Mat target)
         {
-            ensemble.MeanAligned(weights, g, target);
+            ensemble.MeanAligned(orderedWeights, g, target);
             return g.SquaredNorm() - 2 * g.Dot(target);
         }
 

@@ -55,6 +55,15 @@ internal sealed unsafe class Arguments
         return new Mat((double*)value.Data, value.Rows, value.Columns);
     }
 
+    /// <summary>If the name has one value and that holds matrices, their number and a view of each.</summary>
+    public (int Count, Func<int, Mat> Slice)? Stack(string name)
+    {
+        var named = Array.FindAll(all, entry => entry.Name == name || entry.Name == FactorName(name));
+        if (named is not [var (key, value)] || key != name) return null;
+        if (value.Kind != ValueKind.Double || value.Slices < 1) throw Malformed(name);
+        return (value.Slices, k => SliceOf(value, k));
+    }
+
     /// <summary>The slices of all values with this name, in order. Those named "name.factor" are factors.</summary>
     public List<(Mat Matrix, bool IsFactor)> Slices(string name)
     {
@@ -62,14 +71,15 @@ internal sealed unsafe class Arguments
         foreach (var (key, value) in all.Where(entry => entry.Name == name || entry.Name == factorName))
         {
             if (value.Kind != ValueKind.Double) throw Malformed(name);
-            slices.EnsureCapacity(slices.Count + value.Slices);
-            for (var k = 0; k < value.Slices; k++)
-                slices.Add((new Mat((double*)value.Data + (long)k * value.Rows * value.Columns, value.Rows, value.Columns), key == factorName));
+            for (var k = 0; k < value.Slices; k++) slices.Add((SliceOf(value, k), key == factorName));
         }
         return slices.Count > 0 ? slices : throw Malformed(name);
     }
 
     public static string FactorName(string name) => name + ".factor";
+
+    static Mat SliceOf(NativeValue value, int k) =>
+        new((double*)value.Data + (long)k * value.Rows * value.Columns, value.Rows, value.Columns);
 
     static ArgumentException Malformed(string name) => new($"`{name}` is missing, or has the wrong type or shape.");
 

@@ -38,6 +38,11 @@ internal sealed unsafe class Call
 
     public Covariance[] Covariances(string name)
     {
+        if (In.Stack(name) is var (count, slice))
+        {
+            using var team = new Team(Execution);
+            return FdW.Covariance.FromMatrices(team, count, slice, k => SliceName(name, k, count));
+        }
         var slices = In.Slices(name);
         return Read(slices, k => SliceName(name, k, slices.Count));
     }
@@ -93,8 +98,6 @@ internal sealed unsafe class Call
     Covariance[] Read(List<(Mat Matrix, bool IsFactor)> slices, Func<int, string> name)
     {
         using var team = new Team(Execution);
-        if (!slices.Exists(slice => slice.IsFactor))
-            return FdW.Covariance.FromMatrices(team, slices.Count, k => slices[k].Matrix, name);
         int[] dense = [.. Enumerable.Range(0, slices.Count).Where(k => !slices[k].IsFactor)];
         var factored = FdW.Covariance.FromMatrices(team, [.. dense.Select(k => slices[k].Matrix)], i => name(dense[i]));
         var first = slices[0];
