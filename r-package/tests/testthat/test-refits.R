@@ -20,3 +20,8 @@ test_that("a regression and its test show a fit that did not converge", {
   fit$all.converged <- test$converged <- NULL
   expect_identical(c(glance(fit)$converged, glance(test)$converged), c(TRUE, NA))
 })
+
+test_that("a fit in a corner gets past a wrong reflection", {
+  fit <- wassersteinRegression(example_covariances(rep(9, 6)), 1:6, "local")
+  expect_true(seeded(wassersteinRegressionTest(fit, 3))$converged)
+})

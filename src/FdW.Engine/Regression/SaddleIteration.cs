@@ -16,26 +16,32 @@ internal sealed class SaddleIteration
     // Each term with its rows of the stacked Z, and the gain 1 / (|s| ‖L‖₂²) of a step that cannot overshoot.
     readonly List<(Mat L, double Weight, int Row, double Gain)> terms = [];
     readonly int rows;
+    readonly Mat z;
 
-    public SaddleIteration(Mat[] factors, double[] weights)
+    /// <summary>Starts from the rotations that align the factors to g. It lives in scratch space.</summary>
+    public SaddleIteration(Scratch scratch, Mat[] factors, double[] weights, Mat g)
     {
         var used = Enumerable.Range(0, factors.Length).Where(k => weights[k] != 0 && !factors[k].IsEmpty);
         foreach (var k in used.OrderByDescending(k => weights[k]))
         {
-            using var scratch = Scratch.Open();
-            var largest = SymmetricEigen.Of(scratch, scratch.Inner(factors[k]), withVectors: false).Values[0];
+            using var inner = Scratch.Open();
+            var largest = SymmetricEigen.Of(inner, inner.Inner(factors[k]), withVectors: false).Values[0];
             terms.Add((factors[k], weights[k], rows, 1 / (Math.Abs(weights[k]) * largest)));
             rows += factors[k].Columns;
         }
+        z = scratch.Matrix(rows, g.Columns);
+        Align(g, weight => weight < 0);
     }
 
-    /// <summary>Moves <paramref name="g"/>, and says whether it became a minimum. The scale is Σ |s_k| ‖L_k‖.</summary>
+    /// <summary>
+    /// Moves <paramref name="g"/>, and says whether it became a minimum. The scale is Σ |s_k| ‖L_k‖. A further run
+    /// keeps the contractions. It finds the rotations afresh, as small steps cannot undo a wrong reflection.
+    /// </summary>
     public bool Run(Mat g, double tolerance, double scale, int maxSweeps)
     {
         using var scratch = Scratch.Open();
-        Mat z = scratch.Matrix(rows, g.Columns), next = scratch.Matrix(rows, g.Columns);
-        foreach (var (l, _, row, _) in terms)
-            Transport.Rotation(scratch, l, g).CopyTo(z.Part(row, 0, l.Columns, g.Columns));
+        var next = scratch.Matrix(rows, g.Columns);
+        Align(g, weight => weight > 0);
         var anderson = new Anderson<double>(scratch, z.Span.Length, Depth);
         double least = double.PositiveInfinity, lastGap = double.PositiveInfinity;
         for (var sweep = 0; sweep < maxSweeps; sweep++)
@@ -65,6 +71,15 @@ internal sealed class SaddleIteration
             anderson.Advance(z.Span);
         }
         return false;
+    }
+
+    void Align(Mat g, Func<double, bool> isChosen)
+    {
+        foreach (var (l, _, row, _) in terms.Where(term => isChosen(term.Weight)))
+        {
+            using var scratch = Scratch.Open();
+            Transport.Rotation(scratch, l, g).CopyTo(z.Part(row, 0, l.Columns, g.Columns));
+        }
     }
 
     // Σ |s_k| (tr S_k − ⟨Z_k, L_kᵀG⟩), which is zero exactly when every Z_k is an optimal alignment to G.

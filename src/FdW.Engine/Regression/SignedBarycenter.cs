@@ -6,7 +6,7 @@ namespace FdW;
 /// </summary>
 internal sealed class SignedBarycenter
 {
-    const int DescentSteps = 80, SaddleAttempts = 2, MostRootEntries = 1 << 25;
+    const int DescentSteps = 80, SaddleAttempts = 4, MostRootEntries = 1 << 25;
 
     // A chain of fits runs on one thread. Many short ones would lose their warm starts, and few would idle threads.
     const int LeastChains = 16, LongestChain = 64;
@@ -159,13 +159,14 @@ internal sealed class SignedBarycenter
 
         (Mat Factor, bool Converged) InCorner(Scratch scratch, Mat g, double objective)
         {
-            var saddle = new SaddleIteration(owner.factors, weights);
+            var saddle = new SaddleIteration(scratch, owner.factors, weights, g);
+            Mat trial = scratch.Copy(g), target = scratch.Matrix(g.Rows, g.Columns);
             for (var attempt = 0; attempt < SaddleAttempts; attempt++)
             {
-                var trial = scratch.Copy(g);
                 var isMinimum = saddle.Run(trial, tolerance, scale, owner.maxIterations);
-                var reached = Evaluate(trial, scratch.Matrix(g.Rows, g.Columns));
-                if (reached < objective) (g, objective) = (trial, reached);
+                var reached = Evaluate(trial, target);
+                if (!double.IsFinite(reached)) break;
+                if (reached < objective) (g, objective) = (scratch.Copy(trial), reached);
 
                 // The point in hand is then at least as good as one that is known to be a minimum.
                 var allowance = 2 * SaddleIteration.AcceptedGap * scale * scale;
