@@ -54,6 +54,20 @@ public sealed class SmallMatrixTests : IDisposable
         }
     }
 
+    [Theory, MemberData(nameof(Cases))]
+    public void Batches_keep_within_an_allowed_error(string kind, int size, int bits)
+    {
+        Simd.Limit = bits;
+        var factors = Sample(kind, size);
+        double[] weights = [.. factors.Select((_, k) => Math.Exp(-k))];
+        using var team = new Team(null);
+        using var scratch = Scratch.Open();
+        Dense Step(Ensemble each) => Export.Matrix(size, size, target => each.MeanAligned(weights, factors[0], target));
+        var rough = Step(new BatchedEnsemble(team, scratch, factors, CutoffRule.Relative) { AllowedError = 1e-8 });
+        var error = (rough - Step(new Ensemble(team, factors, CutoffRule.Relative))).FrobeniusNorm();
+        Assert.InRange(error / factors.Select((l, k) => weights[k] * Math.Sqrt(l.SquaredNorm())).Sum(), 0, 1e-8);
+    }
+
     [Fact]
     public void Batches_drop_what_an_absolute_cutoff_drops()
     {

@@ -130,6 +130,9 @@ internal sealed class BatchedEnsemble : Ensemble
     void SumAligned(double[] weights, Mat g, CutoffRule cutoff, Mat target, Action<int, Mat> addByGeneralPath)
     {
         var norm = Math.Sqrt(g.SquaredNorm());
+
+        // Half of the allowed error is shared out by weight, and half evenly, which spares the light batches.
+        var meanSize = AllowedError == 0 ? 0 : SizeOf(weights, members) / turned.Columns;
         OrderedSum.Of(Team, Runs, RunFlops, target, (run, sum) =>
         {
             using var scratch = Scratch.Open();
@@ -138,8 +141,10 @@ internal sealed class BatchedEnsemble : Ensemble
             for (var batch = run * batchesPerRun; batch < EndOf(run); batch++)
             {
                 var lanes = MembersOf(batch);
-                if (AreAllZero(weights, lanes)) continue;
-                alignment.Align(BatchAt(batch), LeastSingularValue);
+                var size = SizeOf(weights, lanes);
+                if (size == 0) continue;
+                var error = AllowedError == 0 ? 0 : AllowedError * (1 + meanSize / size) / 2;
+                alignment.Align(BatchAt(batch), LeastSingularValue, error);
                 Span<double> least = alignment.Least, scales = alignment.Scales;
                 scales.Clear();
                 for (var lane = 0; lane < lanes.Length; lane++)
@@ -189,11 +194,11 @@ internal sealed class BatchedEnsemble : Ensemble
     static bool Holds(double least, CutoffRule cutoff, double scale) =>
         least > LeastSingularValue && least > 2 * cutoff.Floor(scale);
 
-    static bool AreAllZero(double[] weights, ReadOnlySpan<int> chosen)
+    double SizeOf(double[] weights, ReadOnlySpan<int> chosen)
     {
-        foreach (var k in chosen)
-            if (weights[k] != 0) return false;
-        return true;
+        var size = 0.0;
+        foreach (var k in chosen) size += Math.Abs(weights[k]) * norms[k];
+        return size;
     }
 
     static bool IsWorkable(double norm) => norm > 1 / NormLimit && norm < NormLimit;

@@ -13,6 +13,9 @@ internal class Ensemble(Team team, Mat[] factors, CutoffRule cutoff)
     public int Count => Factors.Length;
     public int Dimension => Factors[0].Rows;
 
+    /// <summary>The error, as a share of Σ |w_k| ‖L_k‖, that a shortcut may leave in a mean. By default none.</summary>
+    public double AllowedError { get; set; }
+
     /// <summary>The rough cost of aligning one factor with a square centre.</summary>
     protected double Flops => Transport.Flops(Dimension, Factors[0].Columns, Dimension);
 

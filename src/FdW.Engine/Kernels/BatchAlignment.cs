@@ -10,8 +10,9 @@ namespace FdW.Kernels;
 /// </summary>
 internal readonly unsafe ref struct BatchAlignment
 {
-    // The error of Z is the square of the largest cosine between columns, so this leaves only rounding.
-    const double SquaredCosine = 1e-15;
+    // The relative error of Z is the square of the largest cosine between columns. The least leaves only rounding, and
+    // the largest still shows the singular values.
+    const double LeastError = 1e-15, LargestError = 1e-4;
 
     // Keeps the arithmetic finite in a lane that is singular, and whose result is not used.
     const double LeastSquare = 1e-100;
@@ -45,32 +46,33 @@ internal readonly unsafe ref struct BatchAlignment
     public Span<double> Scales => perLane.Column(2);
 
     /// <summary>Turns w, giving up on lanes with a singular value under the floor. The other calls follow it.</summary>
-    public void Align(Mat w, double floor) => Run(Stage.Align, w, default, floor);
+    public void Align(Mat w, double floor, double allowedError = 0) =>
+        Run(Stage.Align, w, default, floor, Math.Clamp(allowedError, LeastError, LargestError));
 
     /// <summary>Adds the scaled, aligned factors to a batch of sums.</summary>
-    public void AddAligned(Mat w, Mat sums) => Run(Stage.AddAligned, w, sums, 0);
+    public void AddAligned(Mat w, Mat sums) => Run(Stage.AddAligned, w, sums);
 
     /// <summary>Replaces each of <see cref="Scales"/> with ‖scale × aligned factor − G‖², and returns them.</summary>
     public Span<double> SquaredResiduals(Mat w)
     {
-        Run(Stage.Residuals, w, default, 0);
+        Run(Stage.Residuals, w, default);
         return Scales;
     }
 
     /// <summary>The batch of products of <paramref name="left"/> with each map.</summary>
     public Mat TimesMaps(Mat left, Mat w)
     {
-        Run(Stage.Maps, w, left, 0);
+        Run(Stage.Maps, w, left);
         return result;
     }
 
-    void Run(Stage stage, Mat w, Mat other, double floor)
+    void Run(Stage stage, Mat w, Mat other, double floor = 0, double error = 0)
     {
         fixed (double* factors = &w.Origin, operand = &other.Origin)
         {
             var kernel = new Kernel
             {
-                Stage = stage, N = n, Floor = floor, W = factors, Other = operand,
+                Stage = stage, N = n, Floor = floor, Error = error, W = factors, Other = operand,
                 G = Address(g), B = Address(b), Z = Address(z), Half = Address(half), Result = Address(result),
                 PerLane = Address(perLane), PerColumn = Address(perColumn),
             };
@@ -87,7 +89,7 @@ internal readonly unsafe ref struct BatchAlignment
     {
         public Stage Stage;
         public int N;
-        public double Floor;
+        public double Floor, Error;
         public double* W, Other, G, B, Z, Half, Result, PerLane, PerColumn;
 
         public readonly void Run<TV>() where TV : unmanaged, ILanes<TV, double>
@@ -137,7 +139,7 @@ internal readonly unsafe ref struct BatchAlignment
                     }
                 perLane[0] = least;
                 perLane[1] = sum;
-                var excess = worst - TV.All(SquaredCosine);
+                var excess = worst - TV.All(Error);
                 if (!TV.AnyGreater(TV.Min(excess, least - TV.All(Floor)), default)) return;
                 if (sweep == MostSweeps)
                 {
@@ -145,36 +147,49 @@ internal readonly unsafe ref struct BatchAlignment
                     perLane[0] = (least - TV.CopySign(least, excess)) * TV.All(0.5);
                     return;
                 }
-                Sweep(n, b, (TV*)W, (TV*)Half);
+                Sweep(n, b, (TV*)W, (TV*)Half, lengths);
             }
         }
 
         // Rotates each pair of columns once. The pairs of a round share no column, so their square roots overlap.
-        static void Sweep<TV>(int n, TV* b, TV* w, TV* angles) where TV : unmanaged, ILanes<TV, double>
+        // Leaving out the cosines halves the arithmetic (Gentleman, 1973). Each column is owed their product.
+        static void Sweep<TV>(int n, TV* b, TV* w, TV* shears, TV* owed) where TV : unmanaged, ILanes<TV, double>
         {
+            for (var j = 0; j < n; j++) owed[j] = TV.All(1);
             for (var sum = 1; sum < 2 * n - 2; sum++)
             {
                 var first = Math.Max(0, sum - n + 1);
-                for (int i = first, j = sum - i; i < j; i++, j--) FindAngle(n, b + i * n, b + j * n, angles + 2 * i);
+                for (int i = first, j = sum - i; i < j; i++, j--)
+                    FindShears(n, b + i * n, b + j * n, owed + i, owed + j, shears + 2 * i);
                 for (int i = first, j = sum - i; i < j; i++, j--)
                 {
-                    TV cosine = angles[2 * i], sine = angles[2 * i + 1], minusSine = default(TV) - sine;
+                    TV toFirst = shears[2 * i], toSecond = shears[2 * i + 1];
                     TV* p = b + i * n, q = b + j * n, r = w + i * n, s = w + j * n;
-                    for (var end = p + n; p < end; p++, q++, r++, s++)
+                    for (nint row = 0; row < n; row++)
                     {
-                        TV x = *p, y = *q, u = *r, v = *s;
-                        *p = TV.MulAdd(cosine, x, minusSine * y);
-                        *q = TV.MulAdd(cosine, y, sine * x);
-                        *r = TV.MulAdd(cosine, u, minusSine * v);
-                        *s = TV.MulAdd(cosine, v, sine * u);
+                        TV x = p[row], y = q[row], u = r[row], v = s[row];
+                        p[row] = TV.MulAdd(toFirst, y, x);
+                        q[row] = TV.MulAdd(toSecond, x, y);
+                        r[row] = TV.MulAdd(toFirst, v, u);
+                        s[row] = TV.MulAdd(toSecond, u, v);
                     }
+                }
+            }
+            for (var j = 0; j < n; j++)
+            {
+                var scale = owed[j];
+                for (var i = j * n; i < (j + 1) * n; i++)
+                {
+                    b[i] *= scale;
+                    w[i] *= scale;
                 }
             }
         }
 
-        // The cosine and sine of the least rotation that makes two columns orthogonal.
+        // The multiple of each column that the other gains, in the least rotation that makes the two orthogonal.
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static void FindAngle<TV>(int n, TV* p, TV* q, TV* angle) where TV : unmanaged, ILanes<TV, double>
+        static void FindShears<TV>(int n, TV* p, TV* q, TV* owedToP, TV* owedToQ, TV* shears)
+            where TV : unmanaged, ILanes<TV, double>
         {
             TV pp = default, qq = default, pq = default;
             for (var end = p + n; p < end; p++, q++)
@@ -184,11 +199,16 @@ internal readonly unsafe ref struct BatchAlignment
                 qq = TV.MulAdd(y, y, qq);
                 pq = TV.MulAdd(x, y, pq);
             }
-            TV gap = qq - pp, opposite = pq + pq, square = opposite * opposite;
-            var adjacent = gap + TV.CopySign(TV.Sqrt(TV.MulAdd(gap, gap, square)) + TV.All(LeastSquare), gap);
-            var scale = TV.CopySign(TV.All(1), gap) / TV.Sqrt(TV.MulAdd(adjacent, adjacent, square));
-            angle[0] = adjacent * scale;
-            angle[1] = opposite * scale;
+            TV a = *owedToP, b = *owedToQ, twice = pq + pq;
+            TV gap = b * b * qq - a * a * pp, opposite = a * b * twice;
+            var hypotenuse = TV.Sqrt(TV.MulAdd(gap, gap, opposite * opposite));
+            var ratio = twice / (gap + TV.CopySign(hypotenuse + TV.All(LeastSquare), gap));
+            shears[0] = default(TV) - ratio * b * b;
+            shears[1] = ratio * a * a;
+            var tangent = ratio * a * b;
+            var cosine = TV.All(1) / TV.Sqrt(TV.MulAdd(tangent, tangent, TV.All(1)));
+            *owedToP = a * cosine;
+            *owedToQ = b * cosine;
         }
 
         // For C = S² + E with a small E off the diagonal, C^−½ is S⁻¹ − E ⊘ (s_i s_j (s_i + s_j)).

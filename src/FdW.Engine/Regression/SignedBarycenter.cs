@@ -14,6 +14,9 @@ internal sealed class SignedBarycenter
     // A neighbour may move the start by this share of its norm, which is too little to lead to another minimum.
     const double LargestCorrection = 0.1;
 
+    // An error in a step that is this share of the tolerance does not show in the result.
+    const double NegligibleShare = 1e-3;
+
     readonly Team team;
     readonly Mat[] factors;
     readonly double[] norms;
@@ -49,6 +52,7 @@ internal sealed class SignedBarycenter
         {
             using var scratch = Scratch.Open();
             var ensemble = Ensemble.Following(team, scratch, ordered, CutoffRule.Relative);
+            ensemble.AllowedError = NegligibleShare * tolerance;
             var trail = length > 1 ? new Trail(scratch, size) : null;
             for (var i = chain * length; i < Math.Min(count, (chain + 1) * length); i++)
             {
@@ -88,14 +92,14 @@ internal sealed class SignedBarycenter
             heaviest = owner.factors[Array.IndexOf(signed, signed.Max())];
 
             // Terms this small cannot reach the tolerance even together.
-            var negligible = 1e-3 * tolerance * scale / signed.Length;
+            var negligible = NegligibleShare * tolerance * scale / signed.Length;
             weights = new double[signed.Length];
             for (var k = 0; k < signed.Length; k++)
                 if (Math.Abs(signed[k]) * owner.norms[k] > negligible) weights[k] = signed[k];
             orderedWeights = Array.ConvertAll(order, k => weights[k]);
         }
 
-        double Slack => 1e-12 * scale * scale;
+        double Slack => Math.Max(1e-12, 4 * ensemble.AllowedError) * scale * scale;
 
         /// <summary>The trail holds how far the roots of earlier minimisers lay from their mean roots.</summary>
         public (Mat Factor, bool Converged) Solve(Scratch scratch, Trail? trail, double position)
