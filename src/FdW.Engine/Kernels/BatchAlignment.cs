@@ -151,20 +151,33 @@ internal readonly unsafe ref struct BatchAlignment
             }
         }
 
-        // Rotates each pair of columns once. The pairs of a round share no column, so their square roots overlap.
-        // Leaving out the cosines halves the arithmetic (Gentleman, 1973). Each column is owed their product.
-        static void Sweep<TV>(int n, TV* b, TV* w, TV* shears, TV* owed) where TV : unmanaged, ILanes<TV, double>
+        // Rotates each pair of columns once. The pairs of a round share no column, so in short loops of their own the
+        // square roots and divisions overlap. Leaving out the cosines halves the arithmetic (Gentleman, 1973), and
+        // each column is owed their product until the end.
+        static void Sweep<TV>(int n, TV* b, TV* w, TV* work, TV* owed) where TV : unmanaged, ILanes<TV, double>
         {
+            var pairs = stackalloc (int I, int J)[n];
             for (var j = 0; j < n; j++) owed[j] = TV.All(1);
-            for (var sum = 1; sum < 2 * n - 2; sum++)
+            for (var round = 1; round <= n; round++)
             {
-                var first = Math.Max(0, sum - n + 1);
-                for (int i = first, j = sum - i; i < j; i++, j--)
-                    FindShears(n, b + i * n, b + j * n, owed + i, owed + j, shears + 2 * i);
-                for (int i = first, j = sum - i; i < j; i++, j--)
+                // A round holds the pairs whose i + j is the same modulo n.
+                var count = 0;
+                for (int i = 0, j = round % n; i < j; i++, j--) pairs[count++] = (i, j);
+                for (int i = round % n + 1, j = n - 1; i < j; i++, j--) pairs[count++] = (i, j);
+
+                for (var k = 0; k < count; k++) WriteProducts(n, b + pairs[k].I * n, b + pairs[k].J * n, work + 3 * k);
+                for (var k = 0; k < count; k++) FindShears(owed[pairs[k].I], owed[pairs[k].J], work + 3 * k);
+                for (var k = 0; k < count; k++)
                 {
-                    TV toFirst = shears[2 * i], toSecond = shears[2 * i + 1];
-                    TV* p = b + i * n, q = b + j * n, r = w + i * n, s = w + j * n;
+                    var cosine = TV.All(1) / TV.Sqrt(TV.All(1) - work[3 * k] * work[3 * k + 1]);
+                    owed[pairs[k].I] *= cosine;
+                    owed[pairs[k].J] *= cosine;
+                }
+                for (var k = 0; k < count; k++)
+                {
+                    TV toFirst = work[3 * k], toSecond = work[3 * k + 1];
+                    nint first = pairs[k].I * n, second = pairs[k].J * n;
+                    TV* p = b + first, q = b + second, r = w + first, s = w + second;
                     for (nint row = 0; row < n; row++)
                     {
                         TV x = p[row], y = q[row], u = r[row], v = s[row];
@@ -186,29 +199,33 @@ internal readonly unsafe ref struct BatchAlignment
             }
         }
 
-        // The multiple of each column that the other gains, in the least rotation that makes the two orthogonal.
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static void FindShears<TV>(int n, TV* p, TV* q, TV* owedToP, TV* owedToQ, TV* shears)
-            where TV : unmanaged, ILanes<TV, double>
+        static void WriteProducts<TV>(int n, TV* p, TV* q, TV* products) where TV : unmanaged, ILanes<TV, double>
         {
             TV pp = default, qq = default, pq = default;
-            for (var end = p + n; p < end; p++, q++)
+            for (nint row = 0; row < n; row++)
             {
-                TV x = *p, y = *q;
+                TV x = p[row], y = q[row];
                 pp = TV.MulAdd(x, x, pp);
                 qq = TV.MulAdd(y, y, qq);
                 pq = TV.MulAdd(x, y, pq);
             }
-            TV a = *owedToP, b = *owedToQ, twice = pq + pq;
-            TV gap = b * b * qq - a * a * pp, opposite = a * b * twice;
+            products[0] = pp;
+            products[1] = qq;
+            products[2] = pq;
+        }
+
+        // Replaces the products of two columns, which are owed a and b, with the multiple of the other that each gains
+        // in the least rotation that makes them orthogonal.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void FindShears<TV>(TV a, TV b, TV* products) where TV : unmanaged, ILanes<TV, double>
+        {
+            TV aa = a * a, bb = b * b, twice = products[2] + products[2];
+            TV gap = bb * products[1] - aa * products[0], opposite = a * b * twice;
             var hypotenuse = TV.Sqrt(TV.MulAdd(gap, gap, opposite * opposite));
             var ratio = twice / (gap + TV.CopySign(hypotenuse + TV.All(LeastSquare), gap));
-            shears[0] = default(TV) - ratio * b * b;
-            shears[1] = ratio * a * a;
-            var tangent = ratio * a * b;
-            var cosine = TV.All(1) / TV.Sqrt(TV.MulAdd(tangent, tangent, TV.All(1)));
-            *owedToP = a * cosine;
-            *owedToQ = b * cosine;
+            products[0] = default(TV) - ratio * bb;
+            products[1] = ratio * aa;
         }
 
         // For C = S² + E with a small E off the diagonal, C^−½ is S⁻¹ − E ⊘ (s_i s_j (s_i + s_j)).
