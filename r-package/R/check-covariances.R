@@ -6,8 +6,10 @@ as_covariances <- function(sigma, name, original = FALSE) {
   if (is_list && length(sigma) == 0) {
     abort("`%s` is empty. Give at least one covariance.", name)
   }
-  labels <- if (is_list) sprintf("%s[[%d]]", name, seq_along(sigma)) else name
-  parts <- Map(as_square, if (is_list) unclass(sigma) else list(sigma), labels, !is_list)
+  stack <- if (is_list) stacked(sigma)
+  items <- if (!is_list) list(sigma) else if (is.null(stack)) unclass(sigma) else list(stack)
+  labels <- if (is_list) sprintf("%s[[%d]]", name, seq_along(items)) else name
+  parts <- Map(as_square, items, labels, !is_list || !is.null(stack))
   sizes <- vapply(parts, nrow, 1L)
   if (any(sizes != sizes[1])) {
     other <- which(sizes != sizes[1])[1]
@@ -28,10 +30,30 @@ as_covariances <- function(sigma, name, original = FALSE) {
     arguments = stats::setNames(parts, ifelse(factors, paste0(name, ".factor"), name)),
     size = sizes[[1]],
     count = if (is_array) dim(first)[3] else length(parts),
-    names = if (is_array) dimnames(first)[[3]] else if (is_list) names(sigma),
+    names = if (is_list) names(sigma) else if (is_array) dimnames(first)[[3]],
     grid = grid,
     factors = all(factors)
   )
+}
+
+# A long list of small, plain and like matrices as one array, which is checked far sooner than its
+# items. NULL for any other list, so that an error can name the item.
+stacked <- function(matrices) {
+  first <- matrices[[1]]
+  if (length(matrices) < 100 || !is_small_and_plain(first)) {
+    return(NULL)
+  }
+  alike <- all(vapply(matrices, is.double, NA)) && length(unique(lapply(matrices, attributes))) == 1
+  values <- if (alike) unlist(matrices, use.names = FALSE)
+  if (alike && .Call(C_fdw_all_finite, values)) {
+    names <- if (!is.null(dimnames(first))) c(dimnames(first), list(NULL))
+    array(values, c(dim(first), length(matrices)), names)
+  }
+}
+
+is_small_and_plain <- function(x) {
+  is.matrix(x) && nrow(x) == ncol(x) && nrow(x) %in% 1:32 &&
+    all(names(attributes(x)) %in% c("dim", "dimnames"))
 }
 
 as_covariance <- function(x, name, original = FALSE) {
