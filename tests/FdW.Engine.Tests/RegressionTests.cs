@@ -7,14 +7,19 @@ public sealed class RegressionTests
     static readonly double[] Times = [0, 0.1, 0.25, 0.3, 0.5, 0.6, 0.85, 1];
 
     [Theory]
-    [InlineData(RegressionMethod.Global, null, 20), InlineData(RegressionMethod.Local, 0.2, 20), InlineData(RegressionMethod.Local, null, 20), InlineData(RegressionMethod.Local, 1e-4, 20)]
-    [InlineData(RegressionMethod.Global, null, 2), InlineData(RegressionMethod.Local, 0.2, 2), InlineData(RegressionMethod.Local, null, 4)]
-    public void A_geodesic_that_is_linear_in_x_is_recovered_exactly(RegressionMethod method, double? bandwidth, int freedom)
+    [InlineData(RegressionMethod.Global, null, 20), InlineData(RegressionMethod.Local, 0.2, 20)]
+    [InlineData(RegressionMethod.Local, null, 20), InlineData(RegressionMethod.Local, 1e-4, 20)]
+    [InlineData(RegressionMethod.Global, null, 2), InlineData(RegressionMethod.Local, 0.2, 2)]
+    [InlineData(RegressionMethod.Local, null, 4)]
+    public void A_geodesic_that_is_linear_in_x_is_recovered_exactly(
+        RegressionMethod method, double? bandwidth, int freedom)
     {
         Covariance a = Wishart(6, freedom, 1), b = Wishart(6, freedom, 2);
         double[] wanted = [0, 0.05, 0.4, 0.77, 1];
-        var fit = FrechetRegression.Fit(Wasserstein.Geodesic(a, b, Times), Column(Times) * 3 + 2000, new RegressionOptions { Method = method, Bandwidth = bandwidth });
-        foreach (var (expected, estimate) in Wasserstein.Geodesic(a, b, wanted).Zip(fit.Predict(Column(wanted) * 3 + 2000)))
+        var fit = FrechetRegression.Fit(Wasserstein.Geodesic(a, b, Times), Column(Times) * 3 + 2000,
+            new RegressionOptions { Method = method, Bandwidth = bandwidth });
+        foreach (var (expected, estimate) in Wasserstein.Geodesic(a, b, wanted)
+                 .Zip(fit.Predict(Column(wanted) * 3 + 2000)))
         {
             Assert.True(estimate.Converged);
             Near(expected.ToMatrix(), estimate.Covariance, 1e-8);
@@ -25,16 +30,19 @@ public sealed class RegressionTests
     [Fact]
     public void Commuting_covariances_follow_weighted_least_squares_on_their_roots()
     {
-        Dense x = Noise(12, 2, 1), design = Column(Ones(12)).Append(x), roots = 10 + x * Noise(2, 3, 2) + Noise(12, 3, 3);
+        Dense x = Noise(12, 2, 1), design = Column(Ones(12)).Append(x);
+        var roots = 10 + x * Noise(2, 3, 2) + Noise(12, 3, 3);
         double[] weights = [.. Enumerable.Range(0, 12).Select(i => i % 4 * 1.0)];
         Dense Build(Vector<double> root) => WithSpectrum([.. root.PointwisePower(2)], 4);
-        var fit = FrechetRegression.Fit([.. roots.EnumerateRows().Select(root => Of(Build(root)))], x, new RegressionOptions { Weights = weights });
+        var fit = FrechetRegression.Fit([.. roots.EnumerateRows().Select(root => Of(Build(root)))], x,
+            new RegressionOptions { Weights = weights });
 
         var weighted = Diagonal(weights) * design;
         var lines = design * weighted.TransposeThisAndMultiply(design).Solve(weighted.TransposeThisAndMultiply(roots));
         for (var i = 0; i < 12; i++) Near(Build(lines.Row(i)), fit.Fitted[i].Covariance, 1e-8);
         double Squares(Dense residuals) => (Diagonal(weights) * residuals.PointwisePower(2)).Enumerate().Sum();
-        Near(1 - Squares(roots - lines) / Squares(roots - Dense.Build.Dense(12, 12, (_, j) => weights[j] / weights.Sum()) * roots), fit.RSquared, 1e-8);
+        var means = Dense.Build.Dense(12, 12, (_, j) => weights[j] / weights.Sum()) * roots;
+        Near(1 - Squares(roots - lines) / Squares(roots - means), fit.RSquared, 1e-8);
     }
 
     [Fact]
@@ -42,16 +50,19 @@ public sealed class RegressionTests
     {
         var sigma = Wisharts(8, 5, 25);
         var estimate = FrechetRegression.Fit(sigma, Column(Times)).Predict(Column(1.5))[0];
-        var weights = new LinearWeights(Require.Dense(Column(Times), "x"), [.. Ones(8).Select(one => one / 8)]).At([1.5]);
+        var weights = new LinearWeights(Require.Dense(Column(Times), "x"), [.. Ones(8).Select(one => one / 8)])
+            .At([1.5]);
         Assert.True(estimate.Converged && weights.Min() < -0.2);
-        Near(Identity(5), sigma.Select((s, i) => weights[i] * TextbookMap(estimate.Covariance.ToMatrix(), s.ToMatrix())).Aggregate((p, q) => p + q), 1e-8);
+        var maps = sigma.Select((s, i) => weights[i] * TextbookMap(estimate.Covariance.ToMatrix(), s.ToMatrix()));
+        Near(Identity(5), maps.Aggregate((p, q) => p + q), 1e-8);
     }
 
     [Fact]
     public void Extrapolating_out_of_the_cone_stops_at_its_edge()
     {
         // The roots go 3, 2, 1 and 1, 2, 3: at x = 5 the first would be −2.
-        var fit = FrechetRegression.Fit([Of(WithSpectrum([9, 1], 1)), Of(WithSpectrum([4, 4], 1)), Of(WithSpectrum([1, 9], 1))], Column(0, 1, 2));
+        var fit = FrechetRegression.Fit(
+            [Of(WithSpectrum([9, 1], 1)), Of(WithSpectrum([4, 4], 1)), Of(WithSpectrum([1, 9], 1))], Column(0, 1, 2));
         var estimate = fit.Predict(Column(5))[0];
         Assert.True(estimate.Converged);
         Near(WithSpectrum([0, 36], 1), estimate.Covariance, 1e-8);
@@ -61,15 +72,18 @@ public sealed class RegressionTests
     public void An_estimate_that_does_not_converge_is_valid_and_comes_with_a_warning()
     {
         var (log, sigma) = (new RecordingLogger(), Wisharts(8, 6, 3));
-        var estimate = FrechetRegression.Fit(sigma, Column(Times), new RegressionOptions { MaxIterations = 3 }).Predict(Column(4), log.Execution)[0];
+        var estimate = FrechetRegression.Fit(sigma, Column(Times), new RegressionOptions { MaxIterations = 3 })
+            .Predict(Column(4), log.Execution)[0];
         Assert.False(estimate.Converged);
         Assert.InRange(estimate.Covariance.Trace, 1e-3, 1e3);
-        Assert.Collection(log.Warnings, first => Assert.Contains("far outside", first), second => Assert.Contains("did not converge at 1 of 1", second));
+        Assert.Collection(log.Warnings, first => Assert.Contains("far outside", first),
+            second => Assert.Contains("did not converge at 1 of 1", second));
     }
 
     [Theory, InlineData(8), InlineData(40)]
     public void Smooth_curves_converge_at_the_ends_where_weights_are_negative(int size) =>
-        Assert.All(FrechetRegression.Fit(Grouped(Curves(8, size, 12, decay: 0.3)).Covariances(), Column(Times)).Fitted, estimate => Assert.True(estimate.Converged));
+        Assert.All(FrechetRegression.Fit(Grouped(Curves(8, size, 12, decay: 0.3)).Covariances(), Column(Times)).Fitted,
+            estimate => Assert.True(estimate.Converged));
 
     [Fact]
     public void Far_from_the_data_most_estimates_converge_and_those_are_local_minima()
@@ -81,13 +95,16 @@ public sealed class RegressionTests
             var estimate = FrechetRegression.Fit(sigma, Column(Times)).Predict(Column(4))[0];
             if (!estimate.Converged) continue;
             converged++;
-            var weights = new LinearWeights(Require.Dense(Column(Times), "x"), [.. Ones(8).Select(one => one / 8)]).At([4]);
-            double Objective(Covariance gamma) => sigma.Select((s, i) => weights[i] * Wasserstein.SquaredDistance(s, gamma)).Sum();
+            var weights = new LinearWeights(Require.Dense(Column(Times), "x"), [.. Ones(8).Select(one => one / 8)])
+                .At([4]);
+            double Objective(Covariance gamma) =>
+                sigma.Select((s, i) => weights[i] * Wasserstein.SquaredDistance(s, gamma)).Sum();
             var factor = estimate.Covariance.ToFactor();
             for (var nudge = 0; nudge < 20; nudge++)
             {
                 var wider = (factor + 1e-4 * Noise(4, factor.ColumnCount, nudge)).Append(1e-4 * Noise(4, 1, -nudge));
-                Assert.True(Objective(Covariance.FromFactor(wider)) >= Objective(estimate.Covariance) - 1e-10, $"seed {seed}");
+                Assert.True(Objective(Covariance.FromFactor(wider)) >= Objective(estimate.Covariance) - 1e-10,
+                    $"seed {seed}");
             }
         }
         Assert.InRange(converged, 25, 30);
@@ -152,8 +169,10 @@ public sealed class RegressionTests
     {
         var sigma = Wisharts(8, 2, 9);
         Refused("one value only", () => FrechetRegression.Fit(sigma, Column(Ones(8))));
-        Refused("Covariate 2 is a linear function", () => FrechetRegression.Fit(sigma, Column(Times).Append(2 * Column(Times) + 1)));
+        Refused("Covariate 2 is a linear function",
+            () => FrechetRegression.Fit(sigma, Column(Times).Append(2 * Column(Times) + 1)));
         Refused("one row for each", () => FrechetRegression.Fit(sigma, Column(1, 2)));
-        Refused("one covariate", () => FrechetRegression.Fit(sigma, Noise(8, 2, 1), new RegressionOptions { Method = RegressionMethod.Local }));
+        Refused("one covariate", () =>
+            FrechetRegression.Fit(sigma, Noise(8, 2, 1), new RegressionOptions { Method = RegressionMethod.Local }));
     }
 }
