@@ -14,6 +14,18 @@ internal static class Ordering
         return order;
     }
 
+    /// <summary>A symmetric matrix whose rows and columns are both put in an order.</summary>
+    public static Mat GatherSymmetric(Scratch scratch, Mat source, ReadOnlySpan<int> order)
+    {
+        var target = scratch.Matrix(order.Length, order.Length);
+        for (var j = 0; j < order.Length; j++)
+        {
+            Span<double> from = source.Column(order[j]), to = target.Column(j);
+            for (var i = 0; i < to.Length; i++) to[i] = from[order[i]];
+        }
+        return target;
+    }
+
     public static Mat Gather(Scratch scratch, Mat source, ReadOnlySpan<int> columns)
     {
         var target = scratch.Matrix(source.Rows, columns.Length);

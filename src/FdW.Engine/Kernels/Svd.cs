@@ -6,7 +6,7 @@ namespace FdW.Kernels;
 /// </summary>
 internal readonly ref struct Svd(Mat u, Span<double> values, Mat v)
 {
-    const int MaxSweeps = 60;
+    const int MaxSweeps = 60, WorthAStart = 12;
 
     public Mat U { get; } = u;
     public Span<double> Values { get; } = values;
@@ -20,6 +20,13 @@ internal readonly ref struct Svd(Mat u, Span<double> values, Mat v)
         var n = w.Columns;
         var rotations = withVectors ? scratch.Identity(n) : scratch.Matrix(0, n);
         var squares = scratch.Vector(n);
+        if (n >= WorthAStart)
+        {
+            // The eigenvectors of wᵀw leave the rotations one sweep of work, and any error of theirs is mended by it.
+            var start = withVectors ? rotations : scratch.Identity(n);
+            SymmetricEigen.OfGraded(scratch.Inner(w), squares, start);
+            w = scratch.Multiply(w, start);
+        }
         for (var sweep = 0; Sweep(w, rotations, squares); sweep++)
             if (sweep == MaxSweeps) throw new NumericalFailureException("The singular value decomposition did not converge.");
 

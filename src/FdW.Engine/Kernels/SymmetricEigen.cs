@@ -3,29 +3,28 @@ namespace FdW.Kernels;
 /// <summary>a = Basis diag(Values) Basisᵀ, largest value first, by shifted QR steps. It lives in scratch space.</summary>
 internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
 {
+    const int StepsPerValue = 60;
+
+    // Couplings are judged against their neighbours on the diagonal, or against this share of the largest entry.
+    const double LeastLevel = 1e-2, LeastGradedLevel = 1e-100;
+
     public Span<double> Values { get; } = values;
     public Mat Basis { get; } = basis;
 
     public static SymmetricEigen Of(Scratch scratch, Mat a, bool withVectors = true)
     {
-        var scale = Math.Max(a.LargestMagnitude(), 1e-300);
-        var form = new Tridiagonal(scratch, a, scale);
-        var basis = withVectors ? form.Basis(scratch) : scratch.Matrix(0, a.Rows);
-        Span<double> d = form.Diagonal, e = form.OffDiagonal;
-        var budget = 60 * d.Length;
-        for (var end = d.Length - 1; end > 0;)
-        {
-            var start = end;
-            while (start > 0 && Math.Abs(e[start - 1]) > Rounding.Epsilon / 2 * Math.Max(Math.Abs(d[start - 1]) + Math.Abs(d[start]), 1e-2)) start--;
-            if (start > 0) e[start - 1] = 0;
-            if (start == end) end--;
-            else if (budget-- > 0) Chase(d, e, start, end, basis);
-            else throw new NumericalFailureException("The eigen-decomposition did not converge.");
-        }
-        Vectors.Scale(d, scale);
-        var order = Ordering.Descending(scratch, d);
-        return new SymmetricEigen(d, withVectors ? Ordering.Gather(scratch, basis, order) : default);
+        var basis = withVectors ? scratch.Identity(a.Rows) : scratch.Matrix(0, a.Rows);
+        var values = scratch.Vector(a.Rows);
+        Decompose(a, values, basis, LeastLevel);
+        return new SymmetricEigen(values, basis);
     }
+
+    /// <summary>
+    /// For a positive definite matrix whose diagonal may span many orders of magnitude: writes the eigenvalues, and
+    /// multiplies <paramref name="carried"/> by the eigenvectors. If the matrix is well conditioned once scaled to a
+    /// unit diagonal, the small ones almost always keep their digits. That is not a theorem, so callers check.
+    /// </summary>
+    public static void OfGraded(Mat a, Span<double> values, Mat carried) => Decompose(a, values, carried, LeastGradedLevel);
 
     /// <summary>The factor of the part of the matrix whose eigenvalues exceed <paramref name="floor"/>.</summary>
     public Mat Factor(Scratch scratch, double floor)
@@ -37,29 +36,66 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
         return factor;
     }
 
+    // Both stages start among the large entries: the reduction works from the last row, and the steps from the first.
+    static void Decompose(Mat a, Span<double> d, Mat carried, double leastLevel)
+    {
+        if (a.IsEmpty) return;
+        using var scratch = Scratch.Open();
+        var n = a.Rows;
+        for (var i = 0; i < n; i++) d[i] = Math.Abs(a[i, i]);
+        var ascending = Ordering.Descending(scratch, d);
+        ascending.Reverse();
+        var scale = Math.Max(a.LargestMagnitude(), 1e-300);
+        var form = new Tridiagonal(scratch, Ordering.GatherSymmetric(scratch, a, ascending), scale);
+        var strips = new Strips(scratch, carried, ascending);
+        form.ApplyReversed(strips);
+        var e = form.OffDiagonal;
+        e[..^1].Reverse();
+        form.Diagonal.CopyTo(d);
+        d.Reverse();
+
+        var budget = StepsPerValue * n;
+        for (var end = n - 1; end > 0;)
+        {
+            var start = end;
+            while (start > 0 && IsCoupled(d[start - 1], e[start - 1], d[start], leastLevel)) start--;
+            if (start > 0) e[start - 1] = 0;
+            if (start == end) end--;
+            else if (budget-- > 0) Chase(d[start..(end + 1)], e[start..end], strips.Rotations(start, end));
+            else throw new NumericalFailureException("The eigen-decomposition did not converge.");
+        }
+        Vectors.Scale(d, scale);
+        strips.CopyTo(carried, Ordering.Descending(scratch, d));
+    }
+
+    static bool IsCoupled(double first, double coupling, double second, double leastLevel) =>
+        coupling * coupling > Rounding.Epsilon * Rounding.Epsilon * (Math.Abs(first * second) + leastLevel * leastLevel);
+
     // One implicit step with Wilkinson's shift: a rotation makes a bulge, and the following ones chase it off the end.
-    static void Chase(Span<double> d, Span<double> e, int start, int end, Mat basis)
+    static void Chase(Span<double> d, Span<double> e, Span<double> turns)
     {
         if (d.Length > 128) Checkpoint.Pass();
-        double half = (d[end - 1] - d[end]) / 2, coupling = e[end - 1] * e[end - 1];
-        var x = d[start] - d[end] + coupling / (half + Math.CopySign(Math.Sqrt(half * half + coupling), half));
-        var bulge = e[start];
-        for (var k = start; k < end; k++)
+        double half = (d[^2] - d[^1]) / 2, coupling = e[^1] * e[^1];
+        var x = d[0] - d[^1] + coupling / (half + Math.CopySign(Math.Sqrt(half * half + coupling), half));
+        double bulge = e[0], here = d[0], next = e[0];
+        for (var k = 0; k < e.Length; k++)
         {
-            var length = Math.Sqrt(x * x + bulge * bulge);
-            if (length < 1e-140) length = double.Hypot(x, bulge);
-            var (c, s) = length == 0 ? (1, 0) : (x / length, -bulge / length);
-            if (k > start) e[k - 1] = length;
-            var mixed = s * (d[k] - d[k + 1]) + 2 * c * e[k];
-            d[k] -= s * mixed;
-            d[k + 1] += s * mixed;
-            x = e[k] = c * mixed - e[k];
-            if (k + 1 < end)
-            {
-                bulge = -s * e[k + 1];
-                e[k + 1] *= c;
-            }
-            if (basis.Rows > 0) Vectors.Rotate(basis.Column(k), basis.Column(k + 1), c, s);
+            var square = x * x + bulge * bulge;
+            var hasVanished = square < 1e-280;
+            if (hasVanished) (x, bulge, square) = (1, 0, 1);
+
+            // The division and the square root do not wait for each other.
+            var inverse = 1 / square;
+            var length = Math.Sqrt(square);
+            var mixed = 2 * x * next - bulge * (here - d[k + 1]);
+            double c = x * inverse * length, s = -bulge * inverse * length, moved = -bulge * mixed * inverse;
+            if (k > 0) e[k - 1] = hasVanished ? 0 : length;
+            d[k] = here - moved;
+            here = d[k + 1] + moved;
+            x = e[k] = x * mixed * inverse - next;
+            (turns[2 * k], turns[2 * k + 1]) = (c, s);
+            if (k + 1 < e.Length) (bulge, next) = (-s * e[k + 1], c * e[k + 1]);
         }
+        d[^1] = here;
     }
 }

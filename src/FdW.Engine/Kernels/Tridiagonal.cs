@@ -57,12 +57,8 @@ internal readonly unsafe ref struct Tridiagonal
     /// <summary>Entry i joins rows i and i + 1; the last is zero.</summary>
     public Span<double> OffDiagonal { get; }
 
-    public Mat Basis(Scratch scratch)
-    {
-        var q = scratch.Identity(Diagonal.Length);
-        for (var m = 1; m < Diagonal.Length; m++) Reflector.Apply(reflectors.Column(m)[..m], taus[m], q.Part(0, 0, m, m));
-        return q;
-    }
+    /// <summary>Multiplies by Q from the right, and reverses the order of the columns.</summary>
+    public void ApplyReversed(Strips target) => target.ReflectAndReverse(reflectors, taus);
 
     // One pass over memory finishes the last reflection, a −= v wᵀ + w vᵀ, and starts the next, y = a u.
     // It covers the upper triangle in whole blocks. An entry above the diagonal block also stands for its mirror image.

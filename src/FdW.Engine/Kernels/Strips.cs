@@ -1,0 +1,200 @@
+using System.Runtime.CompilerServices;
+
+namespace FdW.Kernels;
+
+/// <summary>
+/// A matrix that is multiplied from the right by long runs of reflections and plane rotations. Rows do not interact,
+/// so it is stored in strips of a few rows, each of which stays in the fastest cache for a whole run.
+/// </summary>
+internal unsafe ref struct Strips
+{
+    const int Height = 16, MostRotations = 1 << 18;
+
+    // One strip in each column: the matrix's columns one after another, each Height long.
+    readonly Mat strips;
+    readonly int size;
+
+    // The rotations that wait to be applied, as (cosine, sine), and their runs, as (first column, length).
+    readonly Span<double> turns;
+    readonly Span<int> runs;
+    int turnCount, runCount;
+
+    /// <summary>Copies the columns of a matrix in the given order.</summary>
+    public Strips(Scratch scratch, Mat source, ReadOnlySpan<int> order)
+    {
+        size = source.Columns;
+        strips = scratch.Matrix(Height * size, (source.Rows + Height - 1) / Height);
+        turns = scratch.Vector(2 * ((int)Math.Min(2L * size * size, MostRotations) + size));
+        runs = scratch.Matrix<int>(2, 4 * size + 1).Span;
+        if (strips.IsEmpty) return;
+        strips.Column(strips.Columns - 1).Clear();
+        for (var j = 0; j < size; j++)
+        {
+            var column = source.Column(order[j]);
+            for (int strip = 0, row = 0; row < column.Length; strip++, row += Height)
+                column[row..Math.Min(row + Height, column.Length)].CopyTo(strips.Column(strip)[(j * Height)..]);
+        }
+    }
+
+    /// <summary>Applies the reflections of a tridiagonal form, and then reverses the order of the columns.</summary>
+    public readonly void ReflectAndReverse(Mat reflectors, ReadOnlySpan<double> taus)
+    {
+        fixed (double* u = &reflectors.Origin, tau = taus)
+            ForEachStrip(new Reflections(u, reflectors.Stride, tau, size), (long)size * size / 2);
+    }
+
+    /// <summary>Room for the cosine and sine of a rotation of each column from first to last − 1 with the next.</summary>
+    public Span<double> Rotations(int first, int last)
+    {
+        var count = 2 * (last - first);
+        if (turnCount + count > turns.Length || runCount + 2 > runs.Length) Flush();
+        (runs[runCount], runs[runCount + 1]) = (first, last - first);
+        runCount += 2;
+        turnCount += count;
+        return turns[(turnCount - count)..turnCount];
+    }
+
+    /// <summary>Writes the columns in the given order.</summary>
+    public void CopyTo(Mat target, ReadOnlySpan<int> order)
+    {
+        Flush();
+        for (var j = 0; j < size; j++)
+        {
+            var column = target.Column(j);
+            for (int strip = 0, row = 0; row < column.Length; strip++, row += Height)
+                strips.Column(strip).Slice(order[j] * Height, Math.Min(Height, column.Length - row)).CopyTo(column[row..]);
+        }
+    }
+
+    void Flush()
+    {
+        fixed (double* pairs = turns)
+        fixed (int* bounds = runs)
+            ForEachStrip(new Turns(pairs, bounds, runCount), turnCount / 2);
+        (turnCount, runCount) = (0, 0);
+    }
+
+    readonly void ForEachStrip<TKernel>(TKernel kernel, long steps) where TKernel : struct, IStripKernel
+    {
+        var all = strips;
+        void Work(int strip)
+        {
+            if (steps > 1 << 14) Checkpoint.Pass();
+            fixed (double* origin = all.Column(strip))
+            {
+                var own = kernel;
+                own.Strip = origin;
+                Simd.Run<TKernel, double>(ref own, Height);
+            }
+        }
+
+        if (steps * all.Columns > 1 << 17 && Checkpoint.Supervisor is { IdleThreads: > 0 and var idle } supervisor)
+        {
+            var parts = Math.Min(all.Columns, idle + 1);
+            supervisor.Share(parts, part =>
+            {
+                for (var strip = part; strip < all.Columns; strip += parts) Work(strip);
+            });
+            return;
+        }
+        for (var strip = 0; strip < all.Columns; strip++) Work(strip);
+    }
+
+    interface IStripKernel : IKernel<double>
+    {
+        double* Strip { set; }
+    }
+
+    // Each loop below works on four registers of rows, or on two where those are the whole height.
+    struct Turns(double* pairs, int* bounds, int boundCount) : IStripKernel
+    {
+        public double* Strip { get; set; }
+
+        public readonly void Run<TV>() where TV : struct, ILanes<TV, double>
+        {
+            nint n = TV.Count;
+            for (var top = Strip; top < Strip + Height; top += 4 * n)
+            {
+                var pair = pairs;
+                for (var run = 0; run < boundCount; run += 2)
+                {
+                    var at = top + (nint)bounds[run] * Height;
+                    TV x0 = TV.Load(at), x1 = TV.Load(at + n), x2 = default, x3 = default;
+                    if (4 * TV.Count <= Height) (x2, x3) = (TV.Load(at + 2 * n), TV.Load(at + 3 * n));
+                    for (var end = pair + 2 * bounds[run + 1]; pair < end; pair += 2, at += Height)
+                    {
+                        TV c = TV.All(pair[0]), s = TV.All(pair[1]), minus = default(TV) - s;
+                        x0 = Turn(at, x0, c, s, minus);
+                        x1 = Turn(at + n, x1, c, s, minus);
+                        if (4 * TV.Count > Height) continue;
+                        x2 = Turn(at + 2 * n, x2, c, s, minus);
+                        x3 = Turn(at + 3 * n, x3, c, s, minus);
+                    }
+                    TV.Store(at, x0);
+                    TV.Store(at + n, x1);
+                    if (4 * TV.Count > Height) continue;
+                    TV.Store(at + 2 * n, x2);
+                    TV.Store(at + 3 * n, x3);
+                }
+            }
+        }
+
+        // Stores c x − s y, and keeps s x + c y for the next rotation.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TV Turn<TV>(double* at, TV x, TV c, TV s, TV minus) where TV : struct, ILanes<TV, double>
+        {
+            var y = TV.Load(at + Height);
+            TV.Store(at, TV.MulAdd(c, x, minus * y));
+            return TV.MulAdd(s, x, c * y);
+        }
+    }
+
+    // One pass finishes the last reflection and takes the inner products of the next.
+    struct Reflections(double* reflectors, nint stride, double* taus, int size) : IStripKernel
+    {
+        public double* Strip { get; set; }
+
+        public readonly void Run<TV>() where TV : struct, ILanes<TV, double>
+        {
+            nint n = TV.Count;
+            for (var top = Strip; top < Strip + Height; top += 4 * n)
+            {
+                TV p0 = default, p1 = default, p2 = default, p3 = default;
+                for (nint m = size - 1; m >= 0; m--)
+                {
+                    double* next = reflectors + m * stride, last = m == size - 1 ? next : next + stride, at = top;
+                    TV q0 = default, q1 = default, q2 = default, q3 = default;
+                    for (nint j = 0, end = Math.Min(m + 1, size - 1); j < end; j++, at += Height)
+                    {
+                        TV u = TV.All(last[j]), v = TV.All(j < m ? next[j] : 0);
+                        q0 = Reflect(at, p0, u, v, q0);
+                        q1 = Reflect(at + n, p1, u, v, q1);
+                        if (4 * TV.Count > Height) continue;
+                        q2 = Reflect(at + 2 * n, p2, u, v, q2);
+                        q3 = Reflect(at + 3 * n, p3, u, v, q3);
+                    }
+                    var tau = TV.All(-taus[m]);
+                    p0 = q0 * tau;
+                    p1 = q1 * tau;
+                    p2 = q2 * tau;
+                    p3 = q3 * tau;
+                }
+            }
+            for (double* left = Strip, right = Strip + (size - 1) * Height; left < right; left += Height, right -= Height)
+                for (nint i = 0; i < Height; i += n)
+                {
+                    var kept = TV.Load(left + i);
+                    TV.Store(left + i, TV.Load(right + i));
+                    TV.Store(right + i, kept);
+                }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TV Reflect<TV>(double* at, TV product, TV u, TV v, TV sum) where TV : struct, ILanes<TV, double>
+        {
+            var x = TV.MulAdd(product, u, TV.Load(at));
+            TV.Store(at, x);
+            return TV.MulAdd(x, v, sum);
+        }
+    }
+}
