@@ -23,6 +23,11 @@
 #' wassersteinDist(groupCovariances(iris[1:4], iris$Species))
 #' @export
 dwasserstein <- function(A, B) {
+  # A small distance takes less time than R's general checks, so the usual case skips them.
+  if (.Call(C_fdw_is_plain_pair, A, B)) {
+    threads <- if (length(A) < 1e4) 1L
+    return(engine("distance", list(A = A, B = B, cutoff = cutoff_option(), threads = threads))$d)
+  }
   pair <- as_covariance_pair(A, B, c("A", "B"), original = TRUE)
   engine("distance", c(pair$arguments, cutoff = cutoff_option()))$d
 }

@@ -26,7 +26,8 @@ all_named <- function(result, name) {
 cutoffs <- c("relative", "cran")
 
 cutoff_option <- function() {
-  as_choice(getOption("fdw.cutoff", "relative"), "options(fdw.cutoff)", cutoffs)
+  chosen <- getOption("fdw.cutoff")
+  if (is.null(chosen)) "relative" else as_choice(chosen, "options(fdw.cutoff)", cutoffs)
 }
 
 # Refuses a result before any work goes into it. `entries` counts doubles.

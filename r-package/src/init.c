@@ -46,8 +46,7 @@ static SEXP fdw_call(SEXP operation, SEXP arguments, SEXP listener) {
 }
 
 /* is.finite() would allocate, and sum() works in long double: either costs a distance a tenth of its time. */
-static SEXP fdw_all_finite(SEXP x) {
-  if (TYPEOF(x) != REALSXP) Rf_error("only doubles can be checked");
+static int all_finite(SEXP x) {
   const double *values = REAL_RO(x);
   double sums[8] = {0};
   R_xlen_t i = 0, length = XLENGTH(x);
@@ -55,12 +54,33 @@ static SEXP fdw_all_finite(SEXP x) {
     for (int lane = 0; lane < 8; lane++) sums[lane] += 0 * values[i + lane];
   for (; i < length; i++) sums[0] += 0 * values[i];
   for (int lane = 1; lane < 8; lane++) sums[0] += sums[lane];
-  return Rf_ScalarLogical(sums[0] == 0);
+  return sums[0] == 0;
+}
+
+static SEXP fdw_all_finite(SEXP x) {
+  if (TYPEOF(x) != REALSXP) Rf_error("only doubles can be checked");
+  return Rf_ScalarLogical(all_finite(x));
+}
+
+static int is_plain_square(SEXP x) {
+  return TYPEOF(x) == REALSXP && !Rf_isObject(x) && Rf_isMatrix(x) && Rf_nrows(x) == Rf_ncols(x) && Rf_nrows(x) > 0 &&
+         Rf_isNull(Rf_getAttrib(x, Rf_install("grid")));
+}
+
+/* Whether two covariances are finite matrices of one size whose names, if any, need no matching. */
+static SEXP fdw_is_plain_pair(SEXP a, SEXP b) {
+  enum { AS_IDENTICAL = 16 };
+  if (!is_plain_square(a) || !is_plain_square(b) || Rf_nrows(a) != Rf_nrows(b)) return Rf_ScalarLogical(0);
+  SEXP names = Rf_getAttrib(a, R_DimNamesSymbol);
+  int named_alike = R_compute_identical(names, Rf_getAttrib(b, R_DimNamesSymbol), AS_IDENTICAL) &&
+                    (Rf_isNull(names) || R_compute_identical(VECTOR_ELT(names, 0), VECTOR_ELT(names, 1), AS_IDENTICAL));
+  return Rf_ScalarLogical(named_alike && all_finite(a) && all_finite(b));
 }
 
 void R_init_fdw(DllInfo *dll) {
   static const R_CallMethodDef routines[] = {{"fdw_call", (DL_FUNC)&fdw_call, 3},
                                              {"fdw_all_finite", (DL_FUNC)&fdw_all_finite, 1},
+                                             {"fdw_is_plain_pair", (DL_FUNC)&fdw_is_plain_pair, 2},
                                              {"fdw_load", (DL_FUNC)&fdw_load, 1},
                                              {"fdw_heap_range", (DL_FUNC)&fdw_heap_range, 1},
                                              {"fdw_processor_features", (DL_FUNC)&fdw_processor_features, 0},

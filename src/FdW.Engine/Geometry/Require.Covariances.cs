@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace FdW;
@@ -43,6 +44,7 @@ internal static partial class Require
                 $"{Quoted(name)} must be a square matrix, but is {matrix.Rows} x {matrix.Columns}.");
         var largest = Finite(matrix, name, MatrixLimit);
         var skew = scratch.Transpose(matrix);
+        if (MemoryMarshal.AsBytes(skew.Span).SequenceEqual(MemoryMarshal.AsBytes(matrix.Span))) return skew;
         skew.AddScaled(-1, matrix);
         var gap = skew.LargestMagnitude();
         if (gap > AllowedAsymmetry * largest)

@@ -55,7 +55,10 @@ internal static class Resolution
         {
             var fits = true;
             for (var i = 1; i < run.Length && fits; i++)
-                fits = Math.Abs(Math.IEEERemainder(run[i] - run[i - 1], step)) <= GapError * size;
+            {
+                var gap = run[i] - run[i - 1];
+                fits = Math.Abs(gap - step * Math.Round(gap / step)) <= GapError * size;
+            }
             if (fits) return step;
         }
         return 0;

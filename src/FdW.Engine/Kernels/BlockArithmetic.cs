@@ -11,7 +11,7 @@ internal static class BlockArithmetic
 
     public static double Dot(this Mat a, Mat b) => Vectors.Dot<double>(a.Span, b.Span);
 
-    public static double LargestMagnitude(this Mat a) => a.IsEmpty ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude<double>(a.Span));
+    public static double LargestMagnitude(this Mat a) => a.IsEmpty ? 0 : Vectors.LargestMagnitude(a.Span);
 
     public static void Scale(this Mat a, double factor) => Vectors.Scale(a.Span, factor);
 

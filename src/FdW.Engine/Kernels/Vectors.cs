@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace FdW.Kernels;
 
@@ -16,6 +17,24 @@ internal static unsafe class Vectors
             Simd.Run<DotLoop<T>, T>(ref kernel, x.Length);
             return kernel.Result;
         }
+    }
+
+    /// <summary>The largest magnitude, which is NaN if any entry is. As integers, magnitudes keep their order.</summary>
+    public static double LargestMagnitude(ReadOnlySpan<double> x)
+    {
+        var bits = MemoryMarshal.Cast<double, long>(x);
+        var registers = MemoryMarshal.Cast<long, Vector<long>>(bits);
+        Vector<long> mask = new(long.MaxValue), even = default, odd = default;
+        var pairs = registers.Length & ~1;
+        for (var i = 0; i < pairs; i += 2)
+        {
+            even = Vector.Max(even, registers[i] & mask);
+            odd = Vector.Max(odd, registers[i + 1] & mask);
+        }
+        var (both, largest) = (Vector.Max(even, odd), 0L);
+        for (var lane = 0; lane < Vector<long>.Count; lane++) largest = Math.Max(largest, both[lane]);
+        foreach (var entry in bits[(pairs * Vector<long>.Count)..]) largest = Math.Max(largest, entry & long.MaxValue);
+        return BitConverter.Int64BitsToDouble(largest);
     }
 
     /// <summary>target = a x + b y. The target may be x or y.</summary>
