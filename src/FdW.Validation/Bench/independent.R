@@ -34,13 +34,13 @@ weighted_mean <- function(matrices, w) Reduce(`+`, Map(`*`, matrices, w / sum(w)
 svd_step <- function(g, factors, w) weighted_mean(lapply(factors, aligned_factor, g), w)
 
 # A factor of the barycenter, with the start and the stopping rule of gaussBary().
-svd_barycenter <- function(factors, w = NULL, steps = NULL) {
+svd_barycenter <- function(factors, w = NULL, steps = NULL, eps = 1e-8) {
   if (is.null(w)) w <- rep(1, length(factors))
   roots <- lapply(factors, function(l) l %*% (t(l) / sqrt(colSums(l^2))))
   start <- svd(weighted_mean(roots, w), nv = 0)
   kept <- start$d > 1e-12 * start$d[1]
   g <- sweep(start$u[, kept, drop = FALSE], 2, start$d[kept], "*")
-  eps <- 1e-8 * min(1, max(rowSums(g^2)))
+  eps <- eps * min(1, max(rowSums(g^2)))
   for (step in seq_len(if (is.null(steps)) 30 else steps)) {
     before <- tcrossprod(g)
     g <- svd_step(g, factors, w)
@@ -64,7 +64,7 @@ svd_pca <- function(factors, steps) {
 svd_statistic <- function(curves, labels, left_out) {
   factors <- group_factors(curves, labels)
   sizes <- as.vector(table(labels))
-  g <- svd_barycenter(factors, sizes, 10)
+  g <- svd_barycenter(factors, sizes, 10, eps = 0) # The test takes all of its steps.
   departure <- function(l) {
     parts <- svd(crossprod(l, g), nv = 0)
     half <- sweep(l %*% parts$u, 2, sqrt(parts$d), "/")
@@ -135,7 +135,6 @@ descend <- function(centres, factors, freedom, steps) {
 }
 
 svd_clustering <- function(curves, labels, settings) {
-  if (!identical(settings$nstart, 1)) stop("The check in plain R covers only `nstart = 1`.")
   factors <- group_factors(curves, labels)
   freedom <- as.vector(table(labels)) - 1
   between <- diag(0, length(factors))
@@ -143,7 +142,10 @@ svd_clustering <- function(curves, labels, settings) {
   between[lower.tri(between)] <- pairs
   between <- between + t(between)
   clustering_values(lapply(settings$kmin:settings$kmax, function(k) {
-    medoids <- search_medoids(between, freedom, k, settings$nrefine)
+    search <- function(start) search_medoids(between, freedom, k, settings$nrefine)
+    starts <- lapply(seq_len(settings$nstart), search)
+    objectives <- vapply(starts, function(medoids) soft_fit(between[, medoids], freedom)$obj, 0)
+    medoids <- starts[[which(objectives <= min(objectives) * (1 + 1e-11))[1]]]
     descend(factors[medoids], factors, freedom, settings$max.iter)
   }))
 }

@@ -128,7 +128,15 @@ kernel_workloads <- function() {
   )
   cases <- expand.grid(levels, stringsAsFactors = FALSE)
   cases$laws <- ifelse(rowSums(expand.grid(lapply(levels, seq_along))) %% 2 == 0, 1, 3)
-  do.call(c, unname(do.call(Map, c(kernel_workload, cases))))
+  c(
+    do.call(c, unname(do.call(Map, c(kernel_workload, cases)))),
+    workload(
+      "cluster", "matern-default-search", "24 x 100 curves, 64 points, three laws",
+      function() kernel_curves("matern", 64, 100, 24, 3),
+      list(kmin = 2, kmax = 4, nstart = 5, nrefine = 5, max.iter = 20, verbose = FALSE),
+      form = "Usual"
+    )
+  )
 }
 
 # The five kinds of work on real curves: three on their `groups`, and two on smaller `samples`.
