@@ -3,15 +3,14 @@ namespace FdW;
 /// <summary>One set of samples, fitted for any k. No fit depends on the ones before it, other than through the draws.</summary>
 internal sealed class ClusterProblem
 {
-    // A sample with less of a centre's weight than this moves it by less than rounding does.
-    const double Negligible = 1e-18;
+    // A sample with less of a centre's weight than this moves it by less than the error of the others.
+    const double Negligible = 1e-13;
 
     readonly Team team;
     readonly ClusterOptions options;
     readonly CutoffRule cutoff;
     readonly Subspace space;
     readonly Samples all, searched;
-    readonly Ensemble ensemble;
     readonly MedoidSearch search;
 
     public ClusterProblem(Team team, GroupedCurves curves, ClusterOptions options, int[]? subset)
@@ -22,8 +21,7 @@ internal sealed class ClusterProblem
         var factors = space.Factors(team, Covariances);
         var cut = cutoff.IsAbsolute ? space.Factors(team, Covariances, 0, cutoff) : factors;
         all = new Samples(factors, cut, Freedom(curves));
-        searched = subset is null ? all : new Samples([.. subset.Select(i => factors[i])], [.. subset.Select(i => cut[i])], [.. subset.Select(i => all.Freedom[i])]);
-        ensemble = Ensemble.Of(team, searched.Cut, cutoff);
+        searched = subset is null ? all : all.Pick(subset);
         search = new MedoidSearch(team, new DistanceCache(team, searched.Factors, cutoff), searched.Freedom, options, options.Sampler!);
     }
 
@@ -60,7 +58,7 @@ internal sealed class ClusterProblem
             for (var j = 0; j < k; j++)
             {
                 using var inner = Scratch.Open();
-                if (Pull(first, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.Start(inner, ensemble, weights)).Clone();
+                if (Pull(first, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.Start(inner, Ensemble.Of(team, searched.Cut, cutoff), weights)).Clone();
             }
         }
         var (state, converged) = Descend(centres, d, w, isVerbose);
@@ -88,19 +86,17 @@ internal sealed class ClusterProblem
     (State State, bool Converged) Descend(Mat[] centres, Mat d, Mat w, bool isVerbose)
     {
         using var scratch = Scratch.Open();
-        var couplings = cutoff.IsAbsolute ? null : Couplings.TryCreate(team, scratch, searched.Factors, centres);
-        var state = Assign(searched, centres, d, w, 0, couplings);
+        var ensembles = Ensemble.FollowingEach(team, scratch, searched.Cut, cutoff, centres);
+        var state = Assign(searched, centres, d, w, 0, ensembles);
         for (var step = 1; step <= options.MaxIterations; step++)
         {
             for (var j = 0; j < centres.Length; j++)
             {
                 using var inner = Scratch.Open();
-                if (Pull(state, j) is not { } weights) continue;
-                if (couplings is not null) couplings.Step(j, weights);
-                else ensemble.MeanAligned(weights, inner.Copy(centres[j]), centres[j]);
+                if (Pull(state, j) is { } weights) ensembles[j].MeanAligned(weights, inner.Copy(centres[j]), centres[j]);
             }
             var previous = state.Objective;
-            state = Assign(searched, centres, d, w, state.Eta, couplings);
+            state = Assign(searched, centres, d, w, state.Eta, ensembles);
             if (isVerbose) team.Inform($"k = {centres.Length}, step {step}: objective {state.Objective:G7}");
             if (previous - state.Objective < options.Tolerance * previous || state.Objective == previous) return (state, true);
         }
@@ -115,10 +111,11 @@ internal sealed class ClusterProblem
         return total > 0 ? [.. weights.Select(weight => weight > Negligible * total ? weight / total : 0)] : null;
     }
 
-    State Assign(Samples samples, Mat[] centres, Mat d, Mat w, double guess, Couplings? couplings = null)
+    State Assign(Samples samples, Mat[] centres, Mat d, Mat w, double guess, Ensemble[]? ensembles = null)
     {
-        if (couplings is not null) couplings.Measure(d);
-        else Measure(team, samples.Factors, centres, cutoff, d);
+        // An absolute cut-off acts on the samples in a step, but not in a distance.
+        if (ensembles is null || samples.Cut != samples.Factors) Measure(team, samples.Factors, centres, cutoff, d);
+        else for (var j = 0; j < centres.Length; j++) ensembles[j].SquaredDistances(centres[j]).CopyTo(d.Column(j));
         var (eta, objective) = Memberships.Solve(d, samples.Freedom, options.Entropy, guess, w);
         return new State(d, w, eta, objective);
     }
@@ -126,6 +123,12 @@ internal sealed class ClusterProblem
     sealed record Samples(Mat[] Factors, Mat[] Cut, double[] Freedom)
     {
         public int Count => Factors.Length;
+
+        public Samples Pick(int[] subset)
+        {
+            Mat[] picked = [.. subset.Select(i => Factors[i])];
+            return new(picked, Cut == Factors ? picked : [.. subset.Select(i => Cut[i])], [.. subset.Select(i => Freedom[i])]);
+        }
     }
 
     sealed record State(Mat D, Mat W, double Eta, double Objective);

@@ -3,6 +3,9 @@ namespace FdW;
 /// <summary>Makes factors L of covariances Σ = L Lᵀ, with one column for each dimension of the range of Σ.</summary>
 internal static class Factor
 {
+    // An estimate of the least eigenvalue above this share of the trace shows that no pivoting is needed to find the rank.
+    const double ClearOfZero = 30 * Rounding.Variance;
+
     /// <summary>A factor of a aᵀ with independent columns. It is a itself if that is one already.</summary>
     public static Mat Compress(Scratch scratch, Mat a)
     {
@@ -49,7 +52,8 @@ internal static class Factor
         level.ScaleRows([.. scales.Select(scale => 1 / scale)]);
         var compressed = Compress(scratch, level);
         compressed.ScaleRows(scales);
-        return compressed.IsEmpty ? compressed : PivotedQr.Factor(scratch, scratch.Transpose(compressed), 0, withBasis: false).Coordinates;
+        if (compressed.IsEmpty || Product.IsLowerTriangular(compressed)) return compressed;
+        return PivotedQr.Factor(scratch, scratch.Transpose(compressed), 0, withBasis: false).Coordinates;
     }
 
     /// <summary>The diagonal of l lᵀ.</summary>
@@ -82,7 +86,7 @@ internal static class Factor
     {
         var trace = Math.Max(matrix.Trace(), 0);
         var work = scratch.Copy(matrix);
-        var estimate = Cholesky.FactorAndEstimate(work, Rounding.SafeToSquare * trace);
+        var estimate = Cholesky.FactorAndEstimate(work, ClearOfZero * trace);
         if (estimate > 0) return (work, 0, estimate <= RealVariance.NegligibleInMatrix * trace);
 
         var floor = Rounding.Variance * trace;

@@ -66,7 +66,7 @@ internal static class Transport
             WritePolar(scratch.Transpose(x), wide, floor);
             Transposition.Copy(wide, q);
         }
-        else if (!x.IsEmpty && !Polar.TryFactor(x, q, floor))
+        else if (!x.IsEmpty && !Polar.TryFactor(x, q, floor, onlyIfCheap: floor <= Noise && x.Rows >= 32) && !TryGradedPolar(x, q, floor))
         {
             var svd = Svd.Of(scratch, x, floor);
             Product.Multiply(svd.U, svd.V, q, Form.TransposeRight);
@@ -138,6 +138,15 @@ internal static class Transport
         var map = MapFactor(scratch, l, g, cutoff);
         root.CopyTo(target);
         Product.Multiply(scratch.Multiply(root, map), map, target, Form.TransposeRight, beta: -1);
+    }
+
+    // Only the SVD can cut at a floor that lies among singular values which matter.
+    static bool TryGradedPolar(Mat x, Mat q, double floor)
+    {
+        if (floor > Noise) return false;
+        using var scratch = Scratch.Open();
+        q.Clear();
+        return new Alignment(scratch, scratch.Identity(x.Rows)).TryAdd(q, 1, x, floor);
     }
 
     static (Mat X, double Scale) Cross(Scratch scratch, Mat l, Mat g)

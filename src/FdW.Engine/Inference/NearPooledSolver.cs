@@ -21,6 +21,9 @@ internal sealed class NearPooledSolver
     // direction, and the statistic converges more than Slack times faster: in simulations the gap stayed under 2e-8.
     const double AllowedGap = 1e-7, Slack = 1.6;
 
+    // Beyond these, the maps are so far from the identity that this iteration is no faster than the ordinary one.
+    const double MostDimensionsPerCurve = 0.7, SlowestRate = 0.8;
+
     readonly int size, heaviest;
     readonly PackedLayout layout;
     readonly double[] weights, identity;
@@ -48,9 +51,10 @@ internal sealed class NearPooledSolver
         if (!(variances[^1] > 100 * Rounding.Variance * unit)) return null;
 
         // A map from n curves in p effective dimensions has eigenvalues of variance about p / 4n.
-        var effective = variances.Sum(value => (value - ridge) / value);
-        var allowedRate = Math.Min(0.8, Slack * Math.Pow(AllowedGap, 1 / (steps + 1.0)));
-        if (effective > 0.7 * (smallest - 1) || effective * (weights.Length - 1) / weights.Length / 4 / (smallest - 1) > allowedRate) return null;
+        var dimensionsPerCurve = variances.Sum(value => (value - ridge) / value) / (smallest - 1);
+        var typicalRate = dimensionsPerCurve / 4 * (weights.Length - 1) / weights.Length;
+        var allowedRate = Math.Min(SlowestRate, Slack * Math.Pow(AllowedGap, 1 / (steps + 1.0)));
+        if (dimensionsPerCurve > MostDimensionsPerCurve || typicalRate > allowedRate) return null;
         return new NearPooledSolver([.. variances.Select(value => value / unit)], unit, weights, allowedRate);
     }
 
@@ -73,11 +77,11 @@ internal sealed class NearPooledSolver
         if (!Iterate(singles, roughTargets, rough, SingleTolerance, 2e-7 * Math.Sqrt(rough.Span.Length), ref first)) return null;
         TensorPrimitives.ConvertTruncating<float, double>(rough.Span, state.Span);
         RestoreMeanMap(state);
+        if (!OrdinaryStepsAgree(state)) return null;
         if (!Iterate(doubles, targets, state, DoubleTolerancePerDimension * Math.Min(size, 256), 1e-15 * Math.Sqrt(state.Span.Length), ref first)) return null;
 
         var maps = new Mat[count];
         for (var k = 0; k < count; k++) maps[k] = Unpack(state.ColumnRange(k + 1, 1), scratch.Matrix(size, size));
-        if (!OrdinaryStepsAgree(maps)) return null;
         Vectors.WeightedDifference<double>(state.Column(0), doubles.Zero, doubles.Scale, state.Column(0));
         layout.Unpack(state.ColumnRange(0, 1), gamma);
         gamma.Scale(unit);
@@ -137,7 +141,7 @@ internal sealed class NearPooledSolver
             var norm = anderson.Advance(state.Span);
             if (first == 0) first = Math.Max(norm, double.Epsilon);
             if (norm <= Math.Max(tolerance * first, floor)) return true;
-            if (!(norm < 4 * first * Math.Pow(0.8, round))) return false;
+            if (!(norm < 4 * first * Math.Pow(SlowestRate, round))) return false;
         }
         return false;
     }
@@ -175,15 +179,15 @@ internal sealed class NearPooledSolver
     }
 
     // Near the barycenter, an ordinary step shrinks the error by a factor of at most ‖Σ w_k t_k⁻¹ − I‖₂.
-    bool OrdinaryStepsAgree(Mat[] maps)
+    bool OrdinaryStepsAgree(Mat state)
     {
         using var scratch = Scratch.Open();
         var margin = scratch.Zeros(size, size);
         margin.AddToDiagonal(1 + allowedRate);
-        for (var k = 0; k < maps.Length; k++)
+        for (var k = 0; k < weights.Length; k++)
         {
             using var inner = Scratch.Open();
-            var lower = inner.Copy(maps[k]);
+            var lower = inner.Copy(Unpack(state.ColumnRange(k + 1, 1), inner.Matrix(size, size)));
             if (!Cholesky.TryFactor(lower, 0)) return false;
             var root = Cholesky.InverseTranspose(inner, lower);
             Product.Multiply(root, root, margin, Form.TransposeRight | Form.Lower, -weights[k], 1);

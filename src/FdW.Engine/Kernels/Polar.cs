@@ -7,11 +7,15 @@ internal static class Polar
     const double LeastSquare = 1e-13;
     const int MaxRounds = 40;
 
+    // A round multiplies the least squared singular value by 27 / 4, and a few more bring all of them to 1.
+    const double GrowthPerRound = 6.75, SettlingRounds = 4;
+
     /// <summary>
     /// Writes the factor of x, which has a norm of at most about 1 and no more rows than columns. Returns false
-    /// if x is ill-conditioned or may have a singular value under <paramref name="floor"/>.
+    /// if x is ill-conditioned or may have a singular value under <paramref name="floor"/>; and if asked, also when
+    /// an eigen-decomposition would cost less.
     /// </summary>
-    public static bool TryFactor(Mat x, Mat q, double floor)
+    public static bool TryFactor(Mat x, Mat q, double floor, bool onlyIfCheap = false)
     {
         using var scratch = Scratch.Open();
         var gram = scratch.Outer(x);
@@ -19,6 +23,7 @@ internal static class Polar
         var least = Cholesky.FactorAndEstimate(lower, Math.Max(LeastSquare, 100 * floor * floor));
         if (least == 0) return false;
         var largest = Math.Sqrt(gram.SquaredNorm());
+        if (onlyIfCheap && SettlingRounds + Math.Log(largest / least) / Math.Log(GrowthPerRound) > RoundsOfAnEigenbasis(x.Rows)) return false;
         if (2 * x.Columns < 3 * x.Rows || least < 1e-6 * largest) return Iterate(x, gram, least, largest, q);
 
         // x = C Z with orthonormal rows in Z, so a wide x needs only the factor of the square C. This costs κ² ε.
@@ -27,6 +32,9 @@ internal static class Polar
         Product.Multiply(scratch.Multiply(square, Cholesky.InverseTranspose(scratch, lower), Form.TransposeRight), x, q);
         return true;
     }
+
+    // Measured: its scalar work weighs more beside small products, and beside wide registers.
+    static double RoundsOfAnEigenbasis(int size) => (7 + 260.0 / size) * (Simd.Widest == 512 ? 1.4 : 1);
 
     // Singular values stay in [low, 1]. Each round applies the cubic that raises low the most.
     static bool Iterate(Mat x, Mat gram, double least, double largest, Mat q)

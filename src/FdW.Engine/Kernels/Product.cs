@@ -94,7 +94,7 @@ internal static unsafe class Product
         return c;
     }
 
-    static bool IsLowerTriangular(Mat a)
+    public static bool IsLowerTriangular(Mat a)
     {
         for (var j = 0; j < a.Columns && a.Rows == a.Columns; j++)
             if (MemoryMarshal.Cast<double, long>(a.Column(j)[..j]).ContainsAnyExcept(0)) return false;

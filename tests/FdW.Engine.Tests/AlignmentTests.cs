@@ -1,0 +1,129 @@
+using Mat = FdW.Runtime.Block<double>;
+
+namespace FdW.Tests;
+
+/// <summary>Each shortcut for aligning factors, against a construction whose answer is known or against the general path.</summary>
+public sealed class AlignmentTests : IDisposable
+{
+    static readonly string[] Kinds = ["rough", "graded", "clustered", "singular", "singular and graded"];
+
+    public static TheoryData<string, int> KindsAndWidths()
+    {
+        var cases = new TheoryData<string, int>();
+        foreach (var kind in Kinds)
+            foreach (var width in new[] { 128, 256, 512 }) cases.Add(kind, width);
+        return cases;
+    }
+
+    public void Dispose() => Simd.Limit = 512;
+
+    static Mat View(Dense matrix) => new(matrix.ToColumnMajorArray(), matrix.RowCount, matrix.ColumnCount);
+
+    static double[] Deviations(string kind, int size) => [.. Enumerable.Range(0, size).Select(j => kind switch
+    {
+        "graded" or "singular and graded" => Math.Pow(1e-5, j / (size - 1.0)),
+        "clustered" => Math.Pow(0.01, j / 15),
+        _ => 1.0 / (j + 1),
+    })];
+
+    // Sample covariances of one law, in a basis that hides its grading.
+    static Mat[] Factors(string kind, int count, int size)
+    {
+        var root = Orthogonal(size, 1) * Diagonal(Deviations(kind, size));
+        var freedom = kind.StartsWith("singular", StringComparison.Ordinal) ? size / 2 : 2 * size;
+        return [.. Enumerable.Range(0, count).Select(k => Covariance.FromFactor(root * Noise(size, freedom, 10 + k)).L)];
+    }
+
+    [Theory, MemberData(nameof(KindsAndWidths))]
+    public void Following_a_centre_gives_the_steps_and_tangents_of_the_singular_value_decomposition(string kind, int width)
+    {
+        Simd.Limit = width;
+        const int size = 45, steps = 8;
+        var factors = Factors(kind, 3, size);
+        double[] weights = [0.5, 0.3, 0.2];
+        Dense Aligned(Mat l, Dense to)
+        {
+            var svd = l.ToMatrix().TransposeThisAndMultiply(to).Svd();
+            return l.ToMatrix() * svd.U * svd.VT.SubMatrix(0, l.Columns, 0, size);
+        }
+        var expected = Identity(size);
+        for (var step = 0; step <= steps; step++)
+            expected = factors.Select((l, k) => weights[k] * Aligned(l, expected)).Aggregate((a, b) => a + b);
+
+        using var team = new Team(null);
+        using var scratch = Scratch.Open();
+        var ensemble = Ensemble.Following(team, scratch, factors, CutoffRule.Relative, steps);
+        Assert.IsType<FollowingEnsemble>(ensemble);
+        var g = FixedPoint.Start(scratch, ensemble, weights);
+        for (var step = 0; step < steps; step++) ensemble.MeanAligned(weights, scratch.Copy(g), g);
+        Near(expected * expected.Transpose(), scratch.Outer(g).ToMatrix(), 1e-9);
+
+        Mat root = Transport.Root(scratch, g), quick = scratch.Matrix(size * size, 3), general = scratch.Matrix(size * size, 3);
+        ensemble.WriteTangents(g, root, quick);
+        Ensemble.Of(team, factors, CutoffRule.Relative).WriteTangents(g, root, general);
+        Near(general.ToMatrix(), quick.ToMatrix(), 1e-8);
+    }
+
+    [Theory, MemberData(nameof(KindsAndWidths))]
+    public void An_alignment_confirms_its_result_after_small_and_large_moves(string kind, int width)
+    {
+        Simd.Limit = width;
+        const int size = 45;
+        var l = Factors(kind, 1, size)[0];
+        var frame = Orthogonal(size, 5).SubMatrix(0, l.Columns, 0, size);
+        using var scratch = Scratch.Open();
+        var alignment = new Alignment(scratch, l);
+
+        // For a positive definite t, the factor that is aligned with t L Q is L Q.
+        foreach (var (spread, seed) in new[] { (0.3, 1), (0.31, 1), (0.3101, 1), (0.9, 2) })
+        {
+            var axes = l.ToMatrix().Svd().U;
+            var t = axes * Diagonal([.. Noise(size, 1, seed).Enumerate().Select(z => Math.Exp(spread * z))]) * axes.Transpose();
+            var (sum, g) = (scratch.Zeros(size, size), View(t * l.ToMatrix() * frame));
+            Assert.True(alignment.TryAdd(sum, 1, g, floor: 0));
+            Near(l.ToMatrix() * frame, sum.ToMatrix(), 1e-9);
+        }
+    }
+
+    [Theory, MemberData(nameof(KindsAndWidths))]
+    public void Remembered_rotations_give_the_general_distances_and_steps(string kind, int width)
+    {
+        Simd.Limit = width;
+        var factors = Factors(kind, 3, 45);
+        double[] weights = [0.5, 0.3, 0.2];
+        using var team = new Team(null);
+        using var scratch = Scratch.Open();
+        Ensemble general = Ensemble.Of(team, factors, CutoffRule.Relative), quick = new RememberingEnsemble(team, scratch, factors, factors[0]);
+        Near(Column(general.SquaredDistances(factors[0])), Column(quick.SquaredDistances(factors[0])), 1e-9);
+
+        // The second centre is not the one that was measured.
+        foreach (var centre in factors[..2])
+        {
+            Mat expected = scratch.Copy(centre), actual = scratch.Copy(centre);
+            general.MeanAligned(weights, centre, expected);
+            quick.MeanAligned(weights, centre, actual);
+            Near(expected.ToMatrix(), actual.ToMatrix(), 1e-9);
+        }
+    }
+
+    [Theory, InlineData(5), InlineData(33), InlineData(70)]
+    public void Graded_eigenvalues_keep_their_digits_far_below_the_largest(int size)
+    {
+        var rows = Diagonal([.. Enumerable.Range(0, size).Select(j => Math.Pow(1e-14, j / (size - 1.0)))]) * Noise(size, 3 * size, 1);
+        using var scratch = Scratch.Open();
+        var (values, basis) = (new double[size], scratch.Identity(size));
+        SymmetricEigen.OfGraded(scratch.Outer(View(rows)), values, basis);
+        var unit = Diagonal([.. values.Select(value => 1 / Math.Sqrt(value))]) * basis.ToMatrix().TransposeThisAndMultiply(rows);
+        Near(Identity(size), unit * unit.Transpose(), 1e-8);
+    }
+
+    [Fact]
+    public void A_long_decomposition_applies_its_rotations_in_several_runs()
+    {
+        const int size = 640;
+        using var team = new Team(new Execution { Threads = 3 });
+        using var scratch = Scratch.Open();
+        var a = scratch.Outer(View(Noise(size, size, 1)));
+        Near(a.ToMatrix(), scratch.Outer(SymmetricEigen.Of(scratch, a).Factor(scratch, 0)).ToMatrix(), 1e-12);
+    }
+}
