@@ -1,6 +1,8 @@
 namespace FdW;
 
-/// <summary>One set of samples, fitted for any k. No fit depends on the ones before it, other than through the draws.</summary>
+/// <summary>
+/// One set of samples, fitted for any k. No fit depends on the ones before it, other than through the draws.
+/// </summary>
 internal sealed class ClusterProblem
 {
     // A sample with less of a centre's weight than this moves it by less than the error of the others.
@@ -22,7 +24,8 @@ internal sealed class ClusterProblem
         var cut = cutoff.IsAbsolute ? space.Factors(team, Covariances, 0, cutoff) : factors;
         all = new Samples(factors, cut, Freedom(curves));
         searched = subset is null ? all : all.Pick(subset);
-        search = new MedoidSearch(team, new DistanceCache(team, searched.Factors, cutoff), searched.Freedom, options, options.Sampler!);
+        search = new MedoidSearch(
+            team, new DistanceCache(team, searched.Factors, cutoff), searched.Freedom, options, options.Sampler!);
     }
 
     public Covariance[] Covariances { get; }
@@ -37,7 +40,9 @@ internal sealed class ClusterProblem
     public int MostClusters()
     {
         var distinct = search.CountDistinct(options.MaxClusters);
-        return distinct >= options.MinClusters ? distinct : throw MedoidSearch.TooFewDistinct(options.MinClusters, distinct);
+        return distinct >= options.MinClusters
+            ? distinct
+            : throw MedoidSearch.TooFewDistinct(options.MinClusters, distinct);
     }
 
     public List<ClusterFit> FitUpTo(int most, bool isVerbose)
@@ -58,16 +63,20 @@ internal sealed class ClusterProblem
             for (var j = 0; j < k; j++)
             {
                 using var inner = Scratch.Open();
-                if (Pull(first, j) is { } weights) centres[j] = Factor.Compress(inner, FixedPoint.Start(inner, Ensemble.Of(team, searched.Cut, cutoff), weights)).Clone();
+                if (Pull(first, j) is { } weights)
+                    centres[j] = Factor.Compress(
+                        inner, FixedPoint.Start(inner, Ensemble.Of(team, searched.Cut, cutoff), weights)).Clone();
             }
         }
         var (state, converged) = Descend(centres, d, w, isVerbose);
 
         var searchEta = state.Eta;
-        if (searched != all) state = Assign(all, centres, scratch.Matrix(all.Count, k), scratch.Matrix(all.Count, k), searchEta);
+        if (searched != all)
+            state = Assign(all, centres, scratch.Matrix(all.Count, k), scratch.Matrix(all.Count, k), searchEta);
         if (state.Eta == 0)
             throw new NumericalFailureException(
-                $"With {k} clusters, so many samples are equally near to two centres that the mean entropy cannot fall to {options.Entropy:G4}. " +
+                $"With {k} clusters, so many samples are equally near to two centres " +
+                $"that the mean entropy cannot fall to {options.Entropy:G4}. " +
                 $"Raise {Quoted(nameof(options.Entropy))}, or lower {Quoted(nameof(options.MaxClusters))}.");
         return new ClusterFit
         {
@@ -93,12 +102,14 @@ internal sealed class ClusterProblem
             for (var j = 0; j < centres.Length; j++)
             {
                 using var inner = Scratch.Open();
-                if (Pull(state, j) is { } weights) ensembles[j].MeanAligned(weights, inner.Copy(centres[j]), centres[j]);
+                if (Pull(state, j) is { } weights)
+                    ensembles[j].MeanAligned(weights, inner.Copy(centres[j]), centres[j]);
             }
             var previous = state.Objective;
             state = Assign(searched, centres, d, w, state.Eta, ensembles);
             if (isVerbose) team.Inform($"k = {centres.Length}, step {step}: objective {state.Objective:G7}");
-            if (previous - state.Objective < options.Tolerance * previous || state.Objective == previous) return (state, true);
+            if (previous - state.Objective < options.Tolerance * previous || state.Objective == previous)
+                return (state, true);
         }
         return (state, false);
     }
@@ -127,7 +138,8 @@ internal sealed class ClusterProblem
         public Samples Pick(int[] subset)
         {
             Mat[] picked = [.. subset.Select(i => Factors[i])];
-            return new(picked, Cut == Factors ? picked : [.. subset.Select(i => Cut[i])], [.. subset.Select(i => Freedom[i])]);
+            return new(
+                picked, Cut == Factors ? picked : [.. subset.Select(i => Cut[i])], [.. subset.Select(i => Freedom[i])]);
         }
     }
 

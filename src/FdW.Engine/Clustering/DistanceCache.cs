@@ -27,7 +27,8 @@ internal sealed class DistanceCache(Team team, Mat[] factors, CutoffRule cutoff,
         team.For(Count, Transport.Flops(factors[centre].Rows, rank, rank) / 2, i => column[i] =
             i == centre ? 0
             : cutoff.IsAbsolute ? Transport.SquaredDistance(factors[i], factors[centre], cutoff)
-            : columns[i]?[centre] ?? Transport.SquaredDistance(factors[Math.Min(i, centre)], factors[Math.Max(i, centre)]));
+            : columns[i]?[centre]
+                ?? Transport.SquaredDistance(factors[Math.Min(i, centre)], factors[Math.Max(i, centre)]));
         ages.Enqueue(centre);
         return columns[centre] = column;
     }

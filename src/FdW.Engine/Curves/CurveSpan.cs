@@ -35,14 +35,18 @@ internal sealed class CurveSpan
         gap = Math.Abs(freedom - recorded.Dimension) > 3 ? 1e3 : 1e7;
     }
 
-    /// <summary>The directions of real variance as axes, largest first, with their variances. There is at least one.</summary>
+    /// <summary>
+    /// The directions of real variance as axes, largest first, with their variances. There is at least one.
+    /// </summary>
     public (Subspace Space, double[] Variances) Axes()
     {
         var rank = Math.Max(1, real.Rank(gap));
         return (range.Rotated(basis.ColumnRange(0, rank)), values[..rank]);
     }
 
-    /// <summary>The covariances, without the directions in which only rounding breaks a constraint of the curves.</summary>
+    /// <summary>
+    /// The covariances, without the directions in which only rounding breaks a constraint of the curves.
+    /// </summary>
     public static Covariance[] WithoutRounding(Team team, GroupedCurves recorded, Covariance[] covariances)
     {
         const int probes = 9;

@@ -2,14 +2,17 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace FdW;
 
-/// <summary>n curves on a common grid of M points, split into groups of at least two. It holds its own copy of the data.</summary>
+/// <summary>
+/// n curves on a common grid of M points, split into groups of at least two. It holds its own copy of the data.
+/// </summary>
 public sealed class GroupedCurves
 {
     /// <param name="curves">One curve in each row.</param>
     /// <param name="groups">A label for each curve. Groups are ordered by label.</param>
     /// <param name="grid">
     /// The increasing positions of the M points. Each value is then multiplied by the square root of its weight in the
-    /// trapezoid rule, so that results approximate those for the covariance operator and are in these weighted coordinates.
+    /// trapezoid rule, so that results approximate those for the covariance operator and are in these weighted
+    /// coordinates.
     /// </param>
     public GroupedCurves(Matrix<double> curves, IReadOnlyList<int> groups, IReadOnlyList<double>? grid = null)
         : this(Require.Dense(curves, nameof(curves)), groups, grid) { }
@@ -18,15 +21,21 @@ public sealed class GroupedCurves
     {
         ArgumentNullException.ThrowIfNull(groups);
         Require.That(!curves.IsEmpty, $"`{name}` is empty.");
-        Require.That(groups.Count == curves.Rows, $"`groups` has {groups.Count} labels, but `{name}` has {curves.Rows} rows. " +
-            (groups.Count == curves.Columns ? "The matrix looks transposed: curves go in rows." : "Give one label for each curve."));
+        Require.That(
+            groups.Count == curves.Rows,
+            $"`groups` has {groups.Count} labels, but `{name}` has {curves.Rows} rows. " +
+            (groups.Count == curves.Columns
+                ? "The matrix looks transposed: curves go in rows."
+                : "Give one label for each curve."));
         Require.Finite(curves, name, Covariance.CurveLimit);
         var labels = groups.Distinct().Order().ToArray();
         Labels = labels;
         GroupOf = [.. groups.Select(label => Array.BinarySearch(labels, label))];
         Members = Split(GroupOf, labels.Length);
         if (Array.FindIndex(Members, members => members.Length < 2) is var single and >= 0)
-            throw new ArgumentException($"Group {labels[single]} has only one curve, and a covariance needs two. Drop it, or merge it with another.");
+            throw new ArgumentException(
+                $"Group {labels[single]} has only one curve, and a covariance needs two. " +
+                "Drop it, or merge it with another.");
 
         Values = Mat.Zeros(curves.Columns, curves.Rows);
         Transposition.Copy(curves, Values);
@@ -85,7 +94,9 @@ public sealed class GroupedCurves
         });
     }
 
-    /// <summary>Warns of columns whose variance the groups' covariances lack, or would lack inside a subspace.</summary>
+    /// <summary>
+    /// Warns of columns whose variance the groups' covariances lack, or would lack inside a subspace.
+    /// </summary>
     internal void WarnOfLostPoints(Team team, Covariance[] covariances, Subspace? inside = null)
     {
         var isCut = inside is not null && inside.Dimension < Math.Min(Dimension, Count - Members.Length);
@@ -134,7 +145,8 @@ public sealed class GroupedCurves
         using var scratch = Scratch.Open();
         var rows = Members[first].Concat(Members[second]).Order().ToArray();
         int[] groupOf = [.. rows.Select(i => GroupOf[i] == first ? 0 : 1)];
-        return (new GroupedCurves(this, Ordering.Gather(scratch, Values, rows).Clone(), groupOf, [Labels[first], Labels[second]]), rows);
+        var values = Ordering.Gather(scratch, Values, rows).Clone();
+        return (new GroupedCurves(this, values, groupOf, [Labels[first], Labels[second]]), rows);
     }
 
     static int[][] Split(int[] groupOf, int count)

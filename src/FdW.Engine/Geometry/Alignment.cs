@@ -40,8 +40,8 @@ internal sealed class Alignment(Scratch scratch, Mat l)
     Mat Gain => squares.Part(0, 1, rank * rank, 1).Slice(0, rank, rank);
 
     /// <summary>
-    /// sum += weight × L U Vᵀ, for the singular values above <paramref name="floor"/>. An empty g stands for the identity.
-    /// The residual may be as much as <paramref name="slack"/> allows for the <see cref="Movement"/>.
+    /// sum += weight × L U Vᵀ, for the singular values above <paramref name="floor"/>. An empty g stands for the
+    /// identity. The residual may be as much as <paramref name="slack"/> allows for the <see cref="Movement"/>.
     /// </summary>
     public bool TryAdd(Mat sum, double weight, Mat g, double floor, Func<double, double>? slack = null)
     {
@@ -163,7 +163,8 @@ internal sealed class Alignment(Scratch scratch, Mat l)
             if (size <= tolerance) return IsStillPositive(travelled) ? y : null;
             if (round > 0) rate = size / previous;
             var roundsLeft = Math.Log(tolerance / size) / Math.Log(rate);
-            if (!(size < 0.5) || (round > 0 && !(rate < 1 && roundsLeft <= (wasFresh ? 2 : 1) * MostRounds))) return null;
+            if (!(size < 0.5) || (round > 0 && !(rate < 1 && roundsLeft <= (wasFresh ? 2 : 1) * MostRounds)))
+                return null;
 
             TensorPrimitives.Multiply(residual.Span, Gain.Span, residual.Span);
             z.AddScaled(1, residual);

@@ -1,6 +1,8 @@
 namespace FdW;
 
-/// <summary>Settings of <see cref="Barycenter.Compute(IReadOnlyList{Covariance}, BarycenterOptions, Execution)"/>.</summary>
+/// <summary>
+/// Settings of <see cref="Barycenter.Compute(IReadOnlyList{Covariance}, BarycenterOptions, Execution)"/>.
+/// </summary>
 public sealed record BarycenterOptions
 {
     /// <summary>One for each covariance, not negative; they are scaled to sum to one. By default, equal.</summary>
@@ -25,7 +27,9 @@ public sealed record BarycenterOptions
 /// <summary>A centre of some covariances.</summary>
 /// <param name="Covariance">The last iterate.</param>
 /// <param name="Iterations">The steps taken before the one that met the tolerance.</param>
-/// <param name="Converged">Whether any step did, with the tolerance taken relative to the size of the covariances.</param>
+/// <param name="Converged">
+/// Whether any step did, with the tolerance taken relative to the size of the covariances.
+/// </param>
 public sealed record CentreResult(Covariance Covariance, int Iterations, bool Converged);
 
 /// <summary>The Fréchet mean of covariances in the 2-Wasserstein distance.</summary>
@@ -35,7 +39,8 @@ public static class Barycenter
     /// The Γ that minimises Σ w_k d²(Σ_k, Γ), by the fixed-point iteration of Álvarez-Esteban, del Barrio,
     /// Cuesta-Albertos and Matrán (2016). Running out of steps logs a warning.
     /// </summary>
-    public static CentreResult Compute(IReadOnlyList<Covariance> covariances, BarycenterOptions? options = null, Execution? execution = null)
+    public static CentreResult Compute(
+        IReadOnlyList<Covariance> covariances, BarycenterOptions? options = null, Execution? execution = null)
     {
         using var team = new Team(execution);
         options ??= new BarycenterOptions();
@@ -50,23 +55,35 @@ public static class Barycenter
     {
         var (weights, ridge) = Check(covariances, options);
         var (start, cutoff) = (options.Start, CutoffRule.For(options.Cutoff));
-        var space = start is null ? Subspace.Around(covariances) : ridge == 0 ? Subspace.Around([.. covariances, start]) : Subspace.Whole([.. covariances, start]);
+        var space = start is null
+            ? Subspace.Around(covariances)
+            : ridge == 0 ? Subspace.Around([.. covariances, start]) : Subspace.Whole([.. covariances, start]);
         using var scratch = Scratch.Open();
-        var ensemble = Ensemble.Following(team, scratch, space.Factors(team, covariances, ridge, cutoff), cutoff, options.MaxIterations);
-        var g = start is null ? FixedPoint.Start(scratch, ensemble, weights) : scratch.Copy(space.Project(scratch, start.L));
-        var rule = new StoppingRule(options.MaxIterations, options.Tolerance, space, cutoff) { Ridge = ridge, Progress = team };
+        var ensemble = Ensemble.Following(
+            team, scratch, space.Factors(team, covariances, ridge, cutoff), cutoff, options.MaxIterations);
+        var g = start is null
+            ? FixedPoint.Start(scratch, ensemble, weights)
+            : scratch.Copy(space.Project(scratch, start.L));
+        var rule = new StoppingRule(options.MaxIterations, options.Tolerance, space, cutoff)
+        {
+            Ridge = ridge,
+            Progress = team,
+        };
         var (iterations, converged) = FixedPoint.Iterate(ensemble, weights, g, rule);
         return new CentreResult(space.ToCovariance(g, ridge), iterations, converged);
     }
 
     /// <summary>Checks the input, and returns the scaled weights and the ridge in the units of the data.</summary>
-    internal static (double[] Weights, double Ridge) Check(IReadOnlyList<Covariance> covariances, BarycenterOptions options)
+    internal static (double[] Weights, double Ridge) Check(
+        IReadOnlyList<Covariance> covariances, BarycenterOptions options)
     {
         var m = Require.SameSize(covariances, nameof(covariances));
         var weights = Require.Weights(options.Weights, covariances.Count, nameof(options.Weights));
-        if (options.Start is { } start) Require.SameSize(m, nameof(covariances), start.Dimension, nameof(options.Start));
+        if (options.Start is { } start)
+            Require.SameSize(m, nameof(covariances), start.Dimension, nameof(options.Start));
         Require.AtLeast(options.MaxIterations, 0, nameof(options.MaxIterations));
         Require.AtLeast(options.Tolerance, 0, nameof(options.Tolerance));
-        return (weights, Ridge.Of(options.Lambda, covariances.Select((covariance, k) => weights[k] * covariance.Trace).Sum(), m));
+        var meanTrace = covariances.Select((covariance, k) => weights[k] * covariance.Trace).Sum();
+        return (weights, Ridge.Of(options.Lambda, meanTrace, m));
     }
 }

@@ -7,8 +7,8 @@ public enum Cutoff
     Relative,
 
     /// <summary>
-    /// Those under 1.5e-8 in square roots and inverse square roots, with an absolute stopping tolerance for barycenters.
-    /// This reproduces the CRAN package fdWasserstein 1.0, and is wrong for data in small units.
+    /// Those under 1.5e-8 in square roots and inverse square roots, with an absolute stopping tolerance for
+    /// barycenters. This reproduces the CRAN package fdWasserstein 1.0, and is wrong for data in small units.
     /// </summary>
     Cran,
 }

@@ -35,7 +35,8 @@ internal sealed class CutoffRule
     }
 
     /// <summary>The level under which a singular value of LᵀG / scale is dropped.</summary>
-    public double Floor(double scale) => IsAbsolute ? Math.Clamp(absoluteFloor / scale, relativeFloor, 2) : relativeFloor;
+    public double Floor(double scale) =>
+        IsAbsolute ? Math.Clamp(absoluteFloor / scale, relativeFloor, 2) : relativeFloor;
 
     /// <summary>The part of l that the rule leaves in a square root of l lᵀ.</summary>
     public Mat Cut(Scratch scratch, Mat l)

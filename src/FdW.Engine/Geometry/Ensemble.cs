@@ -1,9 +1,9 @@
 namespace FdW;
 
 /// <summary>
-/// The factors L_k of K covariances, to be aligned with a centre G. With L_kᵀG = U S Vᵀ, the aligned factor is L_k U Vᵀ.
-/// This class is the general path, which starts afresh each time. Its subclasses are shortcuts with the same results,
-/// and its static methods are the only place that chooses between them.
+/// The factors L_k of K covariances, to be aligned with a centre G. With L_kᵀG = U S Vᵀ, the aligned factor is
+/// L_k U Vᵀ. This class is the general path, which starts afresh each time. Its subclasses are shortcuts with the same
+/// results, and its static methods are the only place that chooses between them.
 /// </summary>
 internal class Ensemble(Team team, Mat[] factors, CutoffRule cutoff)
 {
@@ -26,20 +26,26 @@ internal class Ensemble(Team team, Mat[] factors, CutoffRule cutoff)
     /// An ensemble for one centre that moves in small steps. It lives in scratch space. With a number of
     /// <paramref name="contractingSteps"/>, the caller promises fixed-point steps and wants only the last of them.
     /// </summary>
-    public static Ensemble Following(Team team, Scratch scratch, Mat[] factors, CutoffRule cutoff, int contractingSteps = 0)
+    public static Ensemble Following(
+        Team team, Scratch scratch, Mat[] factors, CutoffRule cutoff, int contractingSteps = 0)
     {
         if (BatchedEnsemble.Suits(factors, cutoff)) return new BatchedEnsemble(team, scratch, factors, cutoff);
-        if (FollowingEnsemble.Suits(factors, cutoff)) return new FollowingEnsemble(team, scratch, factors, cutoff, contractingSteps);
+        if (FollowingEnsemble.Suits(factors, cutoff))
+            return new FollowingEnsemble(team, scratch, factors, cutoff, contractingSteps);
         return Of(team, factors, cutoff);
     }
 
-    /// <summary>An ensemble for each of several centres, which are measured and then moved by a step, again and again.</summary>
+    /// <summary>
+    /// An ensemble for each of several centres, which are measured and then moved by a step, again and again.
+    /// </summary>
     public static Ensemble[] FollowingEach(Team team, Scratch scratch, Mat[] factors, CutoffRule cutoff, Mat[] centres)
     {
         var rank = factors.Max(factor => factor.Columns);
         var rotations = (double)factors.Length * rank * centres.Sum(centre => centre.Columns);
-        var remembers = !cutoff.IsAbsolute && rank <= RememberingEnsemble.LargestRank && !BatchedEnsemble.Suits(factors, cutoff);
-        var fits = (remembers ? rotations : centres.Length * FollowingEnsemble.Entries(factors)) <= FollowingEnsemble.MostEntries;
+        var remembers = !cutoff.IsAbsolute && rank <= RememberingEnsemble.LargestRank
+            && !BatchedEnsemble.Suits(factors, cutoff);
+        var entries = remembers ? rotations : centres.Length * FollowingEnsemble.Entries(factors);
+        var fits = entries <= FollowingEnsemble.MostEntries;
         var ensembles = new Ensemble[centres.Length];
         for (var j = 0; j < centres.Length; j++)
         {

@@ -3,7 +3,8 @@ namespace FdW;
 /// <summary>Makes factors L of covariances Σ = L Lᵀ, with one column for each dimension of the range of Σ.</summary>
 internal static class Factor
 {
-    // An estimate of the least eigenvalue above this share of the trace shows that no pivoting is needed to find the rank.
+    // An estimate of the least eigenvalue above this share of the trace shows that no pivoting is needed to find the
+    // rank.
     const double ClearOfZero = 30 * Rounding.Variance;
 
     /// <summary>A factor of a aᵀ with independent columns. It is a itself if that is one already.</summary>
@@ -14,7 +15,8 @@ internal static class Factor
         var isWide = a.Columns > a.Rows;
         var gram = isWide ? scratch.Outer(a, 1 / trace) : scratch.Inner(a, 1 / trace);
         if (Cholesky.FactorAndEstimate(gram, Rounding.SafeToSquare) == 0)
-            return PivotedQr.Factor(scratch, scratch.Transpose(a), Math.Sqrt(Rounding.Variance * trace), withBasis: false).Coordinates;
+            return PivotedQr.Factor(
+                scratch, scratch.Transpose(a), Math.Sqrt(Rounding.Variance * trace), withBasis: false).Coordinates;
         if (!isWide) return a;
         gram.Scale(Math.Sqrt(trace));
         return gram;
@@ -38,7 +40,8 @@ internal static class Factor
 
         // The reflection that takes the direction of the mean to the last curve, which is then dropped.
         var scale = 1 / Math.Sqrt(n - 1);
-        for (var i = 0; i < n - 1; i++) Vectors.Combine(scale, contrasts.Column(i), -scale / (n + Math.Sqrt(n)), sum, contrasts.Column(i));
+        for (var i = 0; i < n - 1; i++)
+            Vectors.Combine(scale, contrasts.Column(i), -scale / (n + Math.Sqrt(n)), sum, contrasts.Column(i));
         return contrasts;
     }
 
@@ -98,7 +101,8 @@ internal static class Factor
         var eigen = SymmetricEigen.Of(scratch, matrix);
         double largest = eigen.Values[0], least = Math.Min(eigen.Values[^1], 0);
 
-        // Rounded entries scatter the zero eigenvalues to both sides, so the negative ones show which positive ones are noise.
+        // Rounded entries scatter the zero eigenvalues to both sides, so the negative ones show which positive ones are
+        // noise.
         if (-least <= Covariance.SilentNegative * largest) floor = Math.Max(floor, -2 * least);
         return (eigen.Factor(scratch, floor), largest > 0 ? -least / largest : double.PositiveInfinity, true);
     }

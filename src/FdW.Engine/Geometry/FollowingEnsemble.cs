@@ -34,7 +34,8 @@ internal sealed class FollowingEnsemble : Ensemble
     public static bool Suits(Mat[] factors, CutoffRule cutoff) =>
         !cutoff.IsAbsolute && factors.Any(factor => factor.Columns >= LeastRank) && Entries(factors) <= MostEntries;
 
-    public static double Entries(Mat[] factors) => factors.Sum(factor => (factor.Rows + 2.0 * factor.Columns) * factor.Columns);
+    public static double Entries(Mat[] factors) =>
+        factors.Sum(factor => (factor.Rows + 2.0 * factor.Columns) * factor.Columns);
 
     public override void MeanRoot(double[] weights, Mat target) => Sum(weights, Flops, target, (k, sum) =>
     {
@@ -50,7 +51,8 @@ internal sealed class FollowingEnsemble : Ensemble
         {
             var alignment = Factors[k].Columns <= g.Columns ? alignments[k] : null;
             if (alignment is { Rounds: >= SlowRounds } && stepsLeft >= StepsToRepay) alignment.Renew();
-            if (alignment?.TryAdd(sum, weights[k], g, Floor(k, norm), Slack(alignment.Movement, weights[k])) == true) return;
+            if (alignment?.TryAdd(sum, weights[k], g, Floor(k, norm), Slack(alignment.Movement, weights[k])) == true)
+                return;
             alignments[k] = null;
             Transport.AddAligned(sum, weights[k], Factors[k], g, Cutoff);
         });
@@ -58,7 +60,8 @@ internal sealed class FollowingEnsemble : Ensemble
 
     public override void WriteMap(int k, Mat g, Mat target)
     {
-        if (alignments[k]?.TryWriteMap(g, Floor(k, Math.Sqrt(g.SquaredNorm())), target) != true) base.WriteMap(k, g, target);
+        if (alignments[k]?.TryWriteMap(g, Floor(k, Math.Sqrt(g.SquaredNorm())), target) != true)
+            base.WriteMap(k, g, target);
     }
 
     public override void WriteTangents(Mat g, Mat root, Mat target) => Team.For(Count, Flops, k =>

@@ -21,7 +21,8 @@ public sealed class Grid
                     $"{Quoted("grid")} must be finite and increasing, " +
                     $"but point {i} is {points[i - 1]} and the next is {points[i]}.");
         this.points = [.. points];
-        roots = [.. points.Select((_, i) => Math.Sqrt((points[Math.Min(i + 1, size - 1)] - points[Math.Max(i - 1, 0)]) / 2))];
+        roots = [.. points.Select((_, i) =>
+            Math.Sqrt((points[Math.Min(i + 1, size - 1)] - points[Math.Max(i - 1, 0)]) / 2))];
     }
 
     Grid() => (points, roots) = ([], []);
@@ -32,7 +33,9 @@ public sealed class Grid
     /// <summary>The weight of each position, (t_{j+1} − t_{j−1}) / 2.</summary>
     public IReadOnlyList<double> Weights => [.. roots.Select(root => root * root)];
 
-    /// <summary>The mark of curves that were given no grid. A bare matrix has no mark, and goes with any grid.</summary>
+    /// <summary>
+    /// The mark of curves that were given no grid. A bare matrix has no mark, and goes with any grid.
+    /// </summary>
     internal static Grid None { get; } = new();
 
     /// <summary>The mark that two marks share.</summary>
@@ -58,5 +61,6 @@ public sealed class Grid
     bool Matches(Grid other) => ReferenceEquals(this, other) || (points.Length == other.points.Length &&
         points.Zip(other.points).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-8 * (points[^1] - points[0])));
 
-    string Description() => this == None ? "no grid" : $"{points.Length} points ({points[0]}, {points[1]}, ... {points[^1]})";
+    string Description() =>
+        this == None ? "no grid" : $"{points.Length} points ({points[0]}, {points[1]}, ... {points[^1]})";
 }

@@ -8,7 +8,9 @@ internal static class LostPoints
     const double AllowedChange = 0.1;
     const int MostNamed = 8;
 
-    /// <summary>The points whose variance is above a share of the largest, and is not in <paramref name="kept"/>.</summary>
+    /// <summary>
+    /// The points whose variance is above a share of the largest, and is not in <paramref name="kept"/>.
+    /// </summary>
     public static int[] Between(double[] variances, double[] kept, double share = Arithmetic)
     {
         var floor = share * variances.Max();

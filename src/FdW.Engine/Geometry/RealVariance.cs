@@ -49,7 +49,8 @@ internal sealed class RealVariance
 
     /// <summary>The same, or else the point at which the variances of smooth curves sink into their rounding.</summary>
     public int Rank(double gap) =>
-        Math.Min(ConstrainedRank(gap) ?? ComputableRank, FirstCut(c => values[c] <= LostBySquaring * values[0]) ?? ComputableRank);
+        Math.Min(ConstrainedRank(gap) ?? ComputableRank,
+            FirstCut(c => values[c] <= LostBySquaring * values[0]) ?? ComputableRank);
 
     int? FirstCut(Func<int, bool> isCut)
     {

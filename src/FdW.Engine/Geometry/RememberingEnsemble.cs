@@ -2,7 +2,8 @@ namespace FdW;
 
 /// <summary>
 /// An ensemble that finds distances from the rotations U Vᵀ, and keeps those for the step that follows. For factors of
-/// low rank a rotation costs little more than a distance, but its weight in the step is known only once all distances are.
+/// low rank a rotation costs little more than a distance, but its weight in the step is known only once all distances
+/// are.
 /// </summary>
 internal sealed class RememberingEnsemble : Ensemble
 {

@@ -22,12 +22,17 @@ internal static class Resolution
     public static double ErrorVariance(Mat values, int row)
     {
         Span<double> sample = stackalloc double[Math.Min(values.Columns, SampleSize)];
-        for (var i = 0; i < sample.Length; i++) sample[i] = values[row, (int)((long)i * values.Columns / sample.Length)];
+        for (var i = 0; i < sample.Length; i++)
+            sample[i] = values[row, (int)((long)i * values.Columns / sample.Length)];
         sample.Sort();
         var size = Math.Max(-sample[0], sample[^1]);
         var distinct = 1;
         foreach (var value in sample)
-            if (value - sample[distinct - 1] > GapError * size) sample[distinct++] = value;
+            if (value - sample[distinct - 1] > GapError * size)
+            {
+                sample[distinct] = value;
+                distinct++;
+            }
         if (distinct < LeastRun) return 0;
 
         var (length, runs, sum) = (Math.Min(Run, distinct), 0, 0.0);
@@ -40,7 +45,8 @@ internal static class Resolution
         return sum / runs / 12;
     }
 
-    // Single precision and powers of ten are tried outright, as they can be recognised at more digits than an unknown step.
+    // Single precision and powers of ten are tried outright, as they can be recognised at more digits than an unknown
+    // step.
     static double SingleStep(ReadOnlySpan<double> run)
     {
         foreach (var value in run)

@@ -8,7 +8,8 @@ internal static class Ridge
     /// <summary>lambda times the mean variance at a grid point.</summary>
     public static double Of(double lambda, double meanTrace, int dimension)
     {
-        if (!(lambda is >= 0 and <= LargestLambda)) throw new ArgumentException($"`lambda` must be between 0 and {LargestLambda:G1}, but is {lambda}.");
+        if (!(lambda is >= 0 and <= LargestLambda))
+            throw new ArgumentException($"`lambda` must be between 0 and {LargestLambda:G1}, but is {lambda}.");
         return lambda * meanTrace / dimension;
     }
 }

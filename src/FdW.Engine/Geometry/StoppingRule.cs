@@ -1,6 +1,8 @@
 namespace FdW;
 
-/// <summary>Stops a barycenter once no entry of Γ on the grid changes by the tolerance, or by more than rounding.</summary>
+/// <summary>
+/// Stops a barycenter once no entry of Γ on the grid changes by the tolerance, or by more than rounding.
+/// </summary>
 /// <param name="MaxSteps">The most steps.</param>
 /// <param name="Tolerance">It is multiplied by the largest variance of the start, if that is under 1.</param>
 /// <param name="Space">The coordinates of the iteration.</param>

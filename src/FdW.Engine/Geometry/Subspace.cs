@@ -23,11 +23,16 @@ internal sealed class Subspace
     public static Subspace Whole(int ambient, Grid? mark = null) => new(ambient, mark, null);
 
     /// <summary>The whole space in which some covariances lie.</summary>
-    public static Subspace Whole(IReadOnlyList<Covariance> covariances) => Whole(covariances[0].Dimension, Require.SameGrid(covariances));
+    public static Subspace Whole(IReadOnlyList<Covariance> covariances) =>
+        Whole(covariances[0].Dimension, Require.SameGrid(covariances));
 
-    /// <summary>The joint range if the ranks alone show that it is smaller than the whole space, else the whole space.</summary>
+    /// <summary>
+    /// The joint range if the ranks alone show that it is smaller than the whole space, else the whole space.
+    /// </summary>
     public static Subspace Around(IReadOnlyList<Covariance> covariances) =>
-        covariances.Sum(covariance => (long)covariance.Rank) < covariances[0].Dimension ? Exactly(covariances) : Whole(covariances);
+        covariances.Sum(covariance => (long)covariance.Rank) < covariances[0].Dimension
+            ? Exactly(covariances)
+            : Whole(covariances);
 
     /// <summary>The joint range, or one axis if that is empty.</summary>
     public static Subspace Exactly(IReadOnlyList<Covariance> covariances)
@@ -71,10 +76,12 @@ internal sealed class Subspace
     }
 
     /// <summary>Coordinates of columns on the grid.</summary>
-    public Mat Project(Scratch scratch, Mat columns) => basis is { } b ? scratch.Multiply(b, columns, Form.TransposeLeft) : columns;
+    public Mat Project(Scratch scratch, Mat columns) =>
+        basis is { } b ? scratch.Multiply(b, columns, Form.TransposeLeft) : columns;
 
     /// <summary>Columns on the grid, from their coordinates.</summary>
-    public Mat Lift(Scratch scratch, Mat coordinates) => basis is { } b ? scratch.Multiply(b, coordinates) : coordinates;
+    public Mat Lift(Scratch scratch, Mat coordinates) =>
+        basis is { } b ? scratch.Multiply(b, coordinates) : coordinates;
 
     /// <summary>Each covariance's factor in these coordinates, with a ridge added.</summary>
     public Mat[] Factors(Team team, IReadOnlyList<Covariance> covariances, double ridge = 0, CutoffRule? cutoff = null)
@@ -101,7 +108,9 @@ internal sealed class Subspace
         return new Covariance(Lift(scratch, SymmetricEigen.Of(scratch, rest).Factor(scratch, floor)), Mark, ridge);
     }
 
-    /// <summary>Writes the M × M operator that is <paramref name="inside"/> here, and a multiple of the identity outside.</summary>
+    /// <summary>
+    /// Writes the M × M operator that is <paramref name="inside"/> here, and a multiple of the identity outside.
+    /// </summary>
     public void WriteOperator(Mat inside, double outside, Mat target, bool symmetric)
     {
         if (basis is not { } b)
@@ -117,7 +126,9 @@ internal sealed class Subspace
         target.AddToDiagonal(outside);
     }
 
-    /// <summary>The largest magnitude on the diagonal, on the grid, of a symmetric operator that is zero outside.</summary>
+    /// <summary>
+    /// The largest magnitude on the diagonal, on the grid, of a symmetric operator that is zero outside.
+    /// </summary>
     public double LargestOnDiagonal(Mat inside, double shift = 0)
     {
         using var scratch = Scratch.Open();
@@ -138,7 +149,9 @@ internal sealed class Subspace
         return diagonal.LargestMagnitude();
     }
 
-    /// <summary>Whether all entries on the grid of such an operator are smaller than a level. No M × M matrix is formed.</summary>
+    /// <summary>
+    /// Whether all entries on the grid of such an operator are smaller than a level. No M × M matrix is formed.
+    /// </summary>
     public bool AllEntriesBelow(Mat inside, double level)
     {
         var largest = inside.LargestMagnitude();
@@ -151,7 +164,8 @@ internal sealed class Subspace
         {
             using var inner = Scratch.Open();
             var rows = lifted.Part(first, 0, Ambient - first, Dimension);
-            if (inner.Multiply(rows, b.Part(first, 0, Math.Min(64, rows.Rows), Dimension), Form.TransposeRight).LargestMagnitude() >= level) return false;
+            var strip = b.Part(first, 0, Math.Min(64, rows.Rows), Dimension);
+            if (inner.Multiply(rows, strip, Form.TransposeRight).LargestMagnitude() >= level) return false;
         }
         return true;
     }

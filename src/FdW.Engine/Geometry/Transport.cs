@@ -6,7 +6,9 @@ namespace FdW;
 /// </summary>
 internal static class Transport
 {
-    /// <summary>LᵀG is scaled by 1 / (‖L‖ ‖G‖), so that this one level separates its singular values from rounding noise.</summary>
+    /// <summary>
+    /// LᵀG is scaled by 1 / (‖L‖ ‖G‖), so that this one level separates its singular values from rounding noise.
+    /// </summary>
     public const double Noise = 8 * Rounding.Epsilon;
 
     /// <summary>A rough cost of one operation here, to decide whether threads are worth it.</summary>
@@ -66,7 +68,8 @@ internal static class Transport
             WritePolar(scratch.Transpose(x), wide, floor);
             Transposition.Copy(wide, q);
         }
-        else if (!x.IsEmpty && !Polar.TryFactor(x, q, floor, onlyIfCheap: floor <= Noise && x.Rows >= 32) && !TryGradedPolar(x, q, floor))
+        else if (!x.IsEmpty && !Polar.TryFactor(x, q, floor, onlyIfCheap: floor <= Noise && x.Rows >= 32)
+            && !TryGradedPolar(x, q, floor))
         {
             var svd = Svd.Of(scratch, x, floor);
             Product.Multiply(svd.U, svd.V, q, Form.TransposeRight);
@@ -106,7 +109,9 @@ internal static class Transport
         Product.Multiply(l, q, sum, alpha: weight, beta: 1);
     }
 
-    /// <summary>F, in scratch space, such that F Fᵀ is the map from Γ to Σ. It has one column for each singular value kept.</summary>
+    /// <summary>
+    /// F, in scratch space, such that F Fᵀ is the map from Γ to Σ. It has one column for each singular value kept.
+    /// </summary>
     public static Mat MapFactor(Scratch scratch, Mat l, Mat g, CutoffRule? cutoff = null)
     {
         var isWide = l.Columns <= g.Columns;

@@ -9,7 +9,8 @@ namespace FdW;
 public static class Wasserstein
 {
     /// <summary>tr A + tr B − 2 tr (B^½ A B^½)^½, which is never negative.</summary>
-    public static double SquaredDistance(Covariance a, Covariance b, Cutoff cutoff = Cutoff.Relative, Execution? execution = null)
+    public static double SquaredDistance(
+        Covariance a, Covariance b, Cutoff cutoff = Cutoff.Relative, Execution? execution = null)
     {
         RequirePair(a, nameof(a), b, nameof(b));
         using var team = new Team(execution);
@@ -32,7 +33,9 @@ public static class Wasserstein
         });
     }
 
-    /// <summary>The optimal map t = B^½ (B^½ A B^½)^−½ B^½ from A to B: symmetric, M × M, and such that t A t = B.</summary>
+    /// <summary>
+    /// The optimal map t = B^½ (B^½ A B^½)^−½ B^½ from A to B: symmetric, M × M, and such that t A t = B.
+    /// </summary>
     /// <param name="from">A.</param>
     /// <param name="to">B.</param>
     /// <param name="lambda">Adds lambda s I to both, where s is the mean of tr A / M and tr B / M.</param>
@@ -42,16 +45,23 @@ public static class Wasserstein
     {
         RequirePair(from, nameof(from), to, nameof(to));
         using var team = new Team(execution);
-        return Export.Matrix(from.Dimension, from.Dimension, map => WriteMap(team, from, "from", to, "to", lambda, map));
+        return Export.Matrix(
+            from.Dimension, from.Dimension, map => WriteMap(team, from, "from", to, "to", lambda, map));
     }
 
-    /// <summary>The tangent vector t − I at <paramref name="at"/> that leads to <paramref name="covariance"/>, with t the optimal map.</summary>
-    /// <exception cref="NumericalFailureException"><paramref name="at"/> is singular, and no linear map takes it there.</exception>
+    /// <summary>
+    /// The tangent vector t − I at <paramref name="at"/> that leads to <paramref name="covariance"/>, with t the
+    /// optimal map.
+    /// </summary>
+    /// <exception cref="NumericalFailureException">
+    /// <paramref name="at"/> is singular, and no linear map takes it there.
+    /// </exception>
     public static Matrix<double> Log(Covariance covariance, Covariance at, Execution? execution = null)
     {
         RequirePair(covariance, nameof(covariance), at, nameof(at));
         using var team = new Team(execution);
-        return Export.Matrix(at.Dimension, at.Dimension, tangent => WriteLog(team, covariance, nameof(covariance), at, tangent));
+        return Export.Matrix(
+            at.Dimension, at.Dimension, tangent => WriteLog(team, covariance, nameof(covariance), at, tangent));
     }
 
     /// <summary>(I + V) Γ (I + V), for a symmetric M × M tangent vector V at Γ. It undoes <see cref="Log"/>.</summary>
@@ -65,7 +75,8 @@ public static class Wasserstein
     /// Points on the shortest path that is at <paramref name="a"/> at time 0 and at <paramref name="b"/> at time 1
     /// (McCann, 1997). Ranks may differ. Other times continue the path, which may then no longer be shortest.
     /// </summary>
-    public static IReadOnlyList<Covariance> Geodesic(Covariance a, Covariance b, IReadOnlyList<double> times, Execution? execution = null)
+    public static IReadOnlyList<Covariance> Geodesic(
+        Covariance a, Covariance b, IReadOnlyList<double> times, Execution? execution = null)
     {
         RequirePair(a, nameof(a), b, nameof(b));
         ArgumentNullException.ThrowIfNull(times);
@@ -85,11 +96,15 @@ public static class Wasserstein
         });
     }
 
-    /// <summary>Writes the squared distances from each covariance j to the later ones into the column given for j.</summary>
+    /// <summary>
+    /// Writes the squared distances from each covariance j to the later ones into the column given for j.
+    /// </summary>
     internal static void WritePairs(Team team, IReadOnlyList<Covariance> covariances, Func<int, Mat> column)
     {
         var count = covariances.Count;
-        var factors = count > 2 ? Subspace.Around(covariances).Factors(team, covariances) : [.. covariances.Select(covariance => covariance.L)];
+        var factors = count > 2
+            ? Subspace.Around(covariances).Factors(team, covariances)
+            : [.. covariances.Select(covariance => covariance.L)];
         team.Expect((long)count * (count - 1) / 2);
         team.For(count - 1, count / 2.0 * Transport.Flops(factors[0].Rows, factors[0].Columns, factors[0].Columns), j =>
         {
@@ -103,7 +118,8 @@ public static class Wasserstein
         });
     }
 
-    internal static void WriteMap(Team team, Covariance from, string fromName, Covariance to, string toName, double lambda, Mat target)
+    internal static void WriteMap(
+        Team team, Covariance from, string fromName, Covariance to, string toName, double lambda, Mat target)
     {
         using var scratch = Scratch.Open();
         var (realFrom, realTo) = (from.WithoutRounding(), to.WithoutRounding());
@@ -117,8 +133,9 @@ public static class Wasserstein
         var reached = scratch.Multiply(map, scratch.Multiply(map, factors[0], Form.TransposeLeft)).SquaredNorm();
         if (map.Columns < factors[1].Columns && reached < (1 - RealVariance.Negligible) * factors[1].SquaredNorm())
             throw new NumericalFailureException(
-                $"No linear map takes `{fromName}` (rank {from.Rank}) to `{toName}` (rank {to.Rank}): it can reach only {map.Columns} " +
-                $"of the directions in which `{toName}` varies. Add a ridge (`lambda`, for a map), or use the geodesic, which needs no map.");
+                $"No linear map takes `{fromName}` (rank {from.Rank}) to `{toName}` (rank {to.Rank}): " +
+                $"it can reach only {map.Columns} of the directions in which `{toName}` varies. " +
+                "Add a ridge (`lambda`, for a map), or use the geodesic, which needs no map.");
         space.WriteOperator(scratch.Outer(map), ridge > 0 ? 1 : 0, target, symmetric: true);
     }
 

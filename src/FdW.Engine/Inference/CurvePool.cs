@@ -1,6 +1,8 @@
 namespace FdW;
 
-/// <summary>The curves of a test in the coordinates of their span, and the statistic of any regrouping of them.</summary>
+/// <summary>
+/// The curves of a test in the coordinates of their span, and the statistic of any regrouping of them.
+/// </summary>
 internal sealed class CurvePool
 {
     readonly Team team;
@@ -21,7 +23,8 @@ internal sealed class CurvePool
     /// <param name="span">Coordinates that hold those curves; with their variances, if they are principal axes.</param>
     /// <param name="members">The positions of each group.</param>
     /// <param name="options">The test, with its lambda settled.</param>
-    public CurvePool(Team team, GroupedCurves centred, (Subspace Space, double[]? Variances) span, int[][] members, TestOptions options)
+    public CurvePool(Team team, GroupedCurves centred, (Subspace Space, double[]? Variances) span, int[][] members,
+        TestOptions options)
     {
         (this.team, this.options, this.members, cutoff) = (team, options, members, CutoffRule.For(options.Cutoff));
 
@@ -44,7 +47,8 @@ internal sealed class CurvePool
             (grading, cutoff) = ([.. variances.Select(Math.Sqrt)], CutoffRule.Settled);
     }
 
-    public double Flops => 5 * members.Length * Transport.Flops(curves.Rows, Math.Min(curves.Rows, members[0].Length), curves.Rows);
+    public double Flops =>
+        5 * members.Length * Transport.Flops(curves.Rows, Math.Min(curves.Rows, members[0].Length), curves.Rows);
 
     public double Statistic(ReadOnlySpan<int> order)
     {
@@ -52,7 +56,9 @@ internal sealed class CurvePool
         return Terms(scratch, Regroup(scratch, order), default).Terms.Sum();
     }
 
-    /// <summary>Each observed group's term, and the direction and variance ratio in which it differs most from the barycenter.</summary>
+    /// <summary>
+    /// Each observed group's term, and the direction and variance ratio in which it differs most from the barycenter.
+    /// </summary>
     public (double[] Terms, Mat Directions, double[] Ratios, bool Converged) Observe()
     {
         using var scratch = Scratch.Open();
@@ -71,7 +77,9 @@ internal sealed class CurvePool
             var axis = eigen.Basis.ColumnRange(leading, 1);
             var curve = space.Lift(inner, axis);
             directions.ColumnRange(k, 1).AddScaled(curve.Span.Contains(curve.LargestMagnitude()) ? 1 : -1, curve);
-            return eigen.Values[leading] == 0 ? 1 : Math.Max(0, 1 + eigen.Values[leading] / Math.Abs(inner.Multiply(gamma, axis).Dot(axis)));
+            return eigen.Values[leading] == 0
+                ? 1
+                : Math.Max(0, 1 + eigen.Values[leading] / Math.Abs(inner.Multiply(gamma, axis).Dot(axis)));
         });
         return (terms, directions, ratios, converged);
     }
@@ -90,13 +98,18 @@ internal sealed class CurvePool
     }
 
     double RidgeOf(Mat[] groups) =>
-        options.Lambda == 0 ? 0 : Ridge.Of(options.Lambda, groups.Select((group, k) => weights[k] * group.SquaredNorm()).Sum(), space.Ambient);
+        options.Lambda == 0
+            ? 0
+            : Ridge.Of(
+                options.Lambda, groups.Select((group, k) => weights[k] * group.SquaredNorm()).Sum(), space.Ambient);
 
     // Also writes the barycenter, unless gamma is empty.
     (double[] Terms, bool Converged) Terms(Scratch scratch, Mat[] groups, Mat gamma)
     {
         var ridge = RidgeOf(groups);
-        var (terms, converged) = ShortTerms(groups, ridge, gamma) is { } quick ? (quick, true) : GeneralTerms(scratch, groups, ridge, gamma);
+        var (terms, converged) = ShortTerms(groups, ridge, gamma) is { } quick
+            ? (quick, true)
+            : GeneralTerms(scratch, groups, ridge, gamma);
         for (var k = 0; k < terms.Length; k++) terms[k] *= members[k].Length;
         return (terms, converged);
     }
@@ -111,7 +124,9 @@ internal sealed class CurvePool
         for (var k = 0; k < maps.Length; k++)
         {
             maps[k].AddToDiagonal(-1.0);
-            terms[k] = options.Statistic == TestStatistic.Distance ? scratch.Multiply(maps[k], centre).Dot(maps[k]) : SquaredNorm(maps[k], ridge);
+            terms[k] = options.Statistic == TestStatistic.Distance
+                ? scratch.Multiply(maps[k], centre).Dot(maps[k])
+                : SquaredNorm(maps[k], ridge);
         }
         return terms;
     }

@@ -17,8 +17,9 @@ internal sealed class NearPooledSolver
     // The errors of single entries average out in a statistic, so its error is a few times 1e-9 at most.
     const double SingleTolerance = 3e-6, DoubleTolerancePerDimension = 2e-10;
 
-    // The most error that the ordinary iteration may have left, from a bound on its rate. That bound holds for the worst
-    // direction, and the statistic converges more than Slack times faster: in simulations the gap stayed under 2e-8.
+    // The most error that the ordinary iteration may have left, from a bound on its rate. That bound holds for the
+    // worst direction, and the statistic converges more than Slack times faster: in simulations the gap stayed under
+    // 2e-8.
     const double AllowedGap = 1e-7, Slack = 1.6;
 
     // Beyond these, the maps are so far from the identity that this iteration is no faster than the ordinary one.
@@ -37,14 +38,19 @@ internal sealed class NearPooledSolver
         (size, this.unit, this.weights, this.allowedRate) = (variances.Length, unit, weights, allowedRate);
         (layout, heaviest) = (new PackedLayout(size), Array.IndexOf(weights, weights.Max()));
         var scale = Packed((i, j) => 2 * Math.Sqrt(variances[i] * variances[j]));
-        doubles = new(Packed((i, j) => 1 / (variances[i] + variances[j])), scale, [.. scale.Select(value => 1 / value)], new double[layout.Length], weights);
-        singles = new(Single(doubles.Gain), Single(doubles.Scale), Single(doubles.Unscale), Single(doubles.Zero), Single(weights));
+        doubles = new(Packed((i, j) => 1 / (variances[i] + variances[j])), scale, [.. scale.Select(value => 1 / value)],
+            new double[layout.Length], weights);
+        singles = new(Single(doubles.Gain), Single(doubles.Scale), Single(doubles.Unscale), Single(doubles.Zero),
+            Single(weights));
         identity = Packed((i, j) => i == j ? 1 : 0);
         start = Single([.. identity.Select(value => value / 2), .. weights.SelectMany(_ => identity)]);
     }
 
-    /// <summary>A solver for groups of at least <paramref name="smallest"/> curves, if it is likely to succeed.</summary>
-    public static NearPooledSolver? TryCreate(ReadOnlySpan<double> pooled, double ridge, double[] weights, int smallest, int steps)
+    /// <summary>
+    /// A solver for groups of at least <paramref name="smallest"/> curves, if it is likely to succeed.
+    /// </summary>
+    public static NearPooledSolver? TryCreate(
+        ReadOnlySpan<double> pooled, double ridge, double[] weights, int smallest, int steps)
     {
         double[] variances = [.. pooled.ToArray().Select(value => Math.Max(value, 0) + ridge)];
         var unit = variances.Sum();
@@ -58,7 +64,9 @@ internal sealed class NearPooledSolver
         return new NearPooledSolver([.. variances.Select(value => value / unit)], unit, weights, allowedRate);
     }
 
-    /// <summary>Returns the maps to each F Fᵀ + ridge I, in scratch space, and writes the barycenter; or returns null.</summary>
+    /// <summary>
+    /// Returns the maps to each F Fᵀ + ridge I, in scratch space, and writes the barycenter; or returns null.
+    /// </summary>
     public Mat[]? TrySolve(Scratch scratch, Mat[] factors, double ridge, Mat gamma)
     {
         var (length, count) = (layout.Length, factors.Length);
@@ -74,11 +82,14 @@ internal sealed class NearPooledSolver
         TensorPrimitives.ConvertTruncating<double, float>(targets.Span, roughTargets.Span);
         start.CopyTo(rough.Span);
         var first = 0.0;
-        if (!Iterate(singles, roughTargets, rough, SingleTolerance, 2e-7 * Math.Sqrt(rough.Span.Length), ref first)) return null;
+        if (!Iterate(singles, roughTargets, rough, SingleTolerance, 2e-7 * Math.Sqrt(rough.Span.Length), ref first))
+            return null;
         TensorPrimitives.ConvertTruncating<float, double>(rough.Span, state.Span);
         RestoreMeanMap(state);
         if (!OrdinaryStepsAgree(state)) return null;
-        if (!Iterate(doubles, targets, state, DoubleTolerancePerDimension * Math.Min(size, 256), 1e-15 * Math.Sqrt(state.Span.Length), ref first)) return null;
+        var tolerance = DoubleTolerancePerDimension * Math.Min(size, 256);
+        if (!Iterate(doubles, targets, state, tolerance, 1e-15 * Math.Sqrt(state.Span.Length), ref first))
+            return null;
 
         var maps = new Mat[count];
         for (var k = 0; k < count; k++) maps[k] = Unpack(state.ColumnRange(k + 1, 1), scratch.Matrix(size, size));
@@ -113,12 +124,14 @@ internal sealed class NearPooledSolver
     {
         using var scratch = Scratch.Open();
         var drift = scratch.Zeros(layout.Length, 1).Span;
-        for (var k = 0; k < weights.Length; k++) Vectors.AddDifference(drift, weights[k], state.Column(k + 1), identity);
+        for (var k = 0; k < weights.Length; k++)
+            Vectors.AddDifference(drift, weights[k], state.Column(k + 1), identity);
         for (var k = 0; k < weights.Length; k++) Vectors.AddScaled(state.Column(k + 1), -1, drift);
     }
 
     // Column 0 of the state is Γ over its scale, so that every direction counts alike; the others are the maps.
-    bool Iterate<T>(Constants<T> constants, Block<T> targets, Block<T> state, double tolerance, double floor, ref double first)
+    bool Iterate<T>(
+        Constants<T> constants, Block<T> targets, Block<T> state, double tolerance, double floor, ref double first)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using var scratch = Scratch.Open();
@@ -135,7 +148,8 @@ internal sealed class NearPooledSolver
                 Vectors.Combine(T.One, targets.Column(k), -T.One, residual, residual);
                 Vectors.AddScaled(mean, constants.Weights[k], residual);
             }
-            for (var k = 1; k < step.Columns; k++) Vectors.WeightedDifference<T>(step.Column(k), mean, constants.Gain, step.Column(k));
+            for (var k = 1; k < step.Columns; k++)
+                Vectors.WeightedDifference<T>(step.Column(k), mean, constants.Gain, step.Column(k));
             Vectors.WeightedDifference<T>(mean, constants.Zero, constants.Unscale, mean);
 
             var norm = anderson.Advance(state.Span);
@@ -147,17 +161,20 @@ internal sealed class NearPooledSolver
     }
 
     // Each t_k Γ t_k. As Σ w_k t_k Γ = Γ, the heaviest group's t_k Γ needs no product, which pays for large matrices.
-    void WriteImages<T>(Constants<T> constants, Block<T> state, Block<T> images, bool isStart) where T : unmanaged, IFloatingPointIeee754<T>
+    void WriteImages<T>(Constants<T> constants, Block<T> state, Block<T> images, bool isStart)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         using var scratch = Scratch.Open();
-        Block<T> packedGamma = scratch.Matrix<T>(layout.Length, 1), room = scratch.Matrix<T>(size, size), half = scratch.Matrix<T>(size, size);
+        Block<T> packedGamma = scratch.Matrix<T>(layout.Length, 1);
+        Block<T> room = scratch.Matrix<T>(size, size), half = scratch.Matrix<T>(size, size);
         Vectors.WeightedDifference<T>(state.Column(0), constants.Zero, constants.Scale, packedGamma.Span);
         if (isStart)
         {
             for (var k = 0; k < weights.Length; k++) packedGamma.Span.CopyTo(images.Column(k));
             return;
         }
-        Block<T> gamma = Unpack(packedGamma, scratch.Matrix<T>(size, size)), image = scratch.Matrix<T>(size, size), rest = scratch.Matrix<T>(size, size);
+        Block<T> gamma = Unpack(packedGamma, scratch.Matrix<T>(size, size));
+        Block<T> image = scratch.Matrix<T>(size, size), rest = scratch.Matrix<T>(size, size);
         for (var turn = 1; turn <= weights.Length; turn++)
         {
             var k = (heaviest + turn) % weights.Length;
@@ -173,7 +190,8 @@ internal sealed class NearPooledSolver
                 Product.Multiply(map, gamma, half, Form.Plain, T.One, T.Zero);
                 Vectors.Combine(T.One, turn == 1 ? gamma.Span : rest.Span, -constants.Weights[k], half.Span, rest.Span);
             }
-            Product.Multiply(k == heaviest ? rest : half, map, image, Form.Lower, k == heaviest ? T.One / constants.Weights[k] : T.One, T.Zero);
+            Product.Multiply(k == heaviest ? rest : half, map, image, Form.Lower,
+                k == heaviest ? T.One / constants.Weights[k] : T.One, T.Zero);
             layout.Pack(image, images.ColumnRange(k, 1));
         }
     }

@@ -21,7 +21,9 @@ internal ref struct Anderson<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     public void Restart() => count = 0;
 
-    /// <summary>Moves x to the affine combination of recent values of x + f(x) whose f is least. Returns ‖f(x)‖.</summary>
+    /// <summary>
+    /// Moves x to the affine combination of recent values of x + f(x) whose f is least. Returns ‖f(x)‖.
+    /// </summary>
     public double Advance(Span<T> x)
     {
         int slot = count++ % steps.Columns, size = Math.Min(count, steps.Columns);
@@ -33,7 +35,8 @@ internal ref struct Anderson<T> where T : unmanaged, IFloatingPointIeee754<T>
         for (var at = 0; at < x.Length; at += piece)
         {
             var step = steps.Column(slot).Slice(at, Math.Min(piece, x.Length - at));
-            for (var j = 0; j < size; j++) weights[j] += double.CreateTruncating(Vectors.Dot<T>(step, steps.Column(j)[at..]));
+            for (var j = 0; j < size; j++)
+                weights[j] += double.CreateTruncating(Vectors.Dot<T>(step, steps.Column(j)[at..]));
             Vectors.Combine(T.One, x[at..], T.One, step, images.Column(slot).Slice(at, step.Length));
         }
         for (var j = 0; j < size; j++) gram[slot, j] = gram[j, slot] = weights[j];
@@ -49,7 +52,8 @@ internal ref struct Anderson<T> where T : unmanaged, IFloatingPointIeee754<T>
             var latest = images.Column(slot)[at..];
             latest[..target.Length].CopyTo(target);
             for (var j = 0; j < size; j++)
-                if (j != slot) Vectors.AddDifference(target, T.CreateTruncating(weights[j]), images.Column(j)[at..], latest);
+                if (j != slot)
+                    Vectors.AddDifference(target, T.CreateTruncating(weights[j]), images.Column(j)[at..], latest);
         }
         return Math.Sqrt(gram[slot, slot]);
     }

@@ -58,7 +58,8 @@ internal readonly unsafe ref struct Bidiagonal
     static int Padded(int count) => (count + Padding - 1) / Padding * Padding;
 
     // One pass over memory finishes both reflections of the last step, A −= u yᵀ + z vᵀ, and starts both of the next.
-    readonly struct Pass(double* matrix, nint stride, int foot, int columns, double* left, double* right, nint width, double tau)
+    readonly struct Pass(
+        double* matrix, nint stride, int foot, int columns, double* left, double* right, nint width, double tau)
         : IKernel<double>
     {
         public void Run<TV>() where TV : struct, ILanes<TV, double>

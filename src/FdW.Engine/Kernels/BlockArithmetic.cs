@@ -25,7 +25,8 @@ internal static class BlockArithmetic
     public static void AddToDiagonal<T>(this Block<T> a, T value) where T : unmanaged, INumber<T>
     {
         ref var origin = ref a.Origin;
-        for (nint i = 0, count = Math.Min(a.Rows, a.Columns), step = a.Stride + 1; i < count; i++) Unsafe.Add(ref origin, i * step) += value;
+        for (nint i = 0, count = Math.Min(a.Rows, a.Columns), step = a.Stride + 1; i < count; i++)
+            Unsafe.Add(ref origin, i * step) += value;
     }
 
     public static double[] Diagonal(this Mat a)

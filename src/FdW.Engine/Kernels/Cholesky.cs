@@ -18,7 +18,9 @@ internal static unsafe class Cholesky
         {
             int width = Math.Min(Panel, n - first), height = n - first;
             var panel = a.Part(first, first, height, width);
-            if (first > 0) Product.Multiply(a.Part(first, 0, height, first), a.Part(first, 0, width, first), panel, Form.TransposeRight, -1, 1);
+            if (first > 0)
+                Product.Multiply(
+                    a.Part(first, 0, height, first), a.Part(first, 0, width, first), panel, Form.TransposeRight, -1, 1);
             if (!Substitute(panel, panel, floor, isFactoring: true)) return false;
             for (var j = first; j < first + width; j++) a.Column(j)[..j].Clear();
         }
@@ -47,7 +49,8 @@ internal static unsafe class Cholesky
             Vectors.AddScaled(x[(j + 1)..], -x[j], column[(j + 1)..]);
         }
         Vectors.Scale(x, 1 / Math.Sqrt(Vectors.Dot<double>(x, x)));
-        for (var j = n - 1; j >= 0; j--) x[j] = (x[j] - Vectors.Dot<double>(x[(j + 1)..], a.Column(j)[(j + 1)..])) / a[j, j];
+        for (var j = n - 1; j >= 0; j--)
+            x[j] = (x[j] - Vectors.Dot<double>(x[(j + 1)..], a.Column(j)[(j + 1)..])) / a[j, j];
         least = Math.Min(least, 1 / Vectors.Dot<double>(x, x));
         return least > floor ? least : 0;
     }
@@ -74,7 +77,8 @@ internal static unsafe class Cholesky
             var column = factor.Column(rank);
             a.Column(pivot).CopyTo(column);
             var scale = 1 / Math.Sqrt(remaining[pivot]);
-            Product.Multiply(factor.ColumnRange(0, rank), factor.Part(pivot, 0, 1, rank), factor.ColumnRange(rank, 1), Form.TransposeRight, -scale, scale);
+            Product.Multiply(factor.ColumnRange(0, rank), factor.Part(pivot, 0, 1, rank), factor.ColumnRange(rank, 1),
+                Form.TransposeRight, -scale, scale);
             foreach (var row in used[..rank]) column[row] = 0;
             for (var i = 0; i < n; i++) remaining[i] -= column[i] * column[i];
             (used[rank], remaining[pivot]) = (pivot, 0);
@@ -89,7 +93,9 @@ internal static unsafe class Cholesky
         {
             var width = Math.Min(Panel, l.Rows - first);
             var panel = y.ColumnRange(first, width);
-            if (first > 0) Product.Multiply(y.ColumnRange(0, first), l.Part(first, 0, width, first), panel, Form.TransposeRight, -1, 1);
+            if (first > 0)
+                Product.Multiply(
+                    y.ColumnRange(0, first), l.Part(first, 0, width, first), panel, Form.TransposeRight, -1, 1);
             Substitute(panel, l.Part(first, first, width, width), 0, isFactoring: false);
         }
     }
@@ -100,7 +106,8 @@ internal static unsafe class Cholesky
         // It is upper triangular, so each band of rows starts at its own diagonal.
         var (inverse, n) = (scratch.Identity(l.Rows), l.Rows);
         for (var first = 0; first < n; first += 64)
-            SolveRight(inverse.Part(first, first, Math.Min(64, n - first), n - first), l.Part(first, first, n - first, n - first));
+            SolveRight(inverse.Part(first, first, Math.Min(64, n - first), n - first),
+                l.Part(first, first, n - first, n - first));
         return inverse;
     }
 
@@ -109,7 +116,8 @@ internal static unsafe class Cholesky
         if (panel.IsEmpty) return true;
         fixed (double* y = &panel.Origin, triangle = &l.Origin)
         {
-            var kernel = new Substitution(y, panel.Stride, panel.Rows, panel.Columns, triangle, l.Stride, floor, isFactoring);
+            var kernel =
+                new Substitution(y, panel.Stride, panel.Rows, panel.Columns, triangle, l.Stride, floor, isFactoring);
             Simd.Run<Substitution, double>(ref kernel, panel.Rows);
             return !kernel.Failed;
         }
@@ -117,7 +125,8 @@ internal static unsafe class Cholesky
 
     // Column j of a narrow panel becomes (itself − the columns before it × row j of the triangle) / the pivot.
     // When factoring, the triangle is the top of the panel itself, and each pivot is found just before it is used.
-    struct Substitution(double* panel, nint panelStride, int rows, int columns, double* triangle, nint triangleStride, double floor, bool isFactoring)
+    struct Substitution(double* panel, nint panelStride, int rows, int columns, double* triangle, nint triangleStride,
+        double floor, bool isFactoring)
         : IKernel<double>
     {
         public bool Failed { get; private set; }
@@ -140,13 +149,15 @@ internal static unsafe class Cholesky
 
                 // The last register overlaps its neighbour, so it is computed first and stored last.
                 var end = Reduced<TV>(panel + last, stride, j, multipliers) * scale;
-                for (nint row = 0; row < last; row += TV.Count) TV.Store(panel + row + j * stride, Reduced<TV>(panel + row, stride, j, multipliers) * scale);
+                for (nint row = 0; row < last; row += TV.Count)
+                    TV.Store(panel + row + j * stride, Reduced<TV>(panel + row, stride, j, multipliers) * scale);
                 TV.Store(panel + last + j * stride, end);
             }
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static TV Reduced<TV>(double* row, nint stride, nint j, double* multipliers) where TV : struct, ILanes<TV, double>
+        static TV Reduced<TV>(double* row, nint stride, nint j, double* multipliers)
+            where TV : struct, ILanes<TV, double>
         {
             var sum = TV.Load(row + j * stride);
             for (nint i = 0; i < j; i++, row += stride) sum = TV.MulAdd(TV.Load(row), TV.All(multipliers[i]), sum);

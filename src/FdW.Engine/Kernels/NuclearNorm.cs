@@ -64,9 +64,10 @@ internal static unsafe class NuclearNorm
         }
     }
 
-    // Σ s² / (s² + t²) is the derivative of ln det (α BᵀB + t²) at α = 1. The pivots of that matrix are α d_i + g_i, with
-    // g_{i+1} = t² + α e_i g_i / pivot. Every term is positive, so small singular values lose no digits.
-    struct Quadrature(double* diagonal, double* couplings, int size, double* nodes, int count, double* state) : IKernel<double>
+    // Σ s² / (s² + t²) is the derivative of ln det (α BᵀB + t²) at α = 1. The pivots of that matrix are α d_i + g_i,
+    // with g_{i+1} = t² + α e_i g_i / pivot. Every term is positive, so small singular values lose no digits.
+    struct Quadrature(
+        double* diagonal, double* couplings, int size, double* nodes, int count, double* state) : IKernel<double>
     {
         public double Result { get; private set; }
 
@@ -74,7 +75,8 @@ internal static unsafe class NuclearNorm
         {
             double* rests = state, slopes = state + NodeCount, sums = state + 2 * NodeCount, t = nodes;
             nint length = count;
-            for (nint node = 0; node < length; node++) (rests[node], slopes[node], sums[node]) = (t[node] * t[node], 0, 0);
+            for (nint node = 0; node < length; node++)
+                (rests[node], slopes[node], sums[node]) = (t[node] * t[node], 0, 0);
             TV total = default, one = TV.All(1);
             for (var i = 0; i < size; i++)
             {
@@ -88,7 +90,8 @@ internal static unsafe class NuclearNorm
                     TV.Store(slopes + node, e * TV.MulAdd(d * reciprocal, slope * reciprocal, share * share));
                 }
             }
-            for (nint node = 0; node < length; node += TV.Count) total = TV.MulAdd(TV.Load(sums + node), TV.Load(t + node), total);
+            for (nint node = 0; node < length; node += TV.Count)
+                total = TV.MulAdd(TV.Load(sums + node), TV.Load(t + node), total);
             Result = TV.Sum(total);
         }
     }

@@ -1,12 +1,16 @@
 namespace FdW.Kernels;
 
-/// <summary>Adds up matrices in partial sums whose bounds depend on the sizes alone, so that threads change no bit.</summary>
+/// <summary>
+/// Adds up matrices in partial sums whose bounds depend on the sizes alone, so that threads change no bit.
+/// </summary>
 internal static class OrderedSum
 {
     const int MostPartialSums = 32, Piece = 2048;
     const double FlopsPerPart = 3e6;
 
-    /// <summary>Overwrites <paramref name="total"/> with the sum of terms that each cost about <paramref name="flops"/>.</summary>
+    /// <summary>
+    /// Overwrites <paramref name="total"/> with the sum of terms that each cost about <paramref name="flops"/>.
+    /// </summary>
     public static void Of(Team team, int count, double flops, Mat total, Action<int, Mat> addTerm)
     {
         using var scratch = Scratch.Open();
@@ -27,7 +31,8 @@ internal static class OrderedSum
         team.For(parts == 1 ? 0 : (entries + Piece - 1) / Piece, 20.0 * Piece * parts, piece =>
         {
             var sum = total.Span[(piece * Piece)..Math.Min(entries, (piece + 1) * Piece)];
-            for (var part = 1; part < parts; part++) Vectors.AddScaled(sum, 1, partial.Column(part - 1)[(piece * Piece)..]);
+            for (var part = 1; part < parts; part++)
+                Vectors.AddScaled(sum, 1, partial.Column(part - 1)[(piece * Piece)..]);
         });
     }
 }

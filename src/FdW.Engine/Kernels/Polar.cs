@@ -1,6 +1,8 @@
 namespace FdW.Kernels;
 
-/// <summary>The orthogonal factor U Vᵀ of x = U S Vᵀ, from products alone: scaled Newton–Schulz (Chen and Chow, 2014).</summary>
+/// <summary>
+/// The orthogonal factor U Vᵀ of x = U S Vᵀ, from products alone: scaled Newton–Schulz (Chen and Chow, 2014).
+/// </summary>
 internal static class Polar
 {
     // The error is about κ ε, so below this squared singular value the caller needs the SVD.
@@ -23,13 +25,16 @@ internal static class Polar
         var least = Cholesky.FactorAndEstimate(lower, Math.Max(LeastSquare, 100 * floor * floor));
         if (least == 0) return false;
         var largest = Math.Sqrt(gram.SquaredNorm());
-        if (onlyIfCheap && SettlingRounds + Math.Log(largest / least) / Math.Log(GrowthPerRound) > RoundsOfAnEigenbasis(x.Rows)) return false;
+        if (onlyIfCheap
+            && SettlingRounds + Math.Log(largest / least) / Math.Log(GrowthPerRound) > RoundsOfAnEigenbasis(x.Rows))
+            return false;
         if (2 * x.Columns < 3 * x.Rows || least < 1e-6 * largest) return Iterate(x, gram, least, largest, q);
 
         // x = C Z with orthonormal rows in Z, so a wide x needs only the factor of the square C. This costs κ² ε.
         var square = scratch.Matrix(x.Rows, x.Rows);
         if (!Iterate(lower, gram, least, largest, square)) return false;
-        Product.Multiply(scratch.Multiply(square, Cholesky.InverseTranspose(scratch, lower), Form.TransposeRight), x, q);
+        Product.Multiply(
+            scratch.Multiply(square, Cholesky.InverseTranspose(scratch, lower), Form.TransposeRight), x, q);
         return true;
     }
 
@@ -43,7 +48,8 @@ internal static class Polar
         var (n, height) = (x.Rows, x.Rows < 8 ? x.Rows : (x.Rows + 7) / 8 * 8);
 
         // Rows of zeros bring each column to whole cache lines.
-        Mat current = Padded(scratch, x, height), next = scratch.Matrix(height, x.Columns), padded = Padded(scratch, gram, height);
+        Mat current = Padded(scratch, x, height), next = scratch.Matrix(height, x.Columns);
+        var padded = Padded(scratch, gram, height);
         gram = padded.Part(0, 0, n, n);
         var low = 0.8 * Math.Sqrt(least / largest);
         var scale = 1 / Math.Sqrt(largest);
@@ -53,7 +59,8 @@ internal static class Polar
             double defect = 1, shift = 0;
             if (low > 0.9)
             {
-                gram.AddToDiagonal(shift = -1);
+                shift = -1;
+                gram.AddToDiagonal(shift);
                 defect = Math.Sqrt(padded.SquaredNorm());
                 var wasTooHopeful = defect > Math.Sqrt(n) * (1 - low * low);
                 low = Math.Sqrt(Math.Max(1 - defect, wasTooHopeful ? 0.04 : low * low));
@@ -65,11 +72,13 @@ internal static class Polar
             var gain = Math.Sqrt(square) / 2;
             gram.AddToDiagonal(-shift - 3 / square);
             var isLast = defect < 1e-7;
-            Product.Multiply(isLast ? gram : padded, current.Part(0, 0, n, x.Columns), isLast ? q : next, alpha: -square * gain * scale);
+            Product.Multiply(isLast ? gram : padded, current.Part(0, 0, n, x.Columns), isLast ? q : next,
+                alpha: -square * gain * scale);
             if (isLast) return true;
             (current, next, scale) = (next, current, 1);
             low = Math.Min(1, gain * low * (3 - square * low * low));
-            if (n <= Product.TooSmallToHalve) Product.Multiply(current, current.Part(0, 0, n, x.Columns), padded, Form.TransposeRight);
+            if (n <= Product.TooSmallToHalve)
+                Product.Multiply(current, current.Part(0, 0, n, x.Columns), padded, Form.TransposeRight);
             else Product.Outer(current.Part(0, 0, n, x.Columns), gram);
         }
         return false;

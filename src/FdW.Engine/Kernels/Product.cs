@@ -25,17 +25,21 @@ internal static unsafe class Product
     const int ColumnBlock = 258;
 
     /// <summary>c = alpha a b + beta c. With beta = 0, c is not read. It may not overlap a or b.</summary>
-    public static void Multiply<T>(Block<T> a, Block<T> b, Block<T> c, Form form, T alpha, T beta) where T : unmanaged, IFloatingPointIeee754<T>
+    public static void Multiply<T>(Block<T> a, Block<T> b, Block<T> c, Form form, T alpha, T beta)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         var (rows, depth) = (form & Form.TransposeLeft) != 0 ? (a.Columns, a.Rows) : (a.Rows, a.Columns);
         var (inner, columns) = (form & Form.TransposeRight) != 0 ? (b.Columns, b.Rows) : (b.Rows, b.Columns);
-        if (rows != c.Rows || columns != c.Columns || depth != inner) throw new InvalidOperationException("The shapes of a product differ.");
+        if (rows != c.Rows || columns != c.Columns || depth != inner)
+            throw new InvalidOperationException("The shapes of a product differ.");
         if (c.IsEmpty) return;
         fixed (T* pa = &a.Origin, pb = &b.Origin, pc = &c.Origin)
         {
-            var kernel = new Panels<T>(pa, a.Stride, pb, b.Stride, pc, c.Stride, rows, columns, depth, form, alpha, beta);
+            var kernel =
+                new Panels<T>(pa, a.Stride, pb, b.Stride, pc, c.Stride, rows, columns, depth, form, alpha, beta);
             var isWorthSharing = (long)rows * columns * depth >= 1 << 23 && rows >= 64;
-            if (isWorthSharing && Checkpoint.Supervisor is { IdleThreads: > 0 and var idle } supervisor) Share(supervisor, kernel, rows, idle + 1);
+            if (isWorthSharing && Checkpoint.Supervisor is { IdleThreads: > 0 and var idle } supervisor)
+                Share(supervisor, kernel, rows, idle + 1);
             else Simd.Run<Panels<T>, T>(ref kernel, rows);
         }
     }
@@ -46,7 +50,8 @@ internal static unsafe class Product
     /// <summary>The product, in scratch space.</summary>
     public static Mat Multiply(this Scratch scratch, Mat a, Mat b, Form form = Form.Plain, double alpha = 1)
     {
-        var c = scratch.Matrix((form & Form.TransposeLeft) != 0 ? a.Columns : a.Rows, (form & Form.TransposeRight) != 0 ? b.Rows : b.Columns);
+        var c = scratch.Matrix((form & Form.TransposeLeft) != 0 ? a.Columns : a.Rows,
+            (form & Form.TransposeRight) != 0 ? b.Rows : b.Columns);
         Multiply(a, b, c, form, alpha);
         return c;
     }
@@ -60,12 +65,15 @@ internal static unsafe class Product
         for (var end = a.Rows; end > 0; end -= band)
         {
             int first = Math.Max(0, end - band), columns = isBoth ? end : b.Columns;
-            Multiply(a.Part(first, 0, end - first, end), b.Part(first, 0, end - first, columns), c.Part(0, 0, end, columns), Form.TransposeLeft, alpha, 1);
+            Multiply(a.Part(first, 0, end - first, end), b.Part(first, 0, end - first, columns),
+                c.Part(0, 0, end, columns), Form.TransposeLeft, alpha, 1);
         }
         return c;
     }
 
-    /// <summary>A product that is known to be symmetric, at about half the cost and symmetric to the last bit.</summary>
+    /// <summary>
+    /// A product that is known to be symmetric, at about half the cost and symmetric to the last bit.
+    /// </summary>
     public static void Symmetric(Mat a, Mat b, Mat c, Form form = Form.Plain, double alpha = 1, double beta = 0)
     {
         Multiply(a, b, c, form | Form.Lower, alpha, beta);
@@ -102,7 +110,8 @@ internal static unsafe class Product
     }
 
     // Each entry is still summed by one thread in the same order, so sharing changes no bit.
-    static void Share<T>(ISupervisor supervisor, Panels<T> kernel, int rows, int threads) where T : unmanaged, IFloatingPointIeee754<T>
+    static void Share<T>(ISupervisor supervisor, Panels<T> kernel, int rows, int threads)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         var parts = Math.Min(rows / 32, threads);
         supervisor.Share(parts, part =>
@@ -114,7 +123,8 @@ internal static unsafe class Product
 
     // A panel is a few registers' worth of rows. The last register of the last panel steps back to end on the last
     // row, so no size needs masks or padding; the shorter panels come first, so it only overlaps its own panel.
-    readonly struct Panels<T>(T* a, nint aStride, T* b, nint bStride, T* c, nint cStride, int rows, int columns, int depth, Form form, T alpha, T beta)
+    readonly struct Panels<T>(T* a, nint aStride, T* b, nint bStride, T* c, nint cStride, int rows, int columns,
+        int depth, Form form, T alpha, T beta)
         : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
     {
         public int Part { get; init; }
@@ -150,7 +160,8 @@ internal static unsafe class Product
                         height = left > 2 * TV.TileHeight ? TV.TileHeight : left > TV.TileHeight ? left / 2 : left;
                         var row = done * TV.Count;
                         var count = Math.Min(height * TV.Count, rows - row);
-                        var width = Math.Min(ColumnBlock, ((form & Form.Lower) != 0 ? Math.Min(columns, row + count) : columns) - column);
+                        var width = Math.Min(ColumnBlock,
+                            ((form & Form.Lower) != 0 ? Math.Min(columns, row + count) : columns) - column);
                         if (width <= 0 || (OtherParts > 0 && panel % (OtherParts + 1) != Part)) continue;
                         tile.Last = count - TV.Count;
                         tile.A = packed == null ? a + row + k * aStride : packed;

@@ -9,6 +9,8 @@ internal static class Rounding
     /// <summary>A variance under this share of the trace counts as zero.</summary>
     public const double Variance = 16 * Epsilon;
 
-    /// <summary>A Gram matrix whose eigenvalues all exceed this share of its trace still holds eight digits of the least.</summary>
+    /// <summary>
+    /// A Gram matrix whose eigenvalues all exceed this share of its trace still holds eight digits of the least.
+    /// </summary>
     public const double SafeToSquare = 1e-8;
 }

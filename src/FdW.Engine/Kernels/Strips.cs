@@ -43,7 +43,9 @@ internal unsafe ref struct Strips
             ForEachStrip(new Reflections(u, reflectors.Stride, tau, size), (long)size * size / 2);
     }
 
-    /// <summary>Room for the cosine and sine of a rotation of each column from first to last − 1 with the next.</summary>
+    /// <summary>
+    /// Room for the cosine and sine of a rotation of each column from first to last − 1 with the next.
+    /// </summary>
     public Span<double> Rotations(int first, int last)
     {
         var count = 2 * (last - first);
@@ -62,7 +64,8 @@ internal unsafe ref struct Strips
         {
             var column = target.Column(j);
             for (int strip = 0, row = 0; row < column.Length; strip++, row += Height)
-                strips.Column(strip).Slice(order[j] * Height, Math.Min(Height, column.Length - row)).CopyTo(column[row..]);
+                strips.Column(strip).Slice(order[j] * Height, Math.Min(Height, column.Length - row))
+                    .CopyTo(column[row..]);
         }
     }
 
@@ -180,7 +183,9 @@ internal unsafe ref struct Strips
                     p3 = q3 * tau;
                 }
             }
-            for (double* left = Strip, right = Strip + (size - 1) * Height; left < right; left += Height, right -= Height)
+            for (double* left = Strip, right = Strip + (size - 1) * Height;
+                left < right;
+                left += Height, right -= Height)
                 for (nint i = 0; i < Height; i += n)
                 {
                     var kept = TV.Load(left + i);

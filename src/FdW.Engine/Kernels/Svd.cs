@@ -28,7 +28,8 @@ internal readonly ref struct Svd(Mat u, Span<double> values, Mat v)
             w = scratch.Multiply(w, start);
         }
         for (var sweep = 0; Sweep(w, rotations, squares); sweep++)
-            if (sweep == MaxSweeps) throw new NumericalFailureException("The singular value decomposition did not converge.");
+            if (sweep == MaxSweeps)
+                throw new NumericalFailureException("The singular value decomposition did not converge.");
 
         var order = Ordering.Descending(scratch, squares);
         var rank = 0;

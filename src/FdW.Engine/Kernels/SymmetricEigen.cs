@@ -1,6 +1,8 @@
 namespace FdW.Kernels;
 
-/// <summary>a = Basis diag(Values) Basisᵀ, largest value first, by shifted QR steps. It lives in scratch space.</summary>
+/// <summary>
+/// a = Basis diag(Values) Basisᵀ, largest value first, by shifted QR steps. It lives in scratch space.
+/// </summary>
 internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
 {
     const int StepsPerValue = 60;
@@ -24,7 +26,8 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
     /// multiplies <paramref name="carried"/> by the eigenvectors. If the matrix is well conditioned once scaled to a
     /// unit diagonal, the small ones almost always keep their digits. That is not a theorem, so callers check.
     /// </summary>
-    public static void OfGraded(Mat a, Span<double> values, Mat carried) => Decompose(a, values, carried, LeastGradedLevel);
+    public static void OfGraded(Mat a, Span<double> values, Mat carried) =>
+        Decompose(a, values, carried, LeastGradedLevel);
 
     /// <summary>The factor of the part of the matrix whose eigenvalues exceed <paramref name="floor"/>.</summary>
     public Mat Factor(Scratch scratch, double floor)
@@ -69,7 +72,8 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
     }
 
     static bool IsCoupled(double first, double coupling, double second, double leastLevel) =>
-        coupling * coupling > Rounding.Epsilon * Rounding.Epsilon * (Math.Abs(first * second) + leastLevel * leastLevel);
+        coupling * coupling
+            > Rounding.Epsilon * Rounding.Epsilon * (Math.Abs(first * second) + leastLevel * leastLevel);
 
     // One implicit step with Wilkinson's shift: a rotation makes a bulge, and the following ones chase it off the end.
     static void Chase(Span<double> d, Span<double> e, Span<double> turns)

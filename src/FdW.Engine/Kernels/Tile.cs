@@ -55,7 +55,8 @@ internal unsafe struct Tile<TV, T> where TV : struct, ILanes<TV, T> where T : un
         TV p4 = default, q4 = default, r4 = default, z4 = default;
         TV p5 = default, q5 = default, r5 = default, z5 = default;
         var a = A;
-        nint last = Last, aStep = AStep, bStep = BStep, b1 = BColumn, b2 = 2 * b1, b3 = 3 * b1, b4 = 4 * b1, b5 = 5 * b1;
+        nint last = Last, aStep = AStep, bStep = BStep, b1 = BColumn;
+        nint b2 = 2 * b1, b3 = 3 * b1, b4 = 4 * b1, b5 = 5 * b1;
         for (var k = Depth; k > 0; k--, a += aStep, b += bStep)
         {
             TV p = default, q = default, r = default, z = TV.Load(a + last);

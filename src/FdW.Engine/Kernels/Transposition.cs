@@ -12,7 +12,8 @@ internal static unsafe class Transposition
 
     public static void Copy<T>(Block<T> source, Block<T> target) where T : unmanaged
     {
-        if (target.Rows != source.Columns || target.Columns != source.Rows) throw new InvalidOperationException("The shapes differ.");
+        if (target.Rows != source.Columns || target.Columns != source.Rows)
+            throw new InvalidOperationException("The shapes differ.");
         fixed (T* from = &source.Origin, to = &target.Origin)
             Copy(from, source.Stride, to, target.Stride, source.Rows, source.Columns);
     }
@@ -37,7 +38,8 @@ internal static unsafe class Transposition
             }
     }
 
-    public static void Copy<T>(T* from, nint fromStride, T* to, nint toStride, int rows, int columns) where T : unmanaged
+    public static void Copy<T>(T* from, nint fromStride, T* to, nint toStride, int rows, int columns)
+        where T : unmanaged
     {
         if (rows < Side || columns < Side || !Avx.IsSupported || Simd.Limit < 256)
         {
@@ -56,8 +58,12 @@ internal static unsafe class Transposition
                 for (int column = first, end = Math.Min(first + Band, columns); column < end; column += Side)
                 {
                     var j = Math.Min(column, columns - Side);
-                    if (sizeof(T) == sizeof(double)) Square((double*)(from + i + j * fromStride), fromStride, (double*)(to + j + i * toStride), toStride);
-                    else Square((float*)(from + i + j * fromStride), fromStride, (float*)(to + j + i * toStride), toStride);
+                    if (sizeof(T) == sizeof(double))
+                        Square((double*)(from + i + j * fromStride), fromStride, (double*)(to + j + i * toStride),
+                            toStride);
+                    else
+                        Square(
+                            (float*)(from + i + j * fromStride), fromStride, (float*)(to + j + i * toStride), toStride);
                 }
             }
         }
@@ -66,8 +72,10 @@ internal static unsafe class Transposition
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     static void Square(double* from, nint s, double* to, nint t)
     {
-        Vector256<double> a = Vector256.Load(from), b = Vector256.Load(from + s), c = Vector256.Load(from + 2 * s), d = Vector256.Load(from + 3 * s);
-        Vector256<double> low = Avx.UnpackLow(a, b), high = Avx.UnpackHigh(a, b), nextLow = Avx.UnpackLow(c, d), nextHigh = Avx.UnpackHigh(c, d);
+        Vector256<double> a = Vector256.Load(from), b = Vector256.Load(from + s);
+        Vector256<double> c = Vector256.Load(from + 2 * s), d = Vector256.Load(from + 3 * s);
+        Vector256<double> low = Avx.UnpackLow(a, b), high = Avx.UnpackHigh(a, b);
+        Vector256<double> nextLow = Avx.UnpackLow(c, d), nextHigh = Avx.UnpackHigh(c, d);
         Avx.Permute2x128(low, nextLow, 0x20).Store(to);
         Avx.Permute2x128(high, nextHigh, 0x20).Store(to + t);
         Avx.Permute2x128(low, nextLow, 0x31).Store(to + 2 * t);
@@ -77,8 +85,10 @@ internal static unsafe class Transposition
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     static void Square(float* from, nint s, float* to, nint t)
     {
-        Vector128<float> a = Vector128.Load(from), b = Vector128.Load(from + s), c = Vector128.Load(from + 2 * s), d = Vector128.Load(from + 3 * s);
-        Vector128<float> low = Sse.UnpackLow(a, b), high = Sse.UnpackHigh(a, b), nextLow = Sse.UnpackLow(c, d), nextHigh = Sse.UnpackHigh(c, d);
+        Vector128<float> a = Vector128.Load(from), b = Vector128.Load(from + s);
+        Vector128<float> c = Vector128.Load(from + 2 * s), d = Vector128.Load(from + 3 * s);
+        Vector128<float> low = Sse.UnpackLow(a, b), high = Sse.UnpackHigh(a, b);
+        Vector128<float> nextLow = Sse.UnpackLow(c, d), nextHigh = Sse.UnpackHigh(c, d);
         Sse.MoveLowToHigh(low, nextLow).Store(to);
         Sse.MoveHighToLow(nextLow, low).Store(to + t);
         Sse.MoveLowToHigh(high, nextHigh).Store(to + 2 * t);

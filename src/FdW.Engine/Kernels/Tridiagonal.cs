@@ -17,7 +17,8 @@ internal readonly unsafe ref struct Tridiagonal
         taus = scratch.Zeros(n, 1).Span;
 
         // Each finished column makes room for its reflector. Padding lets every loop run in whole registers.
-        var work = reflectors = scratch.Matrix(padded, padded);
+        reflectors = scratch.Matrix(padded, padded);
+        var work = reflectors;
         for (var j = 0; j < padded; j++)
         {
             if (n > 512) Checkpoint.Pass();
@@ -62,7 +63,8 @@ internal readonly unsafe ref struct Tridiagonal
 
     // One pass over memory finishes the last reflection, a −= v wᵀ + w vᵀ, and starts the next, y = a u.
     // It covers the upper triangle in whole blocks. An entry above the diagonal block also stands for its mirror image.
-    readonly struct UpdateAndMultiply(double* matrix, nint stride, int size, double* pv, double* pw, double* pu, double* py, double* mirrored)
+    readonly struct UpdateAndMultiply(
+        double* matrix, nint stride, int size, double* pv, double* pw, double* pu, double* py, double* mirrored)
         : IKernel<double>
     {
         public void Run<TV>() where TV : struct, ILanes<TV, double>

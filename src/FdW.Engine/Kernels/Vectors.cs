@@ -19,7 +19,9 @@ internal static unsafe class Vectors
         }
     }
 
-    /// <summary>The largest magnitude, which is NaN if any entry is. As integers, magnitudes keep their order.</summary>
+    /// <summary>
+    /// The largest magnitude, which is NaN if any entry is. As integers, magnitudes keep their order.
+    /// </summary>
     public static double LargestMagnitude(ReadOnlySpan<double> x)
     {
         var bits = MemoryMarshal.Cast<double, long>(x);
@@ -38,7 +40,8 @@ internal static unsafe class Vectors
     }
 
     /// <summary>target = a x + b y. The target may be x or y.</summary>
-    public static void Combine<T>(T a, ReadOnlySpan<T> x, T b, ReadOnlySpan<T> y, Span<T> target) where T : unmanaged, IFloatingPointIeee754<T>
+    public static void Combine<T>(T a, ReadOnlySpan<T> x, T b, ReadOnlySpan<T> y, Span<T> target)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         fixed (T* px = x[..target.Length], py = y[..target.Length], pt = target)
         {
@@ -48,13 +51,16 @@ internal static unsafe class Vectors
     }
 
     /// <summary>target += a x.</summary>
-    public static void AddScaled<T>(Span<T> target, T a, ReadOnlySpan<T> x) where T : unmanaged, IFloatingPointIeee754<T> =>
+    public static void AddScaled<T>(Span<T> target, T a, ReadOnlySpan<T> x)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
         Combine(a, x, T.One, target, target);
 
-    public static void Scale<T>(Span<T> x, T a) where T : unmanaged, IFloatingPointIeee754<T> => Combine(a, x, T.Zero, x, x);
+    public static void Scale<T>(Span<T> x, T a)
+        where T : unmanaged, IFloatingPointIeee754<T> => Combine(a, x, T.Zero, x, x);
 
     /// <summary>target = (x − y) ∘ weights. The target may be x or y.</summary>
-    public static void WeightedDifference<T>(ReadOnlySpan<T> x, ReadOnlySpan<T> y, ReadOnlySpan<T> weights, Span<T> target)
+    public static void WeightedDifference<T>(
+        ReadOnlySpan<T> x, ReadOnlySpan<T> y, ReadOnlySpan<T> weights, Span<T> target)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         fixed (T* px = x[..target.Length], py = y[..target.Length], pw = weights[..target.Length], pt = target)
@@ -65,7 +71,8 @@ internal static unsafe class Vectors
     }
 
     /// <summary>target += a (x − y). Subtracting first keeps the digits of a small difference.</summary>
-    public static void AddDifference<T>(Span<T> target, T a, ReadOnlySpan<T> x, ReadOnlySpan<T> y) where T : unmanaged, IFloatingPointIeee754<T>
+    public static void AddDifference<T>(Span<T> target, T a, ReadOnlySpan<T> x, ReadOnlySpan<T> y)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         fixed (T* px = x[..target.Length], py = y[..target.Length], pt = target)
         {
@@ -109,7 +116,8 @@ internal static unsafe class Vectors
 
     // The loops below end with one register that overlaps its neighbour. It is computed first, from the old values,
     // so that working in place is safe.
-    readonly struct CombineLoop<T>(T a, T* left, T b, T* right, T* result, int length) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
+    readonly struct CombineLoop<T>(T a, T* left, T b, T* right, T* result, int length) : IKernel<T>
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
@@ -118,12 +126,14 @@ internal static unsafe class Vectors
             TV va = TV.All(a), vb = TV.All(b);
             nint last = length - TV.Count;
             var end = TV.MulAdd(va, TV.Load(x + last), vb * TV.Load(y + last));
-            for (nint i = 0; i < last; i += TV.Count) TV.Store(target + i, TV.MulAdd(va, TV.Load(x + i), vb * TV.Load(y + i)));
+            for (nint i = 0; i < last; i += TV.Count)
+                TV.Store(target + i, TV.MulAdd(va, TV.Load(x + i), vb * TV.Load(y + i)));
             TV.Store(target + last, end);
         }
     }
 
-    readonly struct DifferenceLoop<T>(T* left, T* right, T* weights, T* result, int length) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
+    readonly struct DifferenceLoop<T>(T* left, T* right, T* weights, T* result, int length) : IKernel<T>
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
@@ -131,12 +141,14 @@ internal static unsafe class Vectors
             T* x = left, y = right, w = weights, target = result;
             nint last = length - TV.Count;
             var end = (TV.Load(x + last) - TV.Load(y + last)) * TV.Load(w + last);
-            for (nint i = 0; i < last; i += TV.Count) TV.Store(target + i, (TV.Load(x + i) - TV.Load(y + i)) * TV.Load(w + i));
+            for (nint i = 0; i < last; i += TV.Count)
+                TV.Store(target + i, (TV.Load(x + i) - TV.Load(y + i)) * TV.Load(w + i));
             TV.Store(target + last, end);
         }
     }
 
-    readonly struct AddDifferenceLoop<T>(T a, T* left, T* right, T* result, int length) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
+    readonly struct AddDifferenceLoop<T>(T a, T* left, T* right, T* result, int length) : IKernel<T>
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
@@ -145,7 +157,8 @@ internal static unsafe class Vectors
             var va = TV.All(a);
             nint last = length - TV.Count;
             var end = TV.MulAdd(va, TV.Load(x + last) - TV.Load(y + last), TV.Load(target + last));
-            for (nint i = 0; i < last; i += TV.Count) TV.Store(target + i, TV.MulAdd(va, TV.Load(x + i) - TV.Load(y + i), TV.Load(target + i)));
+            for (nint i = 0; i < last; i += TV.Count)
+                TV.Store(target + i, TV.MulAdd(va, TV.Load(x + i) - TV.Load(y + i), TV.Load(target + i)));
             TV.Store(target + last, end);
         }
     }

@@ -3,7 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace FdW;
 
 /// <summary>
-/// The outcome of <see cref="TangentPca.Fit"/>. Components are counted from 0, and become M × M matrices only on request.
+/// The outcome of <see cref="TangentPca.Fit"/>. Components are counted from 0, and become M × M matrices only on
+/// request.
 /// </summary>
 public sealed class PcaResult
 {
@@ -14,8 +15,10 @@ public sealed class PcaResult
     readonly Mat root, centre, axes;
     readonly Mat scores;
 
-    internal PcaResult(Covariance barycenter, double ridge, CutoffRule cutoff, Subspace space, Mat root, Mat centre, Mat axes, Mat scores) =>
-        (Barycenter, Ridge, this.cutoff, this.space, this.root, this.centre, this.axes, this.scores) = (barycenter, ridge, cutoff, space, root, centre, axes, scores);
+    internal PcaResult(Covariance barycenter, double ridge, CutoffRule cutoff, Subspace space, Mat root, Mat centre,
+        Mat axes, Mat scores) =>
+        (Barycenter, Ridge, this.cutoff, this.space, this.root, this.centre, this.axes, this.scores) =
+            (barycenter, ridge, cutoff, space, root, centre, axes, scores);
 
     /// <summary>Γ, where the tangent space is.</summary>
     public Covariance Barycenter { get; }
@@ -31,7 +34,8 @@ public sealed class PcaResult
 
     /// <summary>The standard deviation of the scores of each component, largest first.</summary>
     public IReadOnlyList<double> StandardDeviations =>
-        [.. Enumerable.Range(0, Count).Select(c => Math.Sqrt(scores.ColumnRange(c, 1).SquaredNorm() / (scores.Rows - 1)))];
+        [.. Enumerable.Range(0, Count)
+            .Select(c => Math.Sqrt(scores.ColumnRange(c, 1).SquaredNorm() / (scores.Rows - 1)))];
 
     /// <summary>One row for each covariance, one column for each component.</summary>
     public Matrix<double> Scores => scores.ToMatrix();
@@ -40,16 +44,22 @@ public sealed class PcaResult
     public Matrix<double> Centre() => Export.Matrix(space.Ambient, space.Ambient, WriteCentre);
 
     /// <summary>A component, as an M × M tangent vector Γ^½ U of unit norm.</summary>
-    public Matrix<double> Component(int component) => Export.Matrix(space.Ambient, space.Ambient, target => WriteComponent(component, target));
+    public Matrix<double> Component(int component) =>
+        Export.Matrix(space.Ambient, space.Ambient, target => WriteComponent(component, target));
 
-    /// <summary>(I + U) Γ (I + U), for the component Γ^½ U: the covariance at distance 1 from the barycenter along it.</summary>
+    /// <summary>
+    /// (I + U) Γ (I + U), for the component Γ^½ U: the covariance at distance 1 from the barycenter along it.
+    /// </summary>
     public Covariance UnitCovariance(int component)
     {
         using var scratch = Scratch.Open();
         return Lifted(FactorAt(scratch, component, 1, 0));
     }
 
-    /// <summary>The covariances, ridge included, whose score on one component is each of <paramref name="scores"/> and 0 on the others.</summary>
+    /// <summary>
+    /// The covariances, ridge included, whose score on one component is each of <paramref name="scores"/> and 0 on the
+    /// others.
+    /// </summary>
     public IReadOnlyList<Covariance> Geodesic(int component, IReadOnlyList<double> scores, Execution? execution = null)
     {
         ArgumentNullException.ThrowIfNull(scores);
@@ -65,7 +75,8 @@ public sealed class PcaResult
     /// <summary>The scores of new covariances, one row each. They get the ridge of the fit.</summary>
     public Matrix<double> Predict(IReadOnlyList<Covariance> covariances, Execution? execution = null)
     {
-        Require.SameSize(Require.SameSize(covariances, nameof(covariances)), nameof(covariances), space.Ambient, "the fit");
+        Require.SameSize(
+            Require.SameSize(covariances, nameof(covariances)), nameof(covariances), space.Ambient, "the fit");
         Require.SameGrid([Barycenter, .. covariances]);
         using var team = new Team(execution);
         using var scratch = Scratch.Open();
@@ -78,7 +89,9 @@ public sealed class PcaResult
             var tangent = inner.Matrix(m, m);
             var l = cutoff.Cut(inner, Factor.WithRidge(inner, covariances[k].L, Ridge));
             Transport.WriteTangent(l, Barycenter.L, wholeRoot, cutoff, tangent);
-            var inside = space.IsGrid ? tangent : inner.Transpose(space.Project(inner, inner.Transpose(space.Project(inner, tangent))));
+            var inside = space.IsGrid
+                ? tangent
+                : inner.Transpose(space.Project(inner, inner.Transpose(space.Project(inner, tangent))));
             inside.AddScaled(-1, centre);
             return Enumerable.Range(0, Count).Select(c => inside.Dot(axes.ColumnRange(c, 1))).ToArray();
         });
@@ -89,15 +102,18 @@ public sealed class PcaResult
     internal static PcaResult Restore(Covariance barycenter, double ridge, CutoffRule cutoff, Mat centre, Mat axes)
     {
         var entries = (long)barycenter.Dimension * barycenter.Dimension;
-        Require.That(centre.Span.Length == entries && axes.Rows == entries, "The parts of the stored PCA have different sizes.");
+        Require.That(
+            centre.Span.Length == entries && axes.Rows == entries, "The parts of the stored PCA have different sizes.");
         using var scratch = Scratch.Open();
         var root = Transport.Root(scratch, cutoff.Cut(scratch, barycenter.L)).Clone();
         return new PcaResult(barycenter, ridge, cutoff, Subspace.Whole([barycenter]), root, centre, axes, default);
     }
 
-    internal void WriteCentre(Mat target) => space.WriteOperator(centre.Slice(0, root.Rows, root.Rows), 0, target, symmetric: false);
+    internal void WriteCentre(Mat target) =>
+        space.WriteOperator(centre.Slice(0, root.Rows, root.Rows), 0, target, symmetric: false);
 
-    internal void WriteComponent(int component, Mat target) => space.WriteOperator(Axis(component), 0, target, symmetric: false);
+    internal void WriteComponent(int component, Mat target) =>
+        space.WriteOperator(Axis(component), 0, target, symmetric: false);
 
     internal void WriteUnitCovariance(int component, Mat target)
     {

@@ -13,14 +13,18 @@ public sealed record PcaOptions
     public Cutoff Cutoff { get; init; }
 }
 
-/// <summary>Principal components of covariances, in the tangent space at their barycenter (Masarotto, Panaretos and Zemel, 2022).</summary>
+/// <summary>
+/// Principal components of covariances, in the tangent space at their barycenter (Masarotto, Panaretos and Zemel,
+/// 2022).
+/// </summary>
 public static class TangentPca
 {
     /// <summary>
     /// The centred PCA of the K matrices Γ^½ (t_k − I), with Γ the equally weighted barycenter and t_k the optimal map
     /// from Γ to Σ_k. There are min(K, M²) components, each signed so that its largest score is positive.
     /// </summary>
-    public static PcaResult Fit(IReadOnlyList<Covariance> covariances, PcaOptions? options = null, Execution? execution = null)
+    public static PcaResult Fit(
+        IReadOnlyList<Covariance> covariances, PcaOptions? options = null, Execution? execution = null)
     {
         using var team = new Team(execution);
         return Decompose(team, covariances, options ?? new PcaOptions(), null);
@@ -41,9 +45,11 @@ public static class TangentPca
         MemoryBudget.RequireMatrix((int)Math.Min((long)p * p, int.MaxValue), count);
 
         using var scratch = Scratch.Open();
-        var ensemble = Ensemble.Following(team, scratch, space.Factors(team, covariances, ridge, cutoff), cutoff, mean.MaxIterations);
+        var ensemble = Ensemble.Following(
+            team, scratch, space.Factors(team, covariances, ridge, cutoff), cutoff, mean.MaxIterations);
         var g = FixedPoint.Start(scratch, ensemble, weights);
-        var rule = new StoppingRule(mean.MaxIterations, mean.Tolerance, space, cutoff) { Ridge = ridge, Progress = team };
+        var rule =
+            new StoppingRule(mean.MaxIterations, mean.Tolerance, space, cutoff) { Ridge = ridge, Progress = team };
         var (_, converged) = FixedPoint.Iterate(ensemble, weights, g, rule);
         var root = Transport.Root(scratch, cutoff.Cut(scratch, Factor.Compress(scratch, g))).Clone();
         var tangents = room is { } given && space.IsGrid && given.Columns == count ? given : Mat.Zeros(p * p, count);
@@ -51,7 +57,8 @@ public static class TangentPca
 
         var centre = Mat.Zeros(p * p, 1);
         var scores = PrincipalAxes.Replace(team, tangents, centre, components, root);
-        return new PcaResult(space.ToCovariance(g, ridge), ridge, cutoff, space, root, centre, tangents.ColumnRange(0, components), scores)
+        return new PcaResult(space.ToCovariance(g, ridge), ridge, cutoff, space, root, centre,
+            tangents.ColumnRange(0, components), scores)
         {
             Converged = converged,
         };

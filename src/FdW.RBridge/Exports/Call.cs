@@ -32,7 +32,10 @@ internal sealed unsafe class Call
     public (Covariance First, Covariance Second) Pair(string first, string? second)
     {
         string[] names = second is null ? [first] : [first, second];
-        var read = Read([.. names.Select(name => In.Slices(name) is [var only] ? only : throw new ArgumentException($"`{name}` must be one covariance."))], i => names[i]);
+        var slices = names.Select(name => In.Slices(name) is [var only]
+            ? only
+            : throw new ArgumentException($"`{name}` must be one covariance."));
+        var read = Read([.. slices], i => names[i]);
         return (read[0], read[^1]);
     }
 
@@ -101,7 +104,10 @@ internal sealed unsafe class Call
         int[] dense = [.. Enumerable.Range(0, slices.Count).Where(k => !slices[k].IsFactor)];
         var factored = FdW.Covariance.FromMatrices(team, [.. dense.Select(k => slices[k].Matrix)], i => name(dense[i]));
         var first = slices[0];
-        return team.Map(slices.Count, first.IsFactor ? (double)first.Matrix.Rows * first.Matrix.Columns * first.Matrix.Columns : 0, k =>
-            slices[k].IsFactor ? FdW.Covariance.FromFactor(slices[k].Matrix, name(k)) : factored[Array.BinarySearch(dense, k)]);
+        var flops = first.IsFactor ? (double)first.Matrix.Rows * first.Matrix.Columns * first.Matrix.Columns : 0;
+        return team.Map(slices.Count, flops, k =>
+            slices[k].IsFactor
+                ? FdW.Covariance.FromFactor(slices[k].Matrix, name(k))
+                : factored[Array.BinarySearch(dense, k)]);
     }
 }
