@@ -72,9 +72,19 @@ internal readonly unsafe ref struct BatchAlignment
         {
             var kernel = new Kernel
             {
-                Stage = stage, N = n, Floor = floor, Error = error, W = factors, Other = operand,
-                G = Address(g), B = Address(b), Z = Address(z), Half = Address(half), Result = Address(result),
-                PerLane = Address(perLane), PerColumn = Address(perColumn),
+                Stage = stage,
+                N = n,
+                Floor = floor,
+                Error = error,
+                W = factors,
+                Other = operand,
+                G = Address(g),
+                B = Address(b),
+                Z = Address(z),
+                Half = Address(half),
+                Result = Address(result),
+                PerLane = Address(perLane),
+                PerColumn = Address(perColumn),
             };
             if (width == 8) kernel.Run<Lanes512<double>>();
             else if (width == 4) kernel.Run<Lanes256<double>>();
