@@ -30,7 +30,7 @@ internal class Ensemble(Team team, Mat[] factors, CutoffRule cutoff)
         Team team, Scratch scratch, Mat[] factors, CutoffRule cutoff, int contractingSteps = 0)
     {
         if (BatchedEnsemble.Suits(factors, cutoff)) return new BatchedEnsemble(team, scratch, factors, cutoff);
-        if (FollowingEnsemble.Suits(factors, cutoff))
+        if (FollowingEnsemble.Suits(factors, cutoff, contractingSteps))
             return new FollowingEnsemble(team, scratch, factors, cutoff, contractingSteps);
         return Of(team, factors, cutoff);
     }

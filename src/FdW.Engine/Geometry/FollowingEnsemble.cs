@@ -31,8 +31,12 @@ internal sealed class FollowingEnsemble : Ensemble
         (isContracting, stepsLeft) = (contractingSteps > 0, contractingSteps);
     }
 
-    public static bool Suits(Mat[] factors, CutoffRule cutoff) =>
-        !cutoff.IsAbsolute && factors.Any(factor => factor.Columns >= LeastRank) && Entries(factors) <= MostEntries;
+    public static bool Suits(Mat[] factors, CutoffRule cutoff, int contractingSteps)
+    {
+        var rank = factors.Max(factor => factor.Columns);
+        var isBrief = contractingSteps is > 0 and <= StepsToRepay && rank <= RememberingEnsemble.LargestRank;
+        return !cutoff.IsAbsolute && rank >= LeastRank && !isBrief && Entries(factors) <= MostEntries;
+    }
 
     public static double Entries(Mat[] factors) =>
         factors.Sum(factor => (factor.Rows + 2.0 * factor.Columns) * factor.Columns);
