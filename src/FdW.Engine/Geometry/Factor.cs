@@ -7,6 +7,9 @@ internal static class Factor
     // rank.
     const double ClearOfZero = 30 * Rounding.Variance;
 
+    // A band of so many columns stays in the cache while it is worked on.
+    const int Band = 36;
+
     /// <summary>A factor of a aᵀ with independent columns. It is a itself if that is one already.</summary>
     public static Mat Compress(Scratch scratch, Mat a)
     {
@@ -59,6 +62,20 @@ internal static class Factor
         return PivotedQr.Factor(scratch, scratch.Transpose(compressed), 0, withBasis: false).Coordinates;
     }
 
+    /// <summary>
+    /// A factor of the positive semi-definite matrix nearest to a symmetric one, and how far away that is as a share
+    /// of the Frobenius norm.
+    /// </summary>
+    public static (Mat Factor, double Moved) Nearest(Scratch scratch, Mat matrix)
+    {
+        var eigen = SymmetricEigen.Of(scratch, matrix);
+        double negative = 0, whole = 0;
+        foreach (var value in eigen.Values)
+            (negative, whole) = (double.Hypot(negative, Math.Min(value, 0)), double.Hypot(whole, value));
+        var floor = Rounding.Variance * matrix.Rows * whole;
+        return (eigen.Factor(scratch, floor), negative > floor ? negative / whole : 0);
+    }
+
     /// <summary>The diagonal of l lᵀ.</summary>
     public static double[] Variances(Mat l)
     {
@@ -88,15 +105,19 @@ internal static class Factor
     public static (Mat Factor, double Negative, bool IsGraded) OfSymmetric(Scratch scratch, Mat matrix)
     {
         var trace = Math.Max(matrix.Trace(), 0);
-        var work = scratch.Copy(matrix);
-        var estimate = Cholesky.FactorAndEstimate(work, ClearOfZero * trace);
-        if (estimate > 0) return (work, 0, estimate <= RealVariance.NegligibleInMatrix * trace);
+
+        // A low rank shows in the first corner, before the whole matrix is copied.
+        var corner = matrix.Part(0, 0, Math.Min(matrix.Rows, Band), Math.Min(matrix.Rows, Band));
+        if (matrix.Rows < 4 * Band || Cholesky.TryFactor(scratch.Copy(corner), ClearOfZero * trace))
+        {
+            var lower = scratch.Copy(matrix);
+            var estimate = Cholesky.FactorAndEstimate(lower, ClearOfZero * trace);
+            if (estimate > 0) return (lower, 0, estimate <= RealVariance.NegligibleInMatrix * trace);
+        }
 
         var floor = Rounding.Variance * trace;
         var factor = Cholesky.Pivoted(scratch, matrix, floor);
-        matrix.CopyTo(work);
-        Product.Outer(factor, work, -1, 1);
-        if (work.LargestMagnitude() <= 4 * floor) return (factor, 0, true);
+        if (Reproduces(factor, matrix, 4 * floor)) return (factor, 0, true);
 
         var eigen = SymmetricEigen.Of(scratch, matrix);
         double largest = eigen.Values[0], least = Math.Min(eigen.Values[^1], 0);
@@ -105,5 +126,20 @@ internal static class Factor
         // noise.
         if (-least <= Covariance.SilentNegative * largest) floor = Math.Max(floor, -2 * least);
         return (eigen.Factor(scratch, floor), largest > 0 ? -least / largest : double.PositiveInfinity, true);
+    }
+
+    // Whether l lᵀ is a symmetric matrix up to a level, judged on its lower triangle a band of columns at a time.
+    static bool Reproduces(Mat l, Mat matrix, double level)
+    {
+        for (var first = 0; first < matrix.Rows; first += Band)
+        {
+            using var scratch = Scratch.Open();
+            int height = matrix.Rows - first, width = Math.Min(Band, height);
+            var rest = scratch.Copy(matrix.Part(first, first, height, width));
+            Mat below = l.Part(first, 0, height, l.Columns), beside = l.Part(first, 0, width, l.Columns);
+            Product.Multiply(below, beside, rest, Form.TransposeRight, -1, 1);
+            if (!(rest.LargestMagnitude() <= level)) return false;
+        }
+        return true;
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace FdW;
@@ -43,8 +42,8 @@ internal static partial class Require
             throw new ArgumentException(
                 $"{Quoted(name)} must be a square matrix, but is {matrix.Rows} x {matrix.Columns}.");
         var largest = Finite(matrix, name, MatrixLimit);
+        if (Transposition.IsSymmetric(matrix)) return matrix;
         var skew = scratch.Transpose(matrix);
-        if (MemoryMarshal.AsBytes(skew.Span).SequenceEqual(MemoryMarshal.AsBytes(matrix.Span))) return skew;
         skew.AddScaled(-1, matrix);
         var gap = skew.LargestMagnitude();
         if (gap > AllowedAsymmetry * largest)

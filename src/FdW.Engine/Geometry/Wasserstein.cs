@@ -148,7 +148,7 @@ public static class Wasserstein
     internal static Covariance Exp(Mat tangent, string name, Covariance at)
     {
         using var scratch = Scratch.Open();
-        var map = Require.Symmetric(scratch, tangent, name);
+        var map = scratch.Copy(Require.Symmetric(scratch, tangent, name));
         Require.SameSize(map.Rows, name, at.Dimension, nameof(at));
         map.AddToDiagonal(1.0);
         return Covariance.Compressed(scratch.Multiply(map, at.L), at.Mark);

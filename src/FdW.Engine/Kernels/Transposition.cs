@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -16,6 +17,27 @@ internal static unsafe class Transposition
             throw new InvalidOperationException("The shapes differ.");
         fixed (T* from = &source.Origin, to = &target.Origin)
             Copy(from, source.Stride, to, target.Stride, source.Rows, source.Columns);
+    }
+
+    /// <summary>
+    /// Whether a square matrix equals its transpose to the last bit. It is read once, a band at a time.
+    /// </summary>
+    public static bool IsSymmetric(Mat a)
+    {
+        using var scratch = Scratch.Open();
+        var room = scratch.Matrix(a.Rows, Band);
+        for (var first = 0; first < a.Rows; first += Band)
+        {
+            int width = Math.Min(Band, a.Rows - first), height = a.Rows - first;
+            var mirrored = room.Part(0, 0, height, width);
+            Copy(a.Part(first, first, width, height), mirrored);
+            for (var j = 0; j < width; j++)
+            {
+                var column = MemoryMarshal.AsBytes(a.Column(first + j)[first..]);
+                if (!column.SequenceEqual(MemoryMarshal.AsBytes(mirrored.Column(j)))) return false;
+            }
+        }
+        return true;
     }
 
     /// <summary>Overwrites the upper triangle with the lower one.</summary>
