@@ -3,9 +3,10 @@ using MathNet.Numerics.LinearAlgebra;
 namespace FdW;
 
 /// <summary>
-/// n curves on a common grid of M points, split into groups of at least two. It holds its own copy of the data.
+/// n curves, split into groups of at least two, whose covariances are on M points. It holds its own copy of the data.
+/// The constructor takes complete curves; <see cref="Irregular"/> and <c>WithGaps</c> take incomplete ones.
 /// </summary>
-public sealed class GroupedCurves
+public sealed partial class GroupedCurves
 {
     /// <param name="curves">One curve in each row.</param>
     /// <param name="groups">A label for each curve. Groups are ordered by label.</param>
@@ -28,15 +29,8 @@ public sealed class GroupedCurves
                 ? "The matrix looks transposed: curves go in rows."
                 : "Give one label for each curve."));
         Require.Finite(curves, name, Covariance.CurveLimit);
-        var labels = groups.Distinct().Order().ToArray();
-        Labels = labels;
-        GroupOf = [.. groups.Select(label => Array.BinarySearch(labels, label))];
-        Members = Split(GroupOf, labels.Length);
-        if (Array.FindIndex(Members, members => members.Length < 2) is var single and >= 0)
-            throw new ArgumentException(
-                $"Group {labels[single]} has only one curve, and a covariance needs two. " +
-                "Drop it, or merge it with another.");
-
+        (Labels, GroupOf) = Sorted(groups);
+        Members = Split(GroupOf, Labels.Count);
         Values = Mat.Zeros(curves.Columns, curves.Rows);
         Transposition.Copy(curves, Values);
         Mark = grid is null ? Grid.None : new Grid(grid);
@@ -46,14 +40,17 @@ public sealed class GroupedCurves
         Require.Finite(Values, name, Covariance.CurveLimit);
     }
 
-    GroupedCurves(GroupedCurves origin, Mat values, int[] groupOf, IReadOnlyList<int> labels) =>
-        (Mark, Values, GroupOf, Labels, Members) = (origin.Mark, values, groupOf, labels, Split(groupOf, labels.Count));
+    GroupedCurves(Grid mark, Mat values, Estimator? estimator, int[] groupOf, IReadOnlyList<int> labels)
+    {
+        (Mark, Values, Estimator) = (mark, values, estimator);
+        (GroupOf, Labels, Members) = (groupOf, labels, Split(groupOf, labels.Count));
+    }
 
     /// <summary>n, the number of curves.</summary>
-    public int Count => Values.Columns;
+    public int Count => GroupOf.Length;
 
     /// <summary>M, the number of grid points.</summary>
-    public int Dimension => Values.Rows;
+    public int Dimension => Estimator?.Space.Ambient ?? Values.Rows;
 
     /// <summary>The distinct labels, in the order that all results use.</summary>
     public IReadOnlyList<int> Labels { get; }
@@ -66,7 +63,7 @@ public sealed class GroupedCurves
 
     internal Grid Mark { get; }
 
-    /// <summary>One curve in each column.</summary>
+    /// <summary>One curve in each column, unless there is an <see cref="Estimator"/>.</summary>
     internal Mat Values { get; }
 
     internal int[] GroupOf { get; }
@@ -74,10 +71,12 @@ public sealed class GroupedCurves
 
     /// <summary>
     /// The sample covariance of each group. No M × M matrix is formed for a group of fewer than M curves. If the curves
-    /// obey a linear constraint up to their rounding, the covariances obey it exactly.
+    /// obey a linear constraint up to their rounding, the covariances obey it exactly. Incomplete curves give their
+    /// estimates.
     /// </summary>
     public IReadOnlyList<Covariance> Covariances(Execution? execution = null)
     {
+        if (Estimator is not null) return [.. Estimates(execution).Select(estimate => estimate.Covariance)];
         using var team = new Team(execution);
         var covariances = Covariances(team);
         WarnOfLostPoints(team, covariances);
@@ -86,6 +85,7 @@ public sealed class GroupedCurves
 
     internal Covariance[] Covariances(Team team)
     {
+        if (Estimator is not null) return [.. Estimates(team).Select(estimate => estimate.Covariance)];
         var size = (double)Count / Members.Length;
         return team.Map(Members.Length, Dimension * size * Math.Min(size, Dimension) + 1e4, k =>
         {
@@ -95,10 +95,16 @@ public sealed class GroupedCurves
     }
 
     /// <summary>
-    /// Warns of columns whose variance the groups' covariances lack, or would lack inside a subspace.
+    /// Warns of columns whose variance the groups' covariances lack, or would lack inside a subspace. For
+    /// incomplete curves, warns of weak estimates.
     /// </summary>
     internal void WarnOfLostPoints(Team team, Covariance[] covariances, Subspace? inside = null)
     {
+        if (Estimator is not null)
+        {
+            WarnOfWeakEstimates(team, Estimates(team));
+            return;
+        }
         var isCut = inside is not null && inside.Dimension < Math.Min(Dimension, Count - Members.Length);
         var lost = team.Map(Members.Length, 4.0 * Values.Span.Length / Members.Length, k =>
         {
@@ -118,6 +124,7 @@ public sealed class GroupedCurves
     /// <summary>The same curves, each less the mean of its group.</summary>
     internal GroupedCurves Centred()
     {
+        if (Estimator is not null) return new(Mark, default, Estimator.Centred(Members), GroupOf, Labels);
         var centred = Mat.Zeros(Dimension, Count);
         var sum = new double[Dimension];
         foreach (var members in Members)
@@ -130,14 +137,15 @@ public sealed class GroupedCurves
             }
             foreach (var i in members) Vectors.AddScaled(centred.Column(i), -1.0 / members.Length, sum);
         }
-        return new GroupedCurves(this, centred, GroupOf, Labels);
+        return new GroupedCurves(Mark, centred, null, GroupOf, Labels);
     }
 
     /// <summary>The same curves as one group.</summary>
-    internal GroupedCurves Pooled() => new(this, Values, new int[Count], [0]);
+    internal GroupedCurves Pooled() => new(Mark, Values, Estimator, new int[Count], [0]);
 
     /// <summary>The same curves, with curve i in the group of curve order[i].</summary>
-    internal GroupedCurves Relabelled(int[] order) => new(this, Values, [.. order.Select(i => GroupOf[i])], Labels);
+    internal GroupedCurves Relabelled(int[] order) =>
+        new(Mark, Values, Estimator, [.. order.Select(i => GroupOf[i])], Labels);
 
     /// <summary>The curves of two groups, in their original order.</summary>
     internal (GroupedCurves Curves, int[] Rows) Pair(int first, int second)
@@ -145,8 +153,19 @@ public sealed class GroupedCurves
         using var scratch = Scratch.Open();
         var rows = Members[first].Concat(Members[second]).Order().ToArray();
         int[] groupOf = [.. rows.Select(i => GroupOf[i] == first ? 0 : 1)];
-        var values = Ordering.Gather(scratch, Values, rows).Clone();
-        return (new GroupedCurves(this, values, groupOf, [Labels[first], Labels[second]]), rows);
+        var values = Estimator is null ? Ordering.Gather(scratch, Values, rows).Clone() : default;
+        return (new(Mark, values, Estimator?.Subset(rows), groupOf, [Labels[first], Labels[second]]), rows);
+    }
+
+    static (IReadOnlyList<int> Labels, int[] GroupOf) Sorted(IReadOnlyList<int> groups)
+    {
+        var sizes = groups.CountBy(label => label).OrderBy(group => group.Key).ToArray();
+        if (Array.FindIndex(sizes, group => group.Value < 2) is var single and >= 0)
+            throw new ArgumentException(
+                $"Group {sizes[single].Key} has only one curve, and a covariance needs two. " +
+                "Drop it, or merge it with another.");
+        int[] labels = [.. sizes.Select(group => group.Key)];
+        return (labels, [.. groups.Select(label => Array.BinarySearch(labels, label))]);
     }
 
     static int[][] Split(int[] groupOf, int count)

@@ -22,6 +22,9 @@ internal sealed class Subspace
 
     public static Subspace Whole(int ambient, Grid? mark = null) => new(ambient, mark, null);
 
+    /// <summary>The span of orthonormal columns.</summary>
+    public static Subspace Spanned(Mat basis, Grid? mark) => new(basis.Rows, mark, basis.Clone());
+
     /// <summary>The whole space in which some covariances lie.</summary>
     public static Subspace Whole(IReadOnlyList<Covariance> covariances) =>
         Whole(covariances[0].Dimension, Require.SameGrid(covariances));

@@ -13,6 +13,7 @@ internal sealed class CurvePool
     readonly double[] weights;
     readonly Subspace space;
     readonly Mat curves;
+    readonly Estimator? estimator;
     readonly NearPooledSolver? shortcut;
 
     // The standard deviation along each axis, where these differ so much that the small ones need care.
@@ -36,7 +37,8 @@ internal sealed class CurvePool
         weights = [.. members.Select(group => (double)group.Length / centred.Count)];
         using var scratch = Scratch.Open();
         space = span.Space;
-        curves = space.Project(scratch, centred.Values).Clone();
+        estimator = centred.Estimator;
+        if (estimator is null) curves = space.Project(scratch, centred.Values).Clone();
         if (span.Variances is not { } variances) return;
 
         var ridge = Ridge.Of(options.Lambda, variances.Sum(), space.Ambient);
@@ -47,8 +49,11 @@ internal sealed class CurvePool
             (grading, cutoff) = ([.. variances.Select(Math.Sqrt)], CutoffRule.Settled);
     }
 
-    public double Flops =>
-        5 * members.Length * Transport.Flops(curves.Rows, Math.Min(curves.Rows, members[0].Length), curves.Rows);
+    public double Flops => members.Length * (
+        5 * Transport.Flops(Size, Math.Min(Size, members[0].Length), Size) +
+            (estimator?.Flops(members[0].Length) ?? 0));
+
+    int Size => space.Dimension;
 
     public double Statistic(ReadOnlySpan<int> order)
     {
@@ -62,18 +67,18 @@ internal sealed class CurvePool
     public (double[] Terms, Mat Directions, double[] Ratios, bool Converged) Observe()
     {
         using var scratch = Scratch.Open();
-        var groups = Regroup(scratch, [.. Enumerable.Range(0, curves.Columns)]);
-        var gamma = scratch.Matrix(curves.Rows, curves.Rows);
+        var groups = Regroup(scratch, [.. Enumerable.Range(0, members.Sum(group => group.Length))]);
+        var gamma = scratch.Matrix(Size, Size);
         var (terms, converged) = Terms(scratch, groups, gamma);
         var (directions, ridge) = (Mat.Zeros(space.Ambient, groups.Length), RidgeOf(groups));
-        var ratios = team.Map(groups.Length, Math.Pow(2 * curves.Rows, 3), k =>
+        var ratios = team.Map(groups.Length, Math.Pow(2 * Size, 3), k =>
         {
             using var inner = Scratch.Open();
             var difference = inner.Outer(groups[k]);
             difference.AddToDiagonal(ridge);
             difference.AddScaled(-1, gamma);
             var eigen = SymmetricEigen.Of(inner, difference);
-            var leading = eigen.Values[0] >= -eigen.Values[^1] ? 0 : curves.Rows - 1;
+            var leading = eigen.Values[0] >= -eigen.Values[^1] ? 0 : Size - 1;
             var axis = eigen.Basis.ColumnRange(leading, 1);
             var curve = space.Lift(inner, axis);
             directions.ColumnRange(k, 1).AddScaled(curve.Span.Contains(curve.LargestMagnitude()) ? 1 : -1, curve);
@@ -92,7 +97,8 @@ internal sealed class CurvePool
         {
             var positions = members[k];
             for (var i = 0; i < positions.Length; i++) chosen[i] = order[positions[i]];
-            groups[k] = Factor.Contrasts(scratch, curves, chosen[..positions.Length]);
+            var drawn = chosen[..positions.Length];
+            groups[k] = estimator?.Estimate(scratch, drawn).Factor ?? Factor.Contrasts(scratch, curves, drawn);
         }
         return groups;
     }
@@ -118,7 +124,7 @@ internal sealed class CurvePool
     {
         if (shortcut is null) return null;
         using var scratch = Scratch.Open();
-        var centre = gamma.IsEmpty ? scratch.Matrix(curves.Rows, curves.Rows) : gamma;
+        var centre = gamma.IsEmpty ? scratch.Matrix(Size, Size) : gamma;
         if (shortcut.TrySolve(scratch, groups, ridge, centre) is not { } maps) return null;
         var terms = new double[maps.Length];
         for (var k = 0; k < maps.Length; k++)

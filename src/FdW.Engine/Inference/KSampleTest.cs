@@ -90,7 +90,11 @@ public static class KSampleTest
         Require.That(resampler.Mixes(curves.GroupOf),
             "Each stratum holds curves of one group only, so no curve can change group. " +
             "Strata are blocks, such as subjects, that span the groups.");
-        if (options.AutomaticLambda) options = options with { Lambda = Shrinkage.Lambda(curves) };
+        if (curves.Estimator is { } estimator) ObservedTimes.WarnIfDifferent(team, estimator.Times, curves.Members);
+
+        // The rank of an estimate is a matter of chance, and without a ridge a map would mostly measure that.
+        var needsRidge = curves.Estimator is not null && options is { Statistic: TestStatistic.Transport, Lambda: 0 };
+        if (options.AutomaticLambda || needsRidge) options = options with { Lambda = Shrinkage.Lambda(curves) };
         var covariances = curves.Covariances(team);
         var span = SharedSpan(team, curves, covariances, options);
         curves.WarnOfLostPoints(team, covariances, span.Space);
@@ -119,6 +123,7 @@ public static class KSampleTest
     static (Subspace Space, double[]? Variances) SharedSpan(
         Team team, GroupedCurves curves, Covariance[] covariances, TestOptions options)
     {
+        if (curves.Estimator is { } estimator) return (estimator.Space, null);
         if (!options.Align) (curves, covariances) = (curves.Pooled(), curves.Pooled().Covariances(team));
         return CutoffRule.For(options.Cutoff).IsAbsolute
             ? (Subspace.Exactly(covariances), null)

@@ -56,11 +56,15 @@ public sealed record TestOptions
     /// <summary>The most steps of each barycenter.</summary>
     public int BarycenterIterations { get; init; } = 10;
 
-    /// <summary>Each Σ_k is replaced by Σ_k + Lambda s I, where s is the mean of tr Σ_k / M with weights n_k.</summary>
+    /// <summary>
+    /// Each Σ_k is replaced by Σ_k + Lambda s I, where s is the mean of tr Σ_k / M with weights n_k. The transport
+    /// statistic of incomplete curves needs a ridge, so there 0 means <see cref="AutomaticLambda"/>.
+    /// </summary>
     public double Lambda { get; init; }
 
     /// <summary>
-    /// Takes <see cref="Lambda"/> from the Ledoit–Wolf shrinkage of the pooled curves, without their labels.
+    /// Takes <see cref="Lambda"/> from the Ledoit–Wolf shrinkage of the pooled curves, without their labels. For
+    /// incomplete curves, the ridge is their largest pooled eigenvalue over the root of the smallest group's size.
     /// </summary>
     public bool AutomaticLambda { get; init; }
 

@@ -24,7 +24,21 @@ internal sealed unsafe class Call
 
     public static string SliceName(string name, int index, int count) => count == 1 ? name : $"{name}[, , {index + 1}]";
 
-    public GroupedCurves Curves() => new(In.Matrix("data"), In.Integers("grp"), In.OptionalNumbers("argvals"), "data");
+    /// <summary>
+    /// A matrix, which may have gaps if there is a method; or the observations of one curve after another.
+    /// </summary>
+    public GroupedCurves Curves()
+    {
+        var (groups, grid) = (In.Integers("grp"), In.OptionalNumbers("argvals"));
+        if (!In.Has("data"))
+            return GroupedCurves.Irregular(ByCurve("times"), ByCurve("values"), groups, grid, Execution);
+        var method = In.Has("estimator") ? In.Choice<CovarianceMethod>("estimator") : CovarianceMethod.Sample;
+        return GroupedCurves.WithGaps(In.Matrix("data"), groups, grid, method, Execution, "data");
+    }
+
+    /// <summary>Tells R which estimator the curves got, as the codes of its letters.</summary>
+    public void ReturnMethod(GroupedCurves curves) =>
+        Return("estimator", [.. curves.Method.ToString().ToLowerInvariant().Select(letter => (int)letter)]);
 
     public Covariance Covariance(string name) => Pair(name, null).First;
 
@@ -97,6 +111,20 @@ internal sealed unsafe class Call
 
     public Mat NewMatrix(string name, int rows, int columns) =>
         new((double*)Host.Allocate(name, ValueKind.Double, rows, columns), rows, columns);
+
+    double[][] ByCurve(string name)
+    {
+        var (all, counts) = (In.Numbers(name), In.Integers("counts"));
+        Require.That(counts.All(count => count >= 0) && counts.Sum(count => (long)count) == all.Length,
+            $"`{name}` does not have the length that `counts` gives.");
+        var (curves, end) = (new double[counts.Length][], 0);
+        for (var i = 0; i < counts.Length; i++)
+        {
+            curves[i] = all[end..(end + counts[i])];
+            end += counts[i];
+        }
+        return curves;
+    }
 
     Covariance[] Read(List<(Mat Matrix, bool IsFactor)> slices, Func<int, string> name)
     {

@@ -3,8 +3,16 @@ namespace FdW.RBridge.Exports;
 /// <summary>Covariances, distances, maps and centres.</summary>
 internal static class GeometryCalls
 {
-    public static void Covariances(Call call) =>
-        call.Return("sigma", call.Curves().Covariances(call.Execution), asFactors: true);
+    public static void Covariances(Call call)
+    {
+        var curves = call.Curves();
+        var estimates = curves.Estimates(call.Execution);
+        call.Return("sigma", [.. estimates.Select(estimate => estimate.Covariance)], asFactors: true);
+        call.Return("noise", [.. estimates.Select(estimate => estimate.NoiseVariance)]);
+        call.Return("moved", [.. estimates.Select(estimate => estimate.Moved)]);
+        call.Return("uncovered", [.. estimates.Select(estimate => estimate.Uncovered)]);
+        call.ReturnMethod(curves);
+    }
 
     public static void Expand(Call call) => call.Return("sigma", call.Covariances("sigma"));
 

@@ -14,13 +14,16 @@ internal static class TestCalls
         call.Return("ratio", result.VarianceRatios);
         call.Return("lambda", result.Lambda);
         call.Return("rank", [result.Rank]);
+        call.ReturnMethod(curves);
     }
 
     /// <summary>The statistic and the unadjusted p-value of each pair.</summary>
     public static void Pairwise(Call call)
     {
         using var team = new Team(call.Execution);
-        var pairs = KSampleTest.TestPairs(team, call.Curves(), Options(call))
+        var curves = call.Curves();
+        call.ReturnMethod(curves);
+        var pairs = KSampleTest.TestPairs(team, curves, Options(call))
             .Select(pair => (pair.Test.Statistic, pair.Test.PValue)).ToArray();
         call.Return("stat", [.. pairs.Select(pair => pair.Statistic)]);
         call.Return("p.value", [.. pairs.Select(pair => pair.PValue)]);

@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -14,6 +15,15 @@ internal sealed record Scenario(int GroupSize, int Points, Func<int, double> Spe
     /// <summary>Makes each curve multivariate t with five degrees of freedom, in place of Gaussian.</summary>
     public bool HeavyTails { get; init; }
 
+    /// <summary>The chance that a value is missing. Each curve keeps at least two.</summary>
+    public double Missing { get; init; }
+
+    /// <summary>The standard deviation of the measurement errors.</summary>
+    public double Noise { get; init; }
+
+    /// <summary>What is added to the second group, times a smooth curve of unit size.</summary>
+    public double MeanShift { get; init; }
+
     public double Units { get; init; } = 1;
 
     /// <summary>1 is the null hypothesis.</summary>
@@ -29,6 +39,19 @@ internal sealed record Scenario(int GroupSize, int Points, Func<int, double> Spe
         var scores = Matrix<double>.Build.Dense(groups.Length, Points, (i, j) =>
             sizes[i] * Math.Sqrt(Spectrum(j) * (groups[i] == 1 && j == AffectedComponent ? Effect : 1)) * Normal.Sample(random, 0, 1));
         var basis = Matrix<double>.Build.Dense(Points, Points, (j, t) => Math.Sqrt(j == 0 ? 1 : 2) * Math.Cos(Math.PI * j * (t + 0.5) / Points));
-        return new GroupedCurves(scores * basis, groups);
+        var curves = scores * basis;
+        if (Noise > 0 || MeanShift != 0)
+            curves.MapIndexedInplace((i, t, value) => value + Normal.Sample(random, 0, Noise) + MeanShift * groups[i] * Math.Sin(3.0 * t / Points + 0.5));
+        return Missing > 0 ? GroupedCurves.WithGaps(WithGaps(curves, random), groups, execution: new Execution { Threads = 1 }) : new GroupedCurves(curves, groups);
+    }
+
+    private Matrix<double> WithGaps(Matrix<double> curves, Random random)
+    {
+        for (var i = 0; i < curves.RowCount; i++)
+        {
+            foreach (var t in Combinatorics.GeneratePermutation(Points, random).Skip(2))
+                curves[i, t] = random.NextDouble() < Missing ? double.NaN : curves[i, t];
+        }
+        return curves;
     }
 }

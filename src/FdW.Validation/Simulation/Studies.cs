@@ -23,6 +23,7 @@ internal static class Studies
         new("size", "The default test", SizeAndPower),
         new("variants", "Size of the other forms of the test", Variants),
         new("lambda", "Regularisation on smooth curves", Regularisation),
+        new("incomplete", "The default test on incomplete curves", Incomplete),
     ];
 
     private static IEnumerable<Scenario> RoughWithBothTails => Rough.SelectMany(scenario => new[] { scenario, scenario with { HeavyTails = true } });
@@ -74,6 +75,24 @@ internal static class Studies
             {
                 string Power(int component) => $"{RejectionRate.Measure(scenario with { Effect = Effect, AffectedComponent = component }, options, dataSets)}";
                 table.Add(Describe(scenario), name, RejectionRate.Measure(scenario, options, dataSets).AsSize(), Power(0), Power(4));
+            }
+        }
+    }
+
+    private static void Incomplete(int dataSets, TextWriter output)
+    {
+        var table = Table(output, "Observed", "Size", "Size, unequal means", "Power");
+        (string Name, Scenario Scenario)[] designs =
+        [
+            ("15 % gaps; pairwise", new(40, 12, Polynomial) { Missing = 0.18 }),
+            ("About 5 points; smooth", new(50, 40, Exponential) { Missing = 0.92, Noise = 0.3 }),
+        ];
+        foreach (var (name, design) in designs)
+        {
+            foreach (var scenario in new[] { design, design with { HeavyTails = true } })
+            {
+                RejectionRate Rate(Scenario variant) => RejectionRate.Measure(variant, new(), dataSets);
+                table.Add(Describe(scenario), name, Rate(scenario).AsSize(), Rate(scenario with { MeanShift = 2 }).AsSize(), $"{Rate(scenario with { Effect = Effect })}");
             }
         }
     }

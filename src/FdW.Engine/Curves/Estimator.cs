@@ -1,0 +1,40 @@
+namespace FdW;
+
+/// <summary>
+/// Incomplete curves, with a rule that estimates the covariance of any group of them. The rule is tuned once, without
+/// the labels, so that it treats the observed groups and shuffled ones alike.
+/// </summary>
+/// <param name="space">The coordinates of the estimates.</param>
+/// <param name="times">The increasing positions at which each curve was observed.</param>
+internal abstract class Estimator(Subspace space, double[][] times)
+{
+    public Subspace Space { get; } = space;
+    public double[][] Times { get; } = times;
+    public abstract CovarianceMethod Method { get; }
+
+    /// <summary>The rough cost of an estimate from so many curves.</summary>
+    public abstract double Flops(int curves);
+
+    /// <summary>Some of the curves, under the same rule.</summary>
+    public abstract Estimator Subset(int[] curves);
+
+    /// <summary>The curves, each less the mean of its group.</summary>
+    public abstract Estimator Centred(int[][] groups);
+
+    /// <summary>
+    /// The share of a group's covariance that no curve supports, and a description of one such place.
+    /// </summary>
+    public virtual (double Share, string Example) Uncovered(int[] members) => (0, "");
+
+    /// <summary>A factor of the estimate, in scratch space. Curves may be listed more than once.</summary>
+    public (Mat Factor, double NoiseVariance, double Moved) Estimate(Scratch scratch, ReadOnlySpan<int> members)
+    {
+        var raw = scratch.Matrix(Space.Dimension, Space.Dimension);
+        var noise = WriteRaw(members, raw);
+        var (factor, moved) = Factor.Nearest(scratch, raw);
+        return (factor, noise, moved);
+    }
+
+    /// <summary>Writes a symmetric estimate, which may be indefinite, and returns the variance of the noise.</summary>
+    protected abstract double WriteRaw(ReadOnlySpan<int> members, Mat target);
+}
