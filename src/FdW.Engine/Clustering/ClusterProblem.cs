@@ -16,13 +16,18 @@ internal sealed class ClusterProblem
     readonly MedoidSearch search;
 
     public ClusterProblem(Team team, GroupedCurves curves, ClusterOptions options, int[]? subset)
+        : this(team, curves.Covariances(team), Freedom(curves), options, subset)
+    {
+    }
+
+    public ClusterProblem(Team team, Covariance[] samples, double[] freedom, ClusterOptions options, int[]? subset)
     {
         (this.team, this.options, cutoff) = (team, options, CutoffRule.For(options.Cutoff));
-        Covariances = curves.Covariances(team);
+        Covariances = samples;
         space = Subspace.Around(Covariances);
         var factors = space.Factors(team, Covariances);
         var cut = cutoff.IsAbsolute ? space.Factors(team, Covariances, 0, cutoff) : factors;
-        all = new Samples(factors, cut, Freedom(curves));
+        all = new Samples(factors, cut, freedom);
         searched = subset is null ? all : all.Pick(subset);
         search = new MedoidSearch(
             team, new DistanceCache(team, searched.Factors, cutoff), searched.Freedom, options, options.Sampler!);
@@ -31,6 +36,17 @@ internal sealed class ClusterProblem
     public Covariance[] Covariances { get; }
 
     public static double[] Freedom(GroupedCurves curves) => [.. curves.Sizes.Select(size => size - 1.0)];
+
+    /// <summary>Checks covariances that come without their curves, and gives their degrees of freedom.</summary>
+    public static double[] Freedom(IReadOnlyList<Covariance> samples, IReadOnlyList<int> sizes)
+    {
+        Require.SameSize(samples, nameof(samples));
+        Require.SameGrid(samples);
+        ArgumentNullException.ThrowIfNull(sizes);
+        Require.That(sizes.Count == samples.Count && sizes.All(size => size > 1),
+            $"Each of the {samples.Count} covariances needs its number of curves, which is two or more.");
+        return [.. sizes.Select(size => size - 1.0)];
+    }
 
     public static void Measure(Team team, Mat[] samples, Mat[] centres, CutoffRule cutoff, Mat d) =>
         team.For(d.Span.Length, Transport.Flops(centres[0].Rows, samples[0].Columns, centres[0].Columns) / 2, at =>

@@ -56,4 +56,13 @@ public sealed record ClusterFit
         using var team = new Team(execution);
         return SoftClustering.Predict(team, samples, Centres, Eta, Cutoff).ToMatrix();
     }
+
+    /// <summary>The same for covariances, each estimated from its own number of curves.</summary>
+    public Matrix<double> Predict(
+        IReadOnlyList<Covariance> samples, IReadOnlyList<int> sizes, Execution? execution = null)
+    {
+        var freedom = ClusterProblem.Freedom(samples, sizes);
+        using var team = new Team(execution);
+        return SoftClustering.Predict(team, samples, freedom, Centres, Eta, Cutoff).ToMatrix();
+    }
 }

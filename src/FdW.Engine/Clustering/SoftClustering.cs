@@ -26,6 +26,23 @@ public static class SoftClustering
         return new ClusterResult(fits, problem.Covariances, ClusterProblem.Freedom(curves), test);
     }
 
+    /// <summary>The same for covariances that were estimated before, each from its own number of curves.</summary>
+    /// <exception cref="ArgumentException">There are permutations, which need the curves.</exception>
+    public static ClusterResult Fit(IReadOnlyList<Covariance> samples, IReadOnlyList<int> sizes,
+        ClusterOptions? options = null, Execution? execution = null)
+    {
+        var freedom = ClusterProblem.Freedom(samples, sizes);
+        using var team = new Team(execution);
+        options = (options ?? new ClusterOptions()).Settled(samples.Count, team);
+        Require.That(options.Permutations == 0,
+            "The test for no clusters shuffles curves, so it needs the curves and not their covariances.");
+        var problem = new ClusterProblem(team, [.. samples], freedom, options, DrawSubset(samples.Count, options));
+        options = WithinReach(team, problem, options);
+        team.Expect((options.MaxClusters - options.MinClusters + 1) * (options.Starts + 1L));
+        var fits = problem.FitUpTo(options.MaxClusters, isVerbose: true);
+        return new ClusterResult(fits, problem.Covariances, freedom, null);
+    }
+
     /// <summary>The test for no clusters: the best silhouette of the fits, against that of each rerun.</summary>
     internal static MonteCarloResult NullTest(IEnumerable<double> silhouettes, IReadOnlyList<double> reruns) =>
         new(silhouettes.Max(), reruns, scale: 1);
@@ -83,13 +100,19 @@ public static class SoftClustering
         Team team, GroupedCurves samples, IReadOnlyList<Covariance> centres, double eta, Cutoff cutoff)
     {
         ArgumentNullException.ThrowIfNull(samples);
-        Require.SameSize(samples.Dimension, nameof(samples), Require.SameSize(centres, nameof(centres)), "the fit");
-        Grid.Common(samples.Mark, Require.SameGrid(centres));
+        return Predict(team, samples.Covariances(team), ClusterProblem.Freedom(samples), centres, eta, cutoff);
+    }
+
+    internal static Mat Predict(Team team, IReadOnlyList<Covariance> samples, double[] freedom,
+        IReadOnlyList<Covariance> centres, double eta, Cutoff cutoff)
+    {
+        Require.SameSize(samples[0].Dimension, nameof(samples), Require.SameSize(centres, nameof(centres)), "the fit");
+        Grid.Common(Require.SameGrid(samples), Require.SameGrid(centres));
         Require.That(eta > 0 && double.IsFinite(eta), $"The fit's eta must be positive and finite, but is {eta}.");
-        Mat d = Mat.Zeros(samples.Labels.Count, centres.Count), w = d.Clone();
-        Mat[] factors = [.. samples.Covariances(team).Select(sample => sample.L)];
+        Mat d = Mat.Zeros(samples.Count, centres.Count), w = d.Clone();
+        Mat[] factors = [.. samples.Select(sample => sample.L)];
         ClusterProblem.Measure(team, factors, [.. centres.Select(centre => centre.L)], CutoffRule.For(cutoff), d);
-        Memberships.At(d, ClusterProblem.Freedom(samples), eta, w);
+        Memberships.At(d, freedom, eta, w);
         return w;
     }
 }

@@ -5,7 +5,11 @@ internal static class ClusterCalls
 {
     public static void Fit(Call call)
     {
-        var result = SoftClustering.Fit(call.Curves(), Options(call), call.Execution);
+        var curves = CurvesIfAny(call);
+        var result = curves is null
+            ? SoftClustering.Fit(call.Covariances("sigma"), call.In.Integers("n"), Options(call), call.Execution)
+            : SoftClustering.Fit(curves, Options(call), call.Execution);
+        if (curves is not null) call.ReturnMethod(curves);
         ReturnFits(call, result.Fits);
         if (result.Test is { } test) TestCalls.Return(call, test);
     }
@@ -16,9 +20,10 @@ internal static class ClusterCalls
         using var team = new Team(call.Execution);
         var (options, samples) = Settled(call, team);
         var subset = SoftClustering.DrawSubset(samples, options);
-        var curves = call.Curves();
-        var problem = new ClusterProblem(team, curves, options, subset);
-        curves.WarnOfLostPoints(team, problem.Covariances);
+        var curves = CurvesIfAny(call);
+        var problem = Problem(call, team, curves, options, subset);
+        if (curves is not null) call.ReturnMethod(curves);
+        curves?.WarnOfLostPoints(team, problem.Covariances);
         call.Return("kmax", [SoftClustering.WithinReach(team, problem, options).MaxClusters]);
         if (subset is not null) call.Return("subset", subset);
     }
@@ -35,7 +40,7 @@ internal static class ClusterCalls
                 call.Return("trep", SoftClustering.Rerun(team, call.Curves(), options));
                 return;
             }
-            var problem = new ClusterProblem(team, call.Curves(), options, call.In.OptionalIntegers("subset"));
+            var problem = Problem(call, team, CurvesIfAny(call), options, call.In.OptionalIntegers("subset"));
             fits = problem.FitUpTo(options.MaxClusters, isVerbose: true);
         }
         ReturnFits(call, fits);
@@ -58,12 +63,29 @@ internal static class ClusterCalls
     {
         var centres = call.Covariances("g");
         using var team = new Team(call.Execution);
-        var w = SoftClustering.Predict(team, call.Curves(), centres, call.In.Number("eta"), call.In.Cutoff);
+        var (samples, freedom) = Samples(call, team, CurvesIfAny(call));
+        var w = SoftClustering.Predict(team, samples, freedom, centres, call.In.Number("eta"), call.In.Cutoff);
         call.Return("w", w.ToMatrix());
     }
 
     public static void Silhouette(Call call) => call.Return(
         "tasw", FdW.Silhouette.TrimmedAverage(call.In.Matrix("w"), call.In.Matrix("d"), call.In.Numbers("df")));
+
+    // Covariances come with their sizes, and curves with their labels.
+    static GroupedCurves? CurvesIfAny(Call call) => call.In.Has("n") ? null : call.Curves();
+
+    static (Covariance[] Samples, double[] Freedom) Samples(Call call, Team team, GroupedCurves? curves)
+    {
+        if (curves is not null) return (curves.Covariances(team), ClusterProblem.Freedom(curves));
+        var samples = call.Covariances("sigma");
+        return (samples, ClusterProblem.Freedom(samples, call.In.Integers("n")));
+    }
+
+    static ClusterProblem Problem(Call call, Team team, GroupedCurves? curves, ClusterOptions options, int[]? subset)
+    {
+        var (samples, freedom) = Samples(call, team, curves);
+        return new ClusterProblem(team, samples, freedom, options, subset);
+    }
 
     static void ReturnFits(Call call, IReadOnlyList<ClusterFit> fits)
     {
@@ -82,7 +104,7 @@ internal static class ClusterCalls
 
     static (ClusterOptions Options, int Samples) Settled(Call call, Team team)
     {
-        var samples = call.In.Integers("grp").Distinct().Count();
+        var samples = call.In.Has("n") ? call.In.Integers("n").Length : call.In.Integers("grp").Distinct().Count();
         return (Options(call).Settled(samples, team), samples);
     }
 
