@@ -1,11 +1,15 @@
 # Checked curves and labels: `arguments` for the engine, with group sizes, grid names, and
-# `argvals` in the class that they came in.
-as_grouped_curves <- function(data, grp, argvals = NULL) {
-  data <- as_double_matrix(
-    data, "data", "a numeric matrix or data frame with one curve in each row",
-    "Remove or interpolate those curves."
-  )
-  grp <- as_labels(grp, "grp", data)
+# `argvals` in the class that they came in. `rows` and `info` are for labels_of_curves().
+as_grouped_curves <- function(data, grp, argvals = NULL, method = "auto", one_group = FALSE) {
+  method <- as_estimator(method)
+  grp <- if (!missing(grp)) grp
+  check_no_model(data, "data")
+  is_plain <- !is_container(data)
+  curves <- (if (is_plain) matrix_input else curves_input)(data, argvals, method)
+  if (is.null(grp)) {
+    grp <- default_labels(data, curves, one_group)
+  }
+  grp <- labels_of_curves(grp, "grp", curves$rows, curves$info)
   sizes <- stats::setNames(tabulate(grp, nlevels(grp)), levels(grp))
   if (any(sizes < 2)) {
     alone <- names(sizes)[sizes < 2]
@@ -15,12 +19,11 @@ as_grouped_curves <- function(data, grp, argvals = NULL) {
       "Drop it, or merge it with another."
     )
   }
-  check_columns(data)
-  positions <- if (!is.null(argvals)) as_positions(argvals, "argvals")
-  list(
-    arguments = list(data = data, grp = as.integer(grp), argvals = positions),
-    sizes = sizes, grid = colnames(data), size = ncol(data), argvals = without_posixlt(argvals)
-  )
+  if (is_plain) {
+    check_columns(curves$rows)
+  }
+  curves$arguments$grp <- as.integer(grp)
+  c(curves, list(sizes = sizes, group_info = columns_of_groups(curves$info, grp)))
 }
 
 check_several_groups <- function(curves) {

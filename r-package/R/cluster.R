@@ -7,6 +7,10 @@
 #' centres, and barycenter steps then improve them.
 #'
 #' @inheritParams wassersteinTest
+#' @param data Curves, as in [wassersteinTest()]. With no `grp`, it may instead hold covariances: a
+#'   result of [groupCovariances()], or an array or list of matrices together with `n`.
+#' @param n The number of curves behind each covariance, or one number for all. By default, the
+#'   sizes that [groupCovariances()] recorded.
 #' @param kmin,kmax The range of k. `kmax` is lowered, with a warning, to the number of
 #'   distinct samples.
 #' @param E The mean entropy of the memberships, between 0 and `log(kmin)`. Smaller values give
@@ -18,7 +22,7 @@
 #' @param max.iter,tol The descent stops after `max.iter` steps, or once the objective falls by less
 #'   than the share `tol`.
 #' @param nreduced Finds the centres on a random subset of this many samples.
-#' @param nperm The reruns, on shuffled curves, of a test for no clusters.
+#' @param nperm The reruns, on shuffled curves, of a test for no clusters. It needs curves.
 #' @param add.sigma Whether to keep the samples' covariances.
 #' @param verbose Whether to report each step as a message.
 #' @param keep.centers With `FALSE`, centres and samples' covariances are returned as factors, as
@@ -45,9 +49,10 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
                                nstart = 5, nrefine = 5, ntry = 0, max.iter = 20, tol = 0.001,
                                nreduced = length(unique(grp)), nperm = 0, add.sigma = FALSE,
                                use.future = FALSE, verbose = TRUE, keep.centers = TRUE,
-                               centers = c("sample", "full"), ..., argvals = NULL) {
+                               centers = c("sample", "full"), ..., argvals = NULL,
+                               method = c("auto", "sample", "pairwise", "smooth"), n = NULL) {
   check_no_dots(...)
-  curves <- as_grouped_curves(data, grp, argvals)
+  curves <- as_samples(data, if (!missing(grp)) grp, argvals, method, n)
   check_several_groups(curves)
   if (missing(nreduced)) {
     nreduced <- length(curves$sizes)
@@ -69,6 +74,9 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
     centers = as_choice(centers, "centers", c("sample", "full")),
     cutoff = cutoff_option()
   )
+  if (settings$nperm > 0 && !is.null(curves$covariances)) {
+    abort("The test of `nperm` shuffles curves. Give the curves and `grp`, not their covariances.")
+  }
   add.sigma <- as_flag(add.sigma, "add.sigma")
   check_room_for_centres(curves, settings, add.sigma)
   arguments <- c(curves$arguments, settings)
@@ -84,6 +92,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
     },
     argvals = grid_of_curves(curves)$argvals,
     cutoff = settings$cutoff,
+    estimator = c(estimator_in(result), curves$estimator),
     class = c("fdw_cluster", "list")
   )
 }
@@ -98,6 +107,10 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #'   columns are matched with those of the fit by name.
 #' @param k The number of clusters. By default, the one with the highest silhouette.
 #' @param ... Not used.
+#' @param method The estimator, as in [groupCovariances()]. By default it is `"smooth"` if the fit's
+#'   was, and else `"auto"`.
+#' @param n The sizes, if `data` holds covariances and there is no `grp`, as in
+#'   [wassersteinCluster()].
 #' @return A matrix with one row for each new sample and one column for each cluster.
 #' @inherit wassersteinCluster references
 #' @examples
@@ -105,10 +118,20 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #' fit <- wassersteinCluster(iris[1:4], paste(iris$Species, 1:3), kmax = 3, verbose = FALSE)
 #' round(predict(fit, iris[1:4], iris$Species, k = 3), 2)
 #' @export
-predict.fdw_cluster <- function(object, data, grp, k = NULL, ...) {
+predict.fdw_cluster <- function(object, data, grp, k = NULL, ..., method = NULL, n = NULL) {
   fit <- fit_with(object, k)
-  curves <- as_grouped_curves(data, grp, attr(object, "argvals"))
   centres <- as_covariances(fit$g, "g")
+  grp <- if (!missing(grp)) grp
+  if (are_covariances(data, grp, n)) {
+    curves <- as_samples(data, grp, NULL, method, n)
+    both <- joined(centres, curves$covariances, c("object", "data"))$arguments
+    curves$arguments <- c(both[-seq_along(centres$arguments)], curves$arguments["n"])
+    return(memberships_of(curves, centres, fit, object))
+  }
+  if (is.null(method) && identical(attr(object, "estimator", exact = TRUE), "smooth")) {
+    method <- "smooth"
+  }
+  curves <- as_grouped_curves(data, grp, attr(object, "argvals"), method)
   if (curves$size != centres$size) {
     abort("`data` has %d columns, but the fit is on %d grid points.", curves$size, centres$size)
   }
@@ -116,6 +139,10 @@ predict.fdw_cluster <- function(object, data, grp, k = NULL, ...) {
   if (is.unsorted(order)) {
     curves$arguments$data <- curves$arguments$data[, order, drop = FALSE]
   }
+  memberships_of(curves, centres, fit, object)
+}
+
+memberships_of <- function(curves, centres, fit, object) {
   eta <- as_nonnegative(attr(fit$w, "eta"), "eta")
   stored <- attr(object, "cutoff", exact = TRUE)
   cutoff <- if (is.null(stored)) cutoff_option() else as_choice(stored, "cutoff", cutoffs)
@@ -165,8 +192,8 @@ cluster_fits <- function(result, curves, settings) {
 }
 
 sample_covariances <- function(curves, factors) {
-  sigma <- covariances_of(curves)
-  if (factors) sigma else as.array(sigma)
+  sigma <- if (is.null(curves$covariances)) covariances_of(curves) else curves$given
+  if (factors) sigma else as.array.fdw_covariances(sigma)
 }
 
 cluster_in_parts <- function(arguments) {
@@ -180,6 +207,7 @@ cluster_in_parts <- function(arguments) {
   )
   reruns <- lapply(shares(arguments$nperm), function(count) list(nperm = count))
   result <- do.call(c, run_on_workers("cluster_part", arguments, c(fits, reruns)))
+  result <- c(result, plan[names(plan) == "estimator"])
   if (arguments$nperm == 0) {
     return(result)
   }

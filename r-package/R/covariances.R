@@ -4,14 +4,21 @@
 #' n. Keeping L saves memory and time on fine grids. Every function that takes covariances takes
 #' this object, and one element of it stands for one covariance.
 #'
-#' @param data A numeric matrix or data frame with one curve in each row.
-#' @param grp A label for each curve. Groups are ordered as `levels(as.factor(grp))`, and each
+#' @param data A numeric matrix or data frame with one curve in each row, a result of
+#'   [asCurves()], or a container that it reads, such as a list of matrices or an `fd` object.
+#' @param grp A label for each curve, or a one-sided formula such as `~ Diet` on the columns that
+#'   [asCurves()] kept. It may be left out for a list of matrices, and in `groupCovariances()` for
+#'   a single group. Groups are ordered as `levels(as.factor(grp))`, and each
 #'   needs at least two curves.
 #' @param argvals The increasing positions of the grid points: numbers, dates or date-times. Column
 #'   j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the
 #'   trapezoid rule, so that results approximate those for the covariance operator on an uneven
 #'   grid. The result stores numbers in these weighted coordinates, and shows them in the data's
 #'   units: see [fdw_weighted].
+#' @param method The estimator. `"sample"` needs complete curves. `"pairwise"` is for a common grid
+#'   with gaps, and uses the curves that were observed at both points of a pair. `"smooth"` is for
+#'   sparse, irregular or noisy curves of one variable, and `argvals` is then its output grid.
+#'   `"auto"` takes the first of these that the curves support well.
 #' @param weighted With `FALSE`, covariances that have `argvals` are given in the data's units.
 #' @param x,i,j,k,drop,... The object, and the usual arguments of the methods.
 #' @return A list of class `fdw_covariances`, with one factor of class `fdw_factor` for each group,
@@ -22,13 +29,23 @@
 #' dwasserstein(sigma[["setosa"]], sigma[["virginica"]])
 #' sigma[, , "setosa"]
 #' @export
-groupCovariances <- function(data, grp, argvals = NULL) {
-  curves <- as_grouped_curves(data, grp, argvals)
-  structure(covariances_of(curves), n = curves$sizes)
+groupCovariances <- function(data, grp, argvals = NULL,
+                             method = c("auto", "sample", "pairwise", "smooth")) {
+  curves <- as_grouped_curves(data, grp, argvals, method, one_group = TRUE)
+  result <- engine("covariances", curves$arguments)
+  estimator <- estimator_in(result)
+  structure(
+    covariances_of(curves, result),
+    n = curves$sizes, info = curves$group_info, estimator = estimator,
+    quality = if (estimator != "sample") list2DF(result[c("noise", "moved", "uncovered")])
+  )
 }
 
-covariances_of <- function(curves) {
-  result <- engine("covariances", curves$arguments)
+estimator_in <- function(result) {
+  if (!is.null(result[["estimator"]])) intToUtf8(result[["estimator"]])
+}
+
+covariances_of <- function(curves, result = engine("covariances", curves$arguments)) {
   covariances_in(result, "sigma", grid_of_curves(curves), names(curves$sizes), factors = TRUE)
 }
 
@@ -90,5 +107,11 @@ as.array.fdw_factor <- function(x, ..., weighted = TRUE) {
   if (any(vapply(picked, is.null, NA))) {
     abort("The index picks a covariance that is not among the %d here.", length(x))
   }
-  structure(picked, n = attr(x, "n", exact = TRUE)[i], class = class(x))
+  at <- stats::setNames(seq_along(x), names(x))[i]
+  rows <- function(name) attr(x, name, exact = TRUE)[at, , drop = FALSE]
+  structure(
+    picked,
+    n = attr(x, "n", exact = TRUE)[i], info = rows("info"),
+    estimator = attr(x, "estimator", exact = TRUE), quality = rows("quality"), class = class(x)
+  )
 }

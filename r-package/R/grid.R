@@ -9,9 +9,39 @@
 # An object carries its names as dimnames, and the rest in the attribute `grid`.
 new_grid <- function(names = NULL, argvals = NULL, origin = "curves") {
   if (!is.null(argvals)) {
-    argvals <- if (is_time(argvals)) unname(without_posixlt(argvals)) else as.double(argvals)
+    argvals <- described_axis(
+      if (is_time(argvals)) unname(without_posixlt(argvals)) else as.double(argvals),
+      attr(argvals, "axis", exact = TRUE), variables_of(argvals)
+    )
   }
   structure(list(names = names, argvals = argvals, origin = origin), class = "fdw_grid")
+}
+
+# `argvals` may carry the name of their axis and, for several variables, the variables' names. The
+# positions then repeat, in a block for each variable.
+described_axis <- function(argvals, axis, variables = NULL) {
+  structure(argvals, axis = axis, variables = if (length(variables) > 1) variables)
+}
+
+variables_of <- function(argvals) {
+  attr(argvals, "variables", exact = TRUE)
+}
+
+# The grid points of each variable. A single variable has one block, with no name.
+blocks_of <- function(argvals, size = length(argvals)) {
+  variables <- variables_of(argvals)
+  if (is.null(variables)) {
+    return(list(seq_len(size)))
+  }
+  split(seq_len(size), factor(rep(variables, each = size / length(variables)), variables))
+}
+
+# The positions that all variables share.
+axis_of <- function(argvals) {
+  if (is.null(variables_of(argvals))) {
+    return(argvals)
+  }
+  described_axis(argvals[blocks_of(argvals)[[1]]], attr(argvals, "axis", exact = TRUE))
 }
 
 grid_of_curves <- function(curves) {
@@ -88,6 +118,9 @@ grid_difference <- function(first, second) {
   if (!has_argvals(second)) {
     return("the first has `argvals`, and the second has none")
   }
+  if (!identical(variables_of(first$argvals), variables_of(second$argvals))) {
+    return("they do not hold the same variables in the same order")
+  }
   positions <- as.double(first$argvals)
   apart <- which(abs(positions - as.double(second$argvals)) > 1e-6 * diff(range(positions)))
   if (length(apart) > 0) {
@@ -116,11 +149,19 @@ warn_of_plain_matrix <- function(plain, weighted) {
 
 # What a table shows for each grid point.
 grid_points <- function(grid, size) {
-  if (has_argvals(grid)) grid$argvals else names_or_numbers(grid$names, size)
+  if (!is.null(variables_of(grid$argvals))) {
+    return(paste(rep(variables_of(grid$argvals), lengths(blocks_of(grid$argvals))), grid$argvals))
+  }
+  if (has_argvals(grid)) described_axis(grid$argvals, NULL) else names_or_numbers(grid$names, size)
 }
 
 # Such as "31 grid points from 1 to 18".
 grid_phrase <- function(grid, size) {
+  variables <- variables_of(grid$argvals)
+  if (!is.null(variables)) {
+    each <- grid_phrase(new_grid(argvals = axis_of(grid$argvals)), size / length(variables))
+    return(sprintf("%s for each of %s", each, toString(variables)))
+  }
   points <- counted(size, "grid point")
   if (!has_argvals(grid)) {
     return(points)
@@ -134,14 +175,15 @@ axis_title <- function(argvals) {
   if (is.null(argvals)) {
     return("Grid point")
   }
-  switch(class(argvals)[1], Date = "Date", POSIXct = "Time", "argvals")
+  by_class <- switch(class(argvals)[1], Date = "Date", POSIXct = "Time", "argvals")
+  c(attr(argvals, "axis", exact = TRUE), by_class)[1]
 }
 
 # The factors by which the engine multiplied the columns of the curves: the square roots of the
 # weights of the trapezoid rule.
 weight_roots <- function(argvals) {
-  gaps <- diff(as.double(argvals))
-  sqrt((c(0, gaps) + c(gaps, 0)) / 2)
+  gaps <- diff(as.double(axis_of(argvals)))
+  rep_len(sqrt((c(0, gaps) + c(gaps, 0)) / 2), length(argvals))
 }
 
 # Curves in columns, or a factor, in the data's units.

@@ -100,6 +100,10 @@ cluster_heading <- function(clustering, digits = NULL) {
       "Soft Wasserstein clustering of %d samples (%d curves), at mean entropy %s",
       best$samples, best$nobs, shown(best$E, digits)
     ),
+    estimator_line(
+      attr(clustering, "estimator", exact = TRUE), best$nobs, attr(clustering, "argvals"),
+      as_covariances(clustering[[1]]$g, "g")$size
+    ),
     sprintf("Best k: %d, with silhouette %s", best$k, shown(best$silhouette, digits)),
     if (length(unfinished) > 0) {
       sprintf("The descent did not converge at k = %s. Raise `max.iter`.", toString(unfinished))

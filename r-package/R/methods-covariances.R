@@ -10,7 +10,9 @@
 #' @param which `"images"`, of up to the first 12 covariances on one colour scale, or `"variances"`,
 #'   a curve for each covariance.
 #' @return `tidy()`: a row for each `group`, with its size `n` if known, the `rank` of its factor
-#'   and its `trace`. `summary()`: a list whose table `covariances` adds the `largest.eigenvalue`,
+#'   and its `trace`. Incomplete curves add the `noise` variance, the share by which an estimate
+#'   `moved` to become a valid covariance, and the share of it that is `uncovered` by any curve.
+#'   `summary()`: a list whose table `covariances` adds the `largest.eigenvalue`,
 #'   and `components.95`, the number of eigenvalues that hold 95% of the trace. `glance()`: one row.
 #'   `as.data.frame()`: a row for each entry of each covariance. `print()` and `plot()`: `x`,
 #'   invisibly.
@@ -64,9 +66,12 @@ as.data.frame.fdw_covariances <- function(x, row.names = NULL, optional = FALSE,
 #' @rdname fdw_covariances
 #' @export
 tidy.fdw_covariances <- function(x, ...) {
+  quality <- attr(x, "quality", exact = TRUE)
   table_of(
     group = names_or_numbers(names(x), length(x)), n = attr(x, "n", exact = TRUE),
-    rank = unlist(each_covariance(x, ncol)), trace = total_variances(x)
+    rank = unlist(each_covariance(x, ncol)), trace = total_variances(x),
+    noise = if (any(quality$noise > 0)) quality$noise,
+    moved = quality$moved, uncovered = quality$uncovered
   )
 }
 
@@ -81,8 +86,11 @@ glance.fdw_covariances <- function(x, ...) {
 }
 
 covariances_heading <- function(sigma) {
-  sprintf(
-    "%s on %s, held as factors",
-    counted(length(sigma), "covariance"), grid_phrase(grid_of(sigma[[1]]), nrow(sigma[[1]]))
+  c(
+    sprintf(
+      "%s on %s, held as factors",
+      counted(length(sigma), "covariance"), grid_phrase(grid_of(sigma[[1]]), nrow(sigma[[1]]))
+    ),
+    estimator_line(attr(sigma, "estimator", exact = TRUE), sum(attr(sigma, "n", exact = TRUE)))
   )
 }

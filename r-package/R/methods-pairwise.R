@@ -21,11 +21,24 @@ NULL
 
 #' @rdname fdw_pairwise
 #' @export
+print.fdw_pairwise <- function(x, ...) {
+  NextMethod()
+  writeLines(as.character(pairwise_source(x)))
+  invisible(x)
+}
+
+pairwise_source <- function(x) {
+  estimator_line(x[["estimator"]], sum(x$n), x[["argvals"]], x$points)
+}
+
+#' @rdname fdw_pairwise
+#' @export
 summary.fdw_pairwise <- function(object, level = 0.05, ...) {
   overall <- glance(object, level = level)
   heading <- c(
     paste("Pairwise comparisons using", object$method),
     paste("data: ", object$data.name),
+    pairwise_source(object),
     sprintf(
       "Pairs that differ at level %s: %d of %d (adjustment: %s)",
       shown(level), overall$significant, overall$pairs, object$p.adjust.method

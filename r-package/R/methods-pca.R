@@ -88,7 +88,8 @@ loadings_on_grid <- function(table, argvals) {
   at <- arrayInd(table$column, rep(length(argvals), 2))
   roots <- weight_roots(argvals)
   table$value <- table$value / (roots[at[, 1]] * roots[at[, 2]])
-  cbind(table, point1 = argvals[at[, 1]], point2 = argvals[at[, 2]])
+  points <- grid_points(new_grid(argvals = argvals), length(argvals))
+  cbind(table, point1 = points[at[, 1]], point2 = points[at[, 2]])
 }
 
 #' @rdname fdw_pca

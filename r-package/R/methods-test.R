@@ -108,9 +108,13 @@ monte_carlo_error <- function(test) {
 
 test_heading <- function(test, digits = NULL) {
   count <- length(test$trep)
+  is_sample <- all(test[["estimator"]] == "sample")
   c(
     "", strwrap(test$method, prefix = "\t"), "",
     paste("data: ", test$data.name),
+    estimator_line(
+      test[["estimator"]], sum(test$groups$n), test[["argvals"]], nrow(test$directions)
+    ),
     paste0(
       names(test$statistic), " = ", shown(test$stat, min(22, as_digits(digits) + 1)),
       if (isTRUE(test[["lambda"]] > 0)) paste(", lambda =", shown(test$lambda, digits)),
@@ -123,7 +127,7 @@ test_heading <- function(test, digits = NULL) {
     if (test$p.value * (count + 1) < 1.5) {
       "No replicate reached the statistic: a larger B could give a smaller p-value."
     },
-    if (isTRUE(test[["rank"]] < NROW(test[["directions"]]))) {
+    if (is_sample && isTRUE(test[["rank"]] < NROW(test[["directions"]]))) {
       sprintf(
         "The curves vary by more than their rounding in %d of the %d directions.",
         test$rank, nrow(test$directions)

@@ -32,13 +32,14 @@ plot.fdw_geodesic <- function(x, functions = seq_len(min(2, nrow(x))), argvals =
   t <- attr(x, "t")
   spectra <- each_covariance(x, spectrum_of, max(functions))[order(t)]
   style <- list(...)
-  in_panels(functions, function(number) {
+  in_variable_panels(functions, argvals, function(number, variable) {
     curves <- followed_eigenfunction(spectra, number, nrow(x))
     rownames(curves) <- rownames(x)
     plot_curves(
       unweighted(curves, argvals), signif(sort(t), 3), style,
       col = ordered_colours(length(t)), main = paste("Eigenfunction", number),
-      ylab = "Scaled eigenfunction", argvals = argvals, key = paste0("PC", attr(x, "component"))
+      ylab = "Scaled eigenfunction", argvals = argvals, key = paste0("PC", attr(x, "component")),
+      variable = variable
     )
   })
   invisible(x)
@@ -101,6 +102,14 @@ plot_images <- function(sigma, titles, style, grid = NULL) {
 
 # Each cell of an image reaches half way to the next point.
 cell_edges <- function(shape, points) {
+  variables <- variables_of(shape$grid$argvals)
+  if (!is.null(variables)) {
+    # Variable k spans k - 1 to k, and its cells keep their relative widths.
+    each <- list(grid = new_grid(argvals = axis_of(shape$grid$argvals)))
+    edges <- cell_edges(each, blocks_of(shape$grid$argvals)[[1]])
+    starts <- (edges[-length(edges)] - edges[1]) / diff(range(edges))
+    return(c(outer(starts, seq_along(variables) - 1, `+`)[points], length(variables)))
+  }
   if (!has_argvals(shape$grid)) {
     return(seq(0.5, shape$size + 0.5, length.out = length(points) + 1))
   }
@@ -121,9 +130,16 @@ plot_image <- function(shape, style, arguments) {
   argvals <- shape$grid$argvals
   widen_margin(2, if (is.null(argvals)) shape$grid$names, 1.5)
   draw(graphics::image, arguments)
+  variables <- variables_of(argvals)
   for (side in 1:2) {
-    grid_axis(side, shape$size, shape$grid$names, argvals, style)
+    if (is.null(variables)) {
+      grid_axis(side, shape$size, shape$grid$names, argvals, style)
+    } else {
+      graphics::axis(side, seq_along(variables) - 0.5, variables, tick = FALSE)
+    }
   }
+  borders <- seq_along(variables)[-1] - 1
+  graphics::abline(h = borders, v = borders, col = "white", lwd = 2)
 
   # The colour key is drawn in the margin, so that the image stays one panel of any layout.
   right <- graphics::grconvertX(1, "npc", "inches") + c(0.4, 1.1, 1.3) * graphics::par("csi")

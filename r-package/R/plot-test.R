@@ -1,9 +1,16 @@
 #' @rdname fdw_test
 #' @export
 plot.fdw_test <- function(x, which = c("null", "groups", "directions"), ...) {
-  panels <- list(null = plot_null, groups = plot_shares, directions = plot_directions)
+  panels <- as_panels(which, c("null", "groups", "directions"))
   style <- list(...)
-  in_panels(panels[as_panels(which, names(panels))], function(panel) panel(x, style))
+  draw_panel <- function(panel, variable) {
+    switch(panel,
+      null = plot_null(x, style),
+      groups = plot_shares(x, style),
+      directions = plot_directions(x, style, variable)
+    )
+  }
+  in_variable_panels(panels, x[["argvals"]], draw_panel, function(panel) panel == "directions")
   invisible(x)
 }
 
@@ -69,12 +76,12 @@ plot_shares <- function(test, style) {
   ))
 }
 
-plot_directions <- function(test, style) {
+plot_directions <- function(test, style, variable = NULL) {
   argvals <- test[["argvals"]]
   style <- in_group_order(style, test$groups$group)
   labels <- sprintf("%s (x %.3g)", test$groups$group, test$groups$ratio)
   plot_curves(
     unweighted(test$directions, argvals), labels, style,
-    main = "Largest differences", ylab = "Direction", argvals = argvals
+    main = "Largest differences", ylab = "Direction", argvals = argvals, variable = variable
   )
 }

@@ -112,8 +112,34 @@ named_axis <- function(side, count, names, settings) {
   ))
 }
 
+# One variable's rows of `curves`, with its name in the title.
+plot_variable <- function(variable, curves, labels, style, argvals, key = NULL) {
+  if (!is.language(style[["main"]])) {
+    style$main <- paste(c(style[["main"]], variable), collapse = ": ")
+  }
+  rows <- curves[blocks_of(argvals)[[variable]], , drop = FALSE]
+  plot_curves(rows, labels, style, argvals = axis_of(argvals), key = key)
+}
+
+# Calls `panel` on each item and each variable, or on each item and NULL for a single variable.
+in_variable_panels <- function(items, argvals, panel, is_split = function(item) TRUE) {
+  cells <- lapply(items, function(item) {
+    variables <- if (is_split(item)) variables_of(argvals)
+    lapply(if (is.null(variables)) list(NULL) else variables, function(each) list(item, each))
+  })
+  in_panels(do.call(c, cells), function(cell) do.call(panel, cell))
+}
+
 # A curve for each column, against `argvals` if given, and else against the names of the rows.
-plot_curves <- function(curves, labels, style, ..., argvals = NULL, key = NULL) {
+plot_curves <- function(curves, labels, style, ..., argvals = NULL, key = NULL, variable = NULL) {
+  if (!is.null(variable)) {
+    return(plot_variable(variable, curves, labels, styled(style, ...), argvals, key))
+  }
+  if (!is.null(variables_of(argvals))) {
+    return(in_panels(variables_of(argvals), function(variable) {
+      plot_variable(variable, curves, labels, styled(style, ...), argvals, key)
+    }))
+  }
   style <- in_group_order(style, labels)
   argvals <- new_grid(argvals = argvals)$argvals
   labels <- key_labels(labels)

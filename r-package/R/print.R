@@ -33,3 +33,11 @@ print.fdw_summary <- function(x, digits = NULL, ...) {
   }
   invisible(x)
 }
+
+# Where the covariances came from. Results that were stored without their estimator get no line.
+estimator_line <- function(estimator, curves, argvals = NULL, size = NULL) {
+  if (!is.null(estimator)) {
+    grid <- if (!is.null(size)) paste(" on", grid_phrase(new_grid(argvals = argvals), size))
+    paste0("Estimator: ", estimator, ", from ", counted(curves, "curve"), grid)
+  }
+}

@@ -17,7 +17,8 @@
 #' any order, are taken for row numbers and are not matched.
 #'
 #' @inheritParams gaussBary
-#' @param x The covariates: a vector, or a matrix or data frame with a row for each covariance.
+#' @param x The covariates: a vector, or a matrix or data frame with a row for each covariance,
+#'   or a one-sided formula on the columns of [asCurves()] that are constant within each group.
 #'   Logicals count as numbers, and so do dates, date-times, durations, and zoo's months and
 #'   quarters. Factors and text are coded by treatment contrasts. The intercept of [model.matrix()]
 #'   is dropped, as every fit has one. The local method takes one covariate, which is not a factor.
@@ -57,6 +58,9 @@
 wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandwidth = NULL,
                                   w = NULL) {
   covariances <- as_covariances(sigma, "sigma")
+  if (inherits(x, "formula")) {
+    x <- formula_columns(x, "x", attr(sigma, "info", exact = TRUE), "group")
+  }
   covariates <- as_covariates(x, covariances)
   model <- as_regression(
     covariances, covariates$matrix, method, in_units_of(bandwidth, covariates$table[[1]]),

@@ -25,7 +25,8 @@
 #'   without their labels, kept between 1e-4 and 10.
 #' @param ... Must be empty. The arguments after it need their full names, so that abbreviations in
 #'   scripts written for fdWasserstein keep their meaning.
-#' @param strata A block label for each curve, such as the subject in repeated measures. Curves are
+#' @param strata A block label for each curve, or a one-sided formula as for `grp`,
+#'   such as the subject in repeated measures. Curves are
 #'   then resampled within their blocks only.
 #' @section Input that is probably a mistake:
 #' Every function that takes curves warns, and goes on, if a column of `data` looks like a row
@@ -58,7 +59,8 @@
 wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "distance"),
                             type = c("permutation", "bootstrap"),
                             r = c("HS", "trace", "operator"), align = TRUE, use.future = FALSE,
-                            iter.bary = 10, lambda = 0, ..., strata = NULL, argvals = NULL) {
+                            iter.bary = 10, lambda = 0, ..., strata = NULL, argvals = NULL,
+                            method = c("auto", "sample", "pairwise", "smooth")) {
   check_no_dots(...)
   data_name <- data_name(substitute(data), substitute(grp))
   request <- test_request(environment())
@@ -82,7 +84,8 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
     method = test_title(arguments),
     data.name = data_name,
     converged = result$converged == 1,
-    rank = result$rank
+    rank = result$rank,
+    estimator = estimator_in(result)
   ))
 }
 
@@ -107,23 +110,27 @@ pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.meth
   method <- as_choice(p.adjust.method, "p.adjust.method", stats::p.adjust.methods)
   request <- test_request(match_test_arguments(data, grp, ..., strata = strata))
   arguments <- request$arguments
-  groups <- names(request$curves$sizes)
+  curves <- request$curves
+  groups <- names(curves$sizes)
   pairs <- choose(length(groups), 2)
   in_parts <- request$in_parts
   result <- if (in_parts) pairs_in_parts(arguments, pairs) else engine("pairwise", arguments)
   check_enough_replicates(arguments$B, pairs, method)
   structure(class = c("fdw_pairwise", "pairwise.htest"), list(
-    method = test_title(arguments), data.name = data_name,
+    method = test_title(arguments),
+    data.name = data_name,
     p.value = pair_table(stats::p.adjust(result$p.value, method), groups),
     p.adjust.method = method, p.unadjusted = pair_table(result$p.value, groups),
-    stat = pair_table(result$stat, groups)
+    stat = pair_table(result$stat, groups), estimator = estimator_in(result),
+    n = curves$sizes, points = curves$size, argvals = curves$argvals
   ))
 }
 
 # Checks the arguments of wassersteinTest(), given as the frame of a call, for both tests.
 test_request <- function(given) {
   # Unlike `$`, get() raises R's usual error for an argument that was left out.
-  curves <- as_grouped_curves(get("data", given), get("grp", given), given$argvals)
+  grp <- if (!eval(quote(missing(grp)), given)) given$grp
+  curves <- as_grouped_curves(get("data", given), grp, given$argvals, given$method)
   check_several_groups(curves)
   settings <- list(
     B = as_count(given$B, "B", 1),
@@ -134,7 +141,7 @@ test_request <- function(given) {
     iter.bary = as_count(given$iter.bary, "iter.bary", 0, unbounded = TRUE),
     lambda = as_test_lambda(given$lambda),
     strata = if (!is.null(given$strata)) {
-      as.integer(as_labels(given$strata, "strata", curves$arguments$data))
+      as.integer(labels_of_curves(given$strata, "strata", curves$rows, curves$info))
     },
     cutoff = cutoff_option()
   )
@@ -196,7 +203,8 @@ test_title <- function(settings) {
 # do.call() puts whole data sets where expressions would be.
 data_name <- function(data, grp) {
   name <- function(x, otherwise) if (is.language(x)) deparse(x, nlines = 1) else otherwise
-  paste(name(data, "data"), "by", name(grp, "grp"))
+  by <- sub("^~", "", name(grp, "grp"))
+  paste(c(name(data, "data"), by[nzchar(by)]), collapse = " by ")
 }
 
 # Each test is a list of the arguments that it adds. Its replicates are shared between the workers.
@@ -216,5 +224,8 @@ pairs_in_parts <- function(arguments, pairs) {
   replicates <- pairs * arguments$B
   check_room(2 * replicates, sprintf("%.0f replicates", replicates), "Lower `B`.")
   tests <- tests_in_parts(arguments, lapply(seq_len(pairs), function(pair) list(pair = pair)))
-  list(stat = vapply(tests, `[[`, 1, "stat"), p.value = vapply(tests, `[[`, 1, "p.value"))
+  list(
+    stat = vapply(tests, `[[`, 1, "stat"), p.value = vapply(tests, `[[`, 1, "p.value"),
+    estimator = tests[[1]][["estimator"]]
+  )
 }

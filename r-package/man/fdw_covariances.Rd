@@ -36,7 +36,9 @@ a curve for each covariance.}
 }
 \value{
 \code{tidy()}: a row for each \code{group}, with its size \code{n} if known, the \code{rank} of its factor
-and its \code{trace}. \code{summary()}: a list whose table \code{covariances} adds the \code{largest.eigenvalue},
+and its \code{trace}. Incomplete curves add the \code{noise} variance, the share by which an estimate
+\code{moved} to become a valid covariance, and the share of it that is \code{uncovered} by any curve.
+\code{summary()}: a list whose table \code{covariances} adds the \code{largest.eigenvalue},
 and \code{components.95}, the number of eigenvalues that hold 95\% of the trace. \code{glance()}: one row.
 \code{as.data.frame()}: a row for each entry of each covariance. \code{print()} and \code{plot()}: \code{x},
 invisibly.

@@ -2,6 +2,7 @@
 % Please edit documentation in R/methods-pairwise.R, R/plot-test.R
 \name{fdw_pairwise}
 \alias{fdw_pairwise}
+\alias{print.fdw_pairwise}
 \alias{summary.fdw_pairwise}
 \alias{as.data.frame.fdw_pairwise}
 \alias{tidy.fdw_pairwise}
@@ -9,6 +10,8 @@
 \alias{plot.fdw_pairwise}
 \title{Show pairwise tests}
 \usage{
+\method{print}{fdw_pairwise}(x, ...)
+
 \method{summary}{fdw_pairwise}(object, level = 0.05, ...)
 
 \method{as.data.frame}{fdw_pairwise}(x, row.names = NULL, optional = FALSE, ...)
@@ -20,12 +23,12 @@
 \method{plot}{fdw_pairwise}(x, level = 0.05, ...)
 }
 \arguments{
-\item{level}{The significance level.}
+\item{x, object}{A result of \code{\link[=pairwiseWassersteinTest]{pairwiseWassersteinTest()}}.}
 
 \item{...}{For \code{plot()}, graphical parameters. \code{col} is the fill of pairs that differ, and of
 the others.}
 
-\item{x, object}{A result of \code{\link[=pairwiseWassersteinTest]{pairwiseWassersteinTest()}}.}
+\item{level}{The significance level.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 }

@@ -8,7 +8,12 @@
 \alias{[.fdw_covariances}
 \title{The covariances of groups of curves, held as factors}
 \usage{
-groupCovariances(data, grp, argvals = NULL)
+groupCovariances(
+  data,
+  grp,
+  argvals = NULL,
+  method = c("auto", "sample", "pairwise", "smooth")
+)
 
 \method{as.array}{fdw_covariances}(x, ..., weighted = TRUE)
 
@@ -19,9 +24,12 @@ groupCovariances(data, grp, argvals = NULL)
 \method{[}{fdw_covariances}(x, i, j, k, drop = TRUE)
 }
 \arguments{
-\item{data}{A numeric matrix or data frame with one curve in each row.}
+\item{data}{A numeric matrix or data frame with one curve in each row, a result of
+\code{\link[=asCurves]{asCurves()}}, or a container that it reads, such as a list of matrices or an \code{fd} object.}
 
-\item{grp}{A label for each curve. Groups are ordered as \code{levels(as.factor(grp))}, and each
+\item{grp}{A label for each curve, or a one-sided formula such as \code{~ Diet} on the columns that
+\code{\link[=asCurves]{asCurves()}} kept. It may be left out for a list of matrices, and in \code{groupCovariances()} for
+a single group. Groups are ordered as \code{levels(as.factor(grp))}, and each
 needs at least two curves.}
 
 \item{argvals}{The increasing positions of the grid points: numbers, dates or date-times. Column
@@ -29,6 +37,11 @@ j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) /
 trapezoid rule, so that results approximate those for the covariance operator on an uneven
 grid. The result stores numbers in these weighted coordinates, and shows them in the data's
 units: see \link{fdw_weighted}.}
+
+\item{method}{The estimator. \code{"sample"} needs complete curves. \code{"pairwise"} is for a common grid
+with gaps, and uses the curves that were observed at both points of a pair. \code{"smooth"} is for
+sparse, irregular or noisy curves of one variable, and \code{argvals} is then its output grid.
+\code{"auto"} takes the first of these that the curves support well.}
 
 \item{x, i, j, k, drop, ...}{The object, and the usual arguments of the methods.}
 

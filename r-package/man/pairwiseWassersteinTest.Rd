@@ -13,14 +13,18 @@ pairwiseWassersteinTest(
 )
 }
 \arguments{
-\item{data}{A numeric matrix or data frame with one curve in each row.}
+\item{data}{A numeric matrix or data frame with one curve in each row, a result of
+\code{\link[=asCurves]{asCurves()}}, or a container that it reads, such as a list of matrices or an \code{fd} object.}
 
-\item{grp}{A label for each curve. Groups are ordered as \code{levels(as.factor(grp))}, and each
+\item{grp}{A label for each curve, or a one-sided formula such as \code{~ Diet} on the columns that
+\code{\link[=asCurves]{asCurves()}} kept. It may be left out for a list of matrices, and in \code{groupCovariances()} for
+a single group. Groups are ordered as \code{levels(as.factor(grp))}, and each
 needs at least two curves.}
 
 \item{...}{Other arguments of \code{\link[=wassersteinTest]{wassersteinTest()}}.}
 
-\item{strata}{A block label for each curve, such as the subject in repeated measures. Curves are
+\item{strata}{A block label for each curve, or a one-sided formula as for \code{grp},
+such as the subject in repeated measures. Curves are
 then resampled within their blocks only.}
 
 \item{p.adjust.method}{One of \link[stats:p.adjust]{stats::p.adjust.methods}.}

@@ -4,7 +4,7 @@
 \alias{predict.fdw_cluster}
 \title{Memberships of new samples}
 \usage{
-\method{predict}{fdw_cluster}(object, data, grp, k = NULL, ...)
+\method{predict}{fdw_cluster}(object, data, grp, k = NULL, ..., method = NULL, n = NULL)
 }
 \arguments{
 \item{object}{A result of \code{\link[=wassersteinCluster]{wassersteinCluster()}}.}
@@ -15,6 +15,12 @@ columns are matched with those of the fit by name.}
 \item{k}{The number of clusters. By default, the one with the highest silhouette.}
 
 \item{...}{Not used.}
+
+\item{method}{The estimator, as in \code{\link[=groupCovariances]{groupCovariances()}}. By default it is \code{"smooth"} if the fit's
+was, and else \code{"auto"}.}
+
+\item{n}{The sizes, if \code{data} holds covariances and there is no \code{grp}, as in
+\code{\link[=wassersteinCluster]{wassersteinCluster()}}.}
 }
 \value{
 A matrix with one row for each new sample and one column for each cluster.

@@ -23,13 +23,18 @@ wassersteinCluster(
   keep.centers = TRUE,
   centers = c("sample", "full"),
   ...,
-  argvals = NULL
+  argvals = NULL,
+  method = c("auto", "sample", "pairwise", "smooth"),
+  n = NULL
 )
 }
 \arguments{
-\item{data}{A numeric matrix or data frame with one curve in each row.}
+\item{data}{Curves, as in \code{\link[=wassersteinTest]{wassersteinTest()}}. With no \code{grp}, it may instead hold covariances: a
+result of \code{\link[=groupCovariances]{groupCovariances()}}, or an array or list of matrices together with \code{n}.}
 
-\item{grp}{A label for each curve. Groups are ordered as \code{levels(as.factor(grp))}, and each
+\item{grp}{A label for each curve, or a one-sided formula such as \code{~ Diet} on the columns that
+\code{\link[=asCurves]{asCurves()}} kept. It may be left out for a list of matrices, and in \code{groupCovariances()} for
+a single group. Groups are ordered as \code{levels(as.factor(grp))}, and each
 needs at least two curves.}
 
 \item{kmin, kmax}{The range of k. \code{kmax} is lowered, with a warning, to the number of
@@ -50,7 +55,7 @@ than the share \code{tol}.}
 
 \item{nreduced}{Finds the centres on a random subset of this many samples.}
 
-\item{nperm}{The reruns, on shuffled curves, of a test for no clusters.}
+\item{nperm}{The reruns, on shuffled curves, of a test for no clusters. It needs curves.}
 
 \item{add.sigma}{Whether to keep the samples' covariances.}
 
@@ -74,6 +79,14 @@ j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) /
 trapezoid rule, so that results approximate those for the covariance operator on an uneven
 grid. The result stores numbers in these weighted coordinates, and shows them in the data's
 units: see \link{fdw_weighted}.}
+
+\item{method}{The estimator. \code{"sample"} needs complete curves. \code{"pairwise"} is for a common grid
+with gaps, and uses the curves that were observed at both points of a pair. \code{"smooth"} is for
+sparse, irregular or noisy curves of one variable, and \code{argvals} is then its output grid.
+\code{"auto"} takes the first of these that the curves support well.}
+
+\item{n}{The number of curves behind each covariance, or one number for all. By default, the
+sizes that \code{\link[=groupCovariances]{groupCovariances()}} recorded.}
 }
 \value{
 A list of class \code{fdw_cluster}, with one element for each k: \code{k}, \code{E}, \code{eta}, the N x k

@@ -21,7 +21,8 @@ wassersteinRegression(
 \arguments{
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{x}{The covariates: a vector, or a matrix or data frame with a row for each covariance.
+\item{x}{The covariates: a vector, or a matrix or data frame with a row for each covariance,
+or a one-sided formula on the columns of \code{\link[=asCurves]{asCurves()}} that are constant within each group.
 Logicals count as numbers, and so do dates, date-times, durations, and zoo's months and
 quarters. Factors and text are coded by treatment contrasts. The intercept of \code{\link[=model.matrix]{model.matrix()}}
 is dropped, as every fit has one. The local method takes one covariate, which is not a factor.}

@@ -17,13 +17,17 @@ wassersteinTest(
   lambda = 0,
   ...,
   strata = NULL,
-  argvals = NULL
+  argvals = NULL,
+  method = c("auto", "sample", "pairwise", "smooth")
 )
 }
 \arguments{
-\item{data}{A numeric matrix or data frame with one curve in each row.}
+\item{data}{A numeric matrix or data frame with one curve in each row, a result of
+\code{\link[=asCurves]{asCurves()}}, or a container that it reads, such as a list of matrices or an \code{fd} object.}
 
-\item{grp}{A label for each curve. Groups are ordered as \code{levels(as.factor(grp))}, and each
+\item{grp}{A label for each curve, or a one-sided formula such as \code{~ Diet} on the columns that
+\code{\link[=asCurves]{asCurves()}} kept. It may be left out for a list of matrices, and in \code{groupCovariances()} for
+a single group. Groups are ordered as \code{levels(as.factor(grp))}, and each
 needs at least two curves.}
 
 \item{B}{The number of replicates.}
@@ -52,7 +56,8 @@ without their labels, kept between 1e-4 and 10.}
 \item{...}{Must be empty. The arguments after it need their full names, so that abbreviations in
 scripts written for fdWasserstein keep their meaning.}
 
-\item{strata}{A block label for each curve, such as the subject in repeated measures. Curves are
+\item{strata}{A block label for each curve, or a one-sided formula as for \code{grp},
+such as the subject in repeated measures. Curves are
 then resampled within their blocks only.}
 
 \item{argvals}{The increasing positions of the grid points: numbers, dates or date-times. Column
@@ -60,6 +65,11 @@ j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) /
 trapezoid rule, so that results approximate those for the covariance operator on an uneven
 grid. The result stores numbers in these weighted coordinates, and shows them in the data's
 units: see \link{fdw_weighted}.}
+
+\item{method}{The estimator. \code{"sample"} needs complete curves. \code{"pairwise"} is for a common grid
+with gaps, and uses the curves that were observed at both points of a pair. \code{"smooth"} is for
+sparse, irregular or noisy curves of one variable, and \code{argvals} is then its output grid.
+\code{"auto"} takes the first of these that the curves support well.}
 }
 \value{
 A list of class \code{fdw_test}, which is an \code{htest}.
