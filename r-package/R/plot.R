@@ -113,7 +113,7 @@ named_axis <- function(side, count, names, settings) {
 }
 
 # One variable's rows of `curves`, with its name in the title.
-plot_variable <- function(variable, curves, labels, style, argvals, key = NULL) {
+plot_block <- function(variable, curves, labels, style, argvals, key = NULL) {
   if (!is.language(style[["main"]])) {
     style$main <- paste(c(style[["main"]], variable), collapse = ": ")
   }
@@ -133,11 +133,11 @@ in_variable_panels <- function(items, argvals, panel, is_split = function(item) 
 # A curve for each column, against `argvals` if given, and else against the names of the rows.
 plot_curves <- function(curves, labels, style, ..., argvals = NULL, key = NULL, variable = NULL) {
   if (!is.null(variable)) {
-    return(plot_variable(variable, curves, labels, styled(style, ...), argvals, key))
+    return(plot_block(variable, curves, labels, styled(style, ...), argvals, key))
   }
   if (!is.null(variables_of(argvals))) {
     return(in_panels(variables_of(argvals), function(variable) {
-      plot_variable(variable, curves, labels, styled(style, ...), argvals, key)
+      plot_block(variable, curves, labels, styled(style, ...), argvals, key)
     }))
   }
   style <- in_group_order(style, labels)
