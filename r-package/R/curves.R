@@ -9,6 +9,7 @@
 # * `variables`: the names of the variables.
 # * `scale`: how they are scaled, and `scaling`, the number by which the methods divide each.
 # * `info`: a data frame with a row for each curve, and perhaps no column.
+# * `varying`: for a long table, where each column that is not in `info` changes within a curve.
 #
 # length() and `[` count curves, so the fields are read with `$`.
 curves_object <- function(values, observations, ids, argvals, info, variables, time_name, id_name,
