@@ -4,7 +4,7 @@ as_grouped_curves <- function(data, grp, argvals = NULL, method = "auto", one_gr
   method <- as_estimator(method)
   grp <- if (!missing(grp)) grp
   check_no_model(data, "data")
-  is_plain <- !is_container(data)
+  is_plain <- !is_container(data) && !is_list_of_groups(data)
   curves <- (if (is_plain) matrix_input else curves_input)(data, argvals, method)
   if (is.null(grp)) {
     grp <- default_labels(data, curves, one_group)

@@ -104,6 +104,10 @@ abort_several_variables <- function(x) {
   )
 }
 
+is_list_of_groups <- function(data) {
+  is.list(data) && !is.object(data) && any(vapply(data, function(x) length(dim(x)) > 1, NA))
+}
+
 # A list of matrices keeps its groups in the column `group`.
 default_labels <- function(data, curves, one_group) {
   is_list <- is.list(data) && !is.object(data)

@@ -46,3 +46,10 @@ test_that("a regression takes the columns that are constant within each group", 
     wassersteinRegression(sigma[-2], log(c(1, 3:5)))$r.squared
   )
 })
+
+test_that("a list of matrices brings its own groups", {
+  groups <- lapply(split(iris[1:4], iris$Species), as.matrix)
+  expect_equal(
+    wassersteinTest(groups, B = 9)$stat, wassersteinTest(iris[1:4], iris$Species, B = 9)$stat
+  )
+})
