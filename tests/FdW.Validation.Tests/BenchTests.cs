@@ -16,6 +16,17 @@ public sealed class BenchTests
     public void A_ratio_is_judged_against_its_floor_and_goal(double ratio, string verdict, bool passed) =>
         Assert.Equal((verdict, passed), new Outcome(Test, new(ratio), 1).Judge());
 
+    [Theory]
+    [InlineData(0.20, 0.01, true)]
+    [InlineData(0.21, 0.01, false)]
+    [InlineData(double.NaN, 0.01, false)]
+    [InlineData(0.20, 0.1, false)]
+    public void A_sparse_fit_must_match_the_better_peer_and_outrun_the_faster(double error, double time, bool passed)
+    {
+        SparseScore[] peers = [new("accurate", 0.20, 10), new("fast", 0.30, 2)];
+        Assert.Equal(passed, new SparseScore("fdw", error, time).Judge(peers, TextWriter.Null));
+    }
+
     [Fact]
     public void The_floor_holds_for_AVX2_too() => Assert.False(new Outcome(Test, new(20), 1, Avx2: 2).Judge().Passed);
 

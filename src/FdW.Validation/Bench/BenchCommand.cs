@@ -11,6 +11,7 @@ internal static class BenchCommand
     private static readonly Option<bool> Alone = Flag("--alone", "Time fdw alone, beside the reference's saved times.");
     private static readonly Option<bool> Resources = Flag("--resources", "Measure memory and the gain from threads.");
     private static readonly Option<bool> Scale = Flag("--scale", "Measure fdw at a usual size and at ten times it.");
+    private static readonly Option<bool> Sparse = Flag("--sparse", "Compare with fdapace and face on sparse curves.");
 
     private static readonly Option<string> Against = new("--against")
     {
@@ -27,9 +28,10 @@ internal static class BenchCommand
     {
         var command = new Command("bench", "Time the R packages fdw and fdWasserstein side by side.")
         {
-            Only, Quick, Full, Alone, Against, Resources, Scale,
+            Only, Quick, Full, Alone, Against, Resources, Scale, Sparse,
         };
-        Option[][] alternatives = [[Quick, Full], [Alone, Against, Resources, Scale]];
+        Option[][] alternatives =
+            [[Quick, Full], [Alone, Against, Resources, Scale, Sparse], [Only, Sparse]];
         command.Validators.Add(result =>
         {
             foreach (var options in alternatives)
@@ -52,6 +54,8 @@ internal static class BenchCommand
         using var ours = Contender.Ours.Start();
         if (!ours.IsUsable)
             throw new MissingInputException("R cannot load fdw. Run this through `make bench`, which installs it.");
+        if (parsed.GetValue(Sparse))
+            return SparseBench.Run(ours, parsed.GetValue(Quick), output);
         var library = parsed.GetValue(Against);
         var form = library is not null ? BenchForm.Earlier
             : parsed.GetValue(Full) ? BenchForm.Full

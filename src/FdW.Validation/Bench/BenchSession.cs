@@ -30,6 +30,9 @@ internal sealed class BenchSession(Contender contender, GoldenSession session) :
 
     public bool CanLoad(string package) => session.CanLoad(package);
 
+    /// <inheritdoc cref="GoldenSession.CallWithData"/>
+    public RValue CallWithData(string function, params RValue[] arguments) => session.CallWithData(function, arguments);
+
     public IReadOnlyList<Workload> Workloads()
     {
         var rows = R.Call("list_workloads");

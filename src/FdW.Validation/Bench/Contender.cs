@@ -10,10 +10,10 @@ internal sealed record Contender(string Package)
 
     public static Contender Reference { get; } = new(GoldenSession.Reference);
 
-    /// <summary>Our threads, or those of the reference's BLAS; null for the default.</summary>
+    /// <summary>Our threads, or those of another package's BLAS; null for the default.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>The reference's OpenBLAS kernel; null lets OpenBLAS choose.</summary>
+    /// <summary>Another package's OpenBLAS kernel; null lets OpenBLAS choose.</summary>
     public string? Kernel { get; init; }
 
     /// <summary>Our instruction set; null lets the package choose.</summary>
@@ -24,12 +24,14 @@ internal sealed record Contender(string Package)
 
     public int Workers { get; init; }
 
+    public bool IsOurs => Package == Ours.Package;
+
     public bool IsReference => Package == GoldenSession.Reference;
 
     public BenchSession Start()
     {
         var environment = new Dictionary<string, string?>();
-        if (IsReference)
+        if (!IsOurs)
         {
             environment["OPENBLAS_CORETYPE"] = Kernel;
             environment["OPENBLAS_L2_SIZE"] = null;
@@ -41,9 +43,9 @@ internal sealed record Contender(string Package)
             environment["R_LIBS"] = $"{Library}{Path.PathSeparator}{Environment.GetEnvironmentVariable("R_LIBS")}";
 
         var session = new GoldenSession(new RSessionOptions { Environment = environment });
-        foreach (var script in new[] { "workloads.R", "independent.R", "bench.R" })
+        foreach (var script in new[] { "workloads.R", "independent.R", "bench.R", "sparse.R" })
             session.Load(script);
-        if (!IsReference && Threads is { } threads)
+        if (IsOurs && Threads is { } threads)
             session.R.Call("options", RValue.NamedList(("fdw.threads", threads)));
         if (Workers > 0)
             session.R.Call("start_workers", Workers);
