@@ -41,3 +41,10 @@ test_that("gait has two variables, and an arbitrary split of it shows no differe
   expect_analysed(test, "sample", c(20, 19), panels)
   expect_gt(test$p.value, 0.05)
 })
+
+test_that("tecator is an fdata object, whose fat and lean samples differ", {
+  tecator <- outside_data("tecator")$tecator
+  test <- seeded(wassersteinTest(tecator$absorp.fdata, tecator$y$Fat > 20, B = 99))
+  expect_analysed(test, "sample", c(138, 77), c("850", "1050"))
+  expect_lt(test$p.value, 0.05)
+})
