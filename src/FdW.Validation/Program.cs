@@ -23,10 +23,10 @@ recording.SetAction(parsed =>
 
 var studies = new Option<string[]>("--only") { Description = "Run these studies only.", AllowMultipleArgumentsPerToken = true };
 studies.AcceptOnlyFromAmong([.. Studies.All.Select(study => study.Name)]);
-var dataSets = new Option<int>("--data-sets") { Description = "The number of data sets in each cell.", DefaultValueFactory = _ => 1000 };
+var dataSets = new Option<int?>("--data-sets") { Description = "The number of data sets in each cell, in place of each study's own." };
 dataSets.Validators.Add(result =>
 {
-    if (result.GetValueOrDefault<int>() < 1)
+    if (result.GetValueOrDefault<int?>() < 1)
         result.AddError("--data-sets must be at least 1.");
 });
 var simulate = new Command("simulate", "Measure the size and the power of the k-sample test.") { studies, dataSets };

@@ -98,7 +98,8 @@ public sealed class InferenceTests
     public void Strata_keep_each_curve_in_its_block()
     {
         int[] strata = [7, 3, 7, 3, 7, 3, 9, 9];
-        var (resampler, order, seen) = (new Resampler(8, new TestOptions { Strata = strata }), new int[8], new HashSet<string>());
+        var resampler = new Resampler(Grouped(Curves(2, 4, 2)), new TestOptions { Strata = strata });
+        var (order, seen) = (new int[8], new HashSet<string>());
         for (var b = 0; b < 2000; b++)
         {
             resampler.Draw(order);

@@ -4,7 +4,7 @@ namespace FdW.Validation.Tests;
 
 public sealed class SimulationTests
 {
-    private static readonly Scenario Null = new(GroupSize: 20, Points: 3, j => 1.0 / (j + 1));
+    private static readonly Scenario Null = new(groupSize: 20, points: 3, j => 1.0 / (j + 1));
 
     [Fact]
     public void The_interval_is_that_of_binom_test()
@@ -21,7 +21,7 @@ public sealed class SimulationTests
     [InlineData(true, 5.0 / 3)]
     public void The_curves_have_the_stated_covariance(bool heavyTails, double inflation)
     {
-        var scenario = Null with { GroupSize = 50_000, Units = 10, Effect = 4, AffectedComponent = 1, HeavyTails = heavyTails };
+        var scenario = Null with { Sizes = [50_000, 50_000], Units = 10, Effect = 4, AffectedComponent = 1, Law = heavyTails ? Law.HeavyTailed : Law.Gaussian };
         var traces = scenario.Draw(new Random(1)).Covariances().Select(covariance => covariance.Trace / (100 * scenario.Points * inflation)).ToList();
         Assert.Equal(1 + 1.0 / 2 + 1.0 / 3, traces[0], 0.1);
         Assert.Equal(1 + 4.0 / 2 + 1.0 / 3, traces[1], 0.1);

@@ -57,7 +57,9 @@ synthetic_sets <- list(
   }
 )
 
-outside_file <- function(name) file.path(Sys.getenv("FDW_DATA"), paste0(name, ".rda"))
+outside_file <- function(name) {
+  file.path(Sys.getenv("FDW_DATA"), paste0(name, if (name == "DTI") ".RData" else ".rda"))
+}
 
 # Signals "missing_data" where the file is not to be had, so that the caller can skip the case.
 outside <- function(name) {
@@ -67,7 +69,8 @@ outside <- function(name) {
   } else if (name == "phoneme" && nzchar(system.file(package = "fdWasserstein"))) {
     utils::data(list = name, package = "fdWasserstein", envir = objects)
   } else {
-    stop(errorCondition(paste0("needs ", name, ".rda in FDW_DATA"), class = "missing_data"))
+    reason <- paste("needs", basename(outside_file(name)), "in FDW_DATA")
+    stop(errorCondition(reason, class = "missing_data"))
   }
   objects
 }
@@ -108,7 +111,14 @@ handwriting <- function(times, units = 1) {
   list(curves = rbind(t(pen[, , 1]), t(pen[, , 2])), labels = rep(c("x", "y"), each = ncol(pen)))
 }
 
+first_scans <- function() {
+  scans <- outside("DTI")$DTI
+  first <- scans$visit == 1 & stats::complete.cases(scans$cca)
+  list(curves = scans$cca[first, ], labels = scans$case[first])
+}
+
 outside_sets <- list(
+  "dti" = first_scans,
   "phoneme" = phoneme,
   "phoneme-aa-ao" = function() phoneme(c("aa", "ao")),
   "phoneme-m32" = function() phoneme(points = seq(8, 256, 8)),

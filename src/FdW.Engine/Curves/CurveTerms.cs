@@ -59,9 +59,22 @@ internal sealed class CurveTerms
         return less;
     }
 
+    /// <summary>The terms of the curves, each multiplied by its own factor.</summary>
+    public CurveTerms Scaled(double[] factors)
+    {
+        var scaled = new CurveTerms(g, h, first.WithScaledColumns(factors), second.WithScaledColumns(factors),
+            scalars.Clone());
+        for (var i = 0; i < factors.Length; i++) scaled.scalars[0, i] *= factors[i] * factors[i];
+        return scaled;
+    }
+
+    /// <summary>The root of a weighted mean square of a curve's values.</summary>
+    public double SizeOf(int curve) => Math.Sqrt(Math.Max(scalars[0, curve], 0) / scalars[1, curve]);
+
     /// <summary>The information Σ G and the score Σ Bᵀ V⁻¹ y of a group's mean, in scratch space.</summary>
-    public (Mat Information, Mat Score) MeanEquations(Scratch scratch, ReadOnlySpan<int> members) =>
-        (Unpacked(scratch, Total(scratch, g, members).Span), Total(scratch, first, members));
+    public (Mat Information, Mat Score) MeanEquations(Scratch scratch, ReadOnlySpan<int> members,
+        double[]? weights = null) =>
+        (Unpacked(scratch, Total(scratch, g, members, weights).Span), Total(scratch, first, members, weights));
 
     /// <summary>The same for the lower triangle of Θ and then σ², from the residuals about a mean.</summary>
     public (Mat Information, Mat Score) CovarianceEquations(Scratch scratch, ReadOnlySpan<int> members, double[] mean)
@@ -107,10 +120,10 @@ internal sealed class CurveTerms
         return matrix;
     }
 
-    static Mat Total(Scratch scratch, Mat terms, ReadOnlySpan<int> members)
+    static Mat Total(Scratch scratch, Mat terms, ReadOnlySpan<int> members, double[]? weights = null)
     {
         var total = scratch.Zeros(terms.Rows, 1);
-        foreach (var i in members) Vectors.AddScaled(total.Span, 1, terms.Column(i));
+        foreach (var i in members) Vectors.AddScaled(total.Span, weights?[i] ?? 1, terms.Column(i));
         return total;
     }
 

@@ -18,8 +18,14 @@ internal abstract class Estimator(Subspace space, double[][] times)
     /// <summary>Some of the curves, under the same rule.</summary>
     public abstract Estimator Subset(int[] curves);
 
-    /// <summary>The curves, each less the mean of its group.</summary>
-    public abstract Estimator Centred(int[][] groups);
+    /// <summary>The curves, each less the mean of its group, with a weight for each curve if there are any.</summary>
+    public abstract Estimator Centred(int[][] groups, double[]? weights = null);
+
+    /// <summary>The curves, each multiplied by its own factor.</summary>
+    public abstract Estimator Scaled(double[] factors);
+
+    /// <summary>The size of a curve, in a measure that does not grow with its number of observations.</summary>
+    public abstract double Size(int curve);
 
     /// <summary>
     /// The share of a group's covariance that no curve supports, and a description of one such place.

@@ -121,10 +121,10 @@ public sealed partial class GroupedCurves
         LostPoints.Warn(team, lost.SelectMany(points => points), "the curves");
     }
 
-    /// <summary>The same curves, each less the mean of its group.</summary>
-    internal GroupedCurves Centred()
+    /// <summary>The same curves, each less the mean of its group. Any weights have a mean of 1 in each group.</summary>
+    internal GroupedCurves Centred(double[]? weights = null)
     {
-        if (Estimator is not null) return new(Mark, default, Estimator.Centred(Members), GroupOf, Labels);
+        if (Estimator is not null) return new(Mark, default, Estimator.Centred(Members, weights), GroupOf, Labels);
         var centred = Mat.Zeros(Dimension, Count);
         var sum = new double[Dimension];
         foreach (var members in Members)
@@ -133,12 +133,20 @@ public sealed partial class GroupedCurves
             foreach (var i in members)
             {
                 Vectors.Combine(1, Values.Column(i), -1, Values.Column(members[0]), centred.Column(i));
-                Vectors.AddScaled<double>(sum, 1, centred.Column(i));
+                Vectors.AddScaled<double>(sum, weights?[i] ?? 1, centred.Column(i));
             }
             foreach (var i in members) Vectors.AddScaled(centred.Column(i), -1.0 / members.Length, sum);
         }
         return new GroupedCurves(Mark, centred, null, GroupOf, Labels);
     }
+
+    /// <summary>The same curves, each multiplied by its own factor.</summary>
+    internal GroupedCurves Scaled(double[] factors) =>
+        new(Mark, Estimator is null ? Values.WithScaledColumns(factors) : default, Estimator?.Scaled(factors), GroupOf,
+            Labels);
+
+    /// <summary>The norm of a curve, up to a factor that all share.</summary>
+    internal double Size(int curve) => Estimator?.Size(curve) ?? Math.Sqrt(Values.ColumnRange(curve, 1).SquaredNorm());
 
     /// <summary>The same curves as one group.</summary>
     internal GroupedCurves Pooled() => new(Mark, Values, Estimator, new int[Count], [0]);

@@ -62,7 +62,7 @@ internal sealed class PairwiseEstimator : Estimator
         return new PairwiseEstimator(Space, [.. curves.Select(i => Times[i])], x, o, pooled);
     }
 
-    public override Estimator Centred(int[][] groups)
+    public override Estimator Centred(int[][] groups, double[]? weights = null)
     {
         var centred = values.Clone();
         foreach (var members in groups)
@@ -70,15 +70,21 @@ internal sealed class PairwiseEstimator : Estimator
             var (mean, counts) = (new double[values.Rows], new double[values.Rows]);
             foreach (var i in members)
             {
-                Vectors.AddScaled<double>(mean, 1, values.Column(i));
-                Vectors.AddScaled<double>(counts, 1, observed.Column(i));
+                Vectors.AddScaled<double>(mean, weights?[i] ?? 1, values.Column(i));
+                Vectors.AddScaled<double>(counts, weights?[i] ?? 1, observed.Column(i));
             }
-            for (var j = 0; j < mean.Length; j++) mean[j] /= Math.Max(counts[j], 1);
+            for (var j = 0; j < mean.Length; j++) mean[j] = counts[j] > 0 ? mean[j] / counts[j] : 0;
             foreach (var i in members)
                 Vectors.WeightedDifference<double>(values.Column(i), mean, observed.Column(i), centred.Column(i));
         }
         return new PairwiseEstimator(Space, Times, centred, observed, pooled);
     }
+
+    public override Estimator Scaled(double[] factors) =>
+        new PairwiseEstimator(Space, Times, values.WithScaledColumns(factors), observed, pooled);
+
+    public override double Size(int curve) =>
+        Math.Sqrt(values.ColumnRange(curve, 1).SquaredNorm() / Times[curve].Length);
 
     protected override double WriteRaw(ReadOnlySpan<int> members, Mat target)
     {

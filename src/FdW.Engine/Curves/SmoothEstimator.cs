@@ -78,8 +78,14 @@ internal sealed class SmoothEstimator : Estimator
     public override Estimator Subset(int[] curves) =>
         new SmoothEstimator(Space, [.. curves.Select(i => Times[i])], terms.Subset(curves), rule);
 
-    public override Estimator Centred(int[][] groups) =>
-        new SmoothEstimator(Space, Times, terms.Less(groups, [.. groups.Select(each => rule.Mean(terms, each))]), rule);
+    public override Estimator Centred(int[][] groups, double[]? weights = null) =>
+        new SmoothEstimator(Space, Times,
+            terms.Less(groups, [.. groups.Select(each => rule.Mean(terms, each, weights))]), rule);
+
+    public override Estimator Scaled(double[] factors) =>
+        new SmoothEstimator(Space, Times, terms.Scaled(factors), rule);
+
+    public override double Size(int curve) => terms.SizeOf(curve);
 
     public override (double Share, string Example) Uncovered(int[] members)
     {
@@ -148,10 +154,10 @@ internal sealed class SmoothEstimator : Estimator
         public double MeanSmoothing { get; set; }
         public double Smoothing { get; set; }
 
-        public double[] Mean(CurveTerms terms, ReadOnlySpan<int> members)
+        public double[] Mean(CurveTerms terms, ReadOnlySpan<int> members, double[]? weights = null)
         {
             using var scratch = Scratch.Open();
-            var (information, score) = terms.MeanEquations(scratch, members);
+            var (information, score) = terms.MeanEquations(scratch, members, weights);
             return PenalisedFit.Solve(information, score.Span, MeanPenalty, MeanSmoothing);
         }
     }

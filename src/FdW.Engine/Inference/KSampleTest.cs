@@ -5,9 +5,8 @@ public static class KSampleTest
 {
     const double UsualLevel = 0.05;
 
-    // A thread's share of a batch of draws: a megabyte of indices, within these numbers of replicates.
-    const int IndicesPerThread = 1 << 18, LeastPerThread = 2, MostPerThread = 512;
-    const int FirstPerThread = 8, BatchGrowth = 6;
+    // On estimates from incomplete curves, the adaptive test goes down to this share of the automatic ridge.
+    const double LeastShareOfRidge = 0.03;
 
     /// <summary>Compares the statistic of the groups with its values after resampling.</summary>
     public static TestResult Run(GroupedCurves curves, TestOptions? options = null, Execution? execution = null)
@@ -86,10 +85,8 @@ public static class KSampleTest
 
     static TestResult Test(Team team, GroupedCurves curves, TestOptions options)
     {
-        var resampler = new Resampler(curves.Count, options);
-        Require.That(resampler.Mixes(curves.GroupOf),
-            "Each stratum holds curves of one group only, so no curve can change group. " +
-            "Strata are blocks, such as subjects, that span the groups.");
+        var resampler = new Resampler(curves, options);
+        resampler.WarnOfUnequalVisits(team);
         if (curves.Estimator is { } estimator) ObservedTimes.WarnIfDifferent(team, estimator.Times, curves.Members);
 
         // The rank of an estimate is a matter of chance, and without a ridge a map would mostly measure that.
@@ -99,24 +96,62 @@ public static class KSampleTest
         var span = SharedSpan(team, curves, covariances, options);
         curves.WarnOfLostPoints(team, covariances, span.Space);
         WarnOfSaturatedNorm(team, covariances, span.Space.Dimension, options);
-        var aligned = new CurvePool(team, curves.Centred(), span, curves.Members, options);
-        var (terms, directions, ratios, converged) = aligned.Observe();
-        var pool = options.Align
-            ? aligned
-            : new CurvePool(team, curves.Pooled().Centred(), span, curves.Members, options);
-        var scale = options.Statistic == TestStatistic.Transport
-            ? curves.Dimension
-            : covariances.Max(covariance => covariance.Trace);
-        var replicates = Replicate(team, pool, resampler, curves.Count, options.Replicates);
-        return new TestResult(terms.Sum(), replicates, scale * curves.Count)
+
+        var own = new CurvePool(curves.Centred(), span.Space);
+        var pool = Exchangeable(curves, options) is { } mixed ? new CurvePool(mixed, span.Space) : own;
+        var measure = options.Statistic == TestStatistic.Adaptive
+            ? Adaptive(curves, pool, resampler.SmallestGroup)
+            : (IMeasure)new BarycentricMeasure(team, span, [.. curves.Sizes], options);
+        var observed = Observation.Of(team, own, measure, curves.Members, span.Space);
+        var draws = Replicates.Draw(team, pool, measure, resampler, options.Replicates);
+
+        var largestTrace = covariances.Max(covariance => covariance.Trace);
+        var scales = measure.Scales.Select((scale, c) =>
         {
-            Contributions = terms,
-            Directions = directions.ToMatrix(),
-            VarianceRatios = ratios,
+            var size = (options.Statistic == TestStatistic.Distance ? largestTrace : curves.Dimension) * curves.Count;
+            var test = new MonteCarloResult(observed.Terms.Column(c).ToArray().Sum(), draws.Statistics(c), size);
+            return new ScaleResult(scale.Kind, scale.Lambda, scale.Directions, test)
+            {
+                Contributions = observed.Terms.Column(c).ToArray(),
+                GroupReplicates = draws.Terms(c),
+            };
+        }).ToArray();
+        var (overall, best) = options.Statistic == TestStatistic.Adaptive
+            ? SmallestPValue.Combine([.. scales.Select(scale => scale.Test)])
+            : (scales[0].Test, 0);
+        return new TestResult(overall.Statistic, overall.Replicates, overall.Scale)
+        {
+            Contributions = scales[best].Contributions,
+            Directions = observed.Directions.ToMatrix(),
+            VarianceRatios = observed.Ratios,
             Lambda = options.Lambda,
-            Converged = converged,
+            Converged = observed.Converged,
             Rank = covariances.Any(covariance => covariance.Rank > 0) ? span.Space.Dimension : 0,
+            Scales = scales,
+            BestScale = best,
         };
+    }
+
+    // The curves that replicates are drawn from, unless they are simply those less their groups' means.
+    static GroupedCurves? Exchangeable(GroupedCurves curves, TestOptions options)
+    {
+        if (!options.Align) return curves.Pooled().Centred();
+        if (options is { Centring: Centring.Mean, Statistic: not TestStatistic.Adaptive }) return null;
+
+        // A residual is smaller than an error by about its own share in the centre, which counts in small groups.
+        // The adaptive statistics ignore the overall size, so that only the differences between groups are undone.
+        var residuals = SpatialMedian.Residuals(curves);
+        if (options.Statistic != TestStatistic.Adaptive) return residuals;
+        var sizes = curves.Sizes;
+        return residuals.Scaled([.. curves.GroupOf.Select(k => Math.Sqrt(sizes[k] / (sizes[k] - 1.0)))]);
+    }
+
+    static AdaptiveMeasure Adaptive(GroupedCurves curves, CurvePool pool, int smallest)
+    {
+        using var scratch = Scratch.Open();
+        var pooled = pool.Factors(scratch, curves.Pooled().Members)[0];
+        var leastLambda = curves.Estimator is null ? 0 : LeastShareOfRidge * Shrinkage.Lambda(curves);
+        return new AdaptiveMeasure(pooled, curves.Dimension, smallest, leastLambda);
     }
 
     // The statistic and all its replicates share one span, as each direction outside it adds n to them.
@@ -139,36 +174,5 @@ public static class KSampleTest
             $"The operator norm cannot tell these groups apart: one varies in only {rank} of the {directions} " +
             "directions in which the curves do, which holds its norm at 1 or more in every replicate. " +
             "Use the distance statistic, or a positive `lambda`.");
-    }
-
-    // Two batches of draws are alive at a time: the calling thread draws the next while the others work on this one.
-    // They start small, so that work begins at once, and grow, because threads wait for each other at the end of each.
-    static double[] Replicate(Team team, CurvePool pool, Resampler resampler, int count, int replicates)
-    {
-        using var scratch = Scratch.Open();
-        var values = new double[replicates];
-        var perThread = Math.Clamp(IndicesPerThread / count, LeastPerThread, MostPerThread);
-        var most = Math.Min(replicates, team.Threads * perThread);
-        var (current, next) = (scratch.Matrix<int>(count, most), scratch.Matrix<int>(count, most));
-        void Draw(Block<int> orders, int size)
-        {
-            for (var b = 0; b < size; b++) resampler.Draw(orders.Column(b));
-        }
-
-        var (done, batch) = (0, Math.Min(most, FirstPerThread * team.Threads));
-        Draw(current, batch);
-        while (batch > 0)
-        {
-            var following = Math.Min(Math.Min(most, BatchGrowth * batch), replicates - done - batch);
-            team.For(batch, pool.Flops, b =>
-            {
-                values[done + b] = pool.Statistic(current.Column(b));
-                team.Advance();
-            }, meanwhile: () => Draw(next, following));
-            done += batch;
-            batch = following;
-            (current, next) = (next, current);
-        }
-        return values;
     }
 }

@@ -8,6 +8,24 @@ public enum TestStatistic
 
     /// <summary>Σ n_k d²(Σ_k, Γ).</summary>
     Distance,
+
+    /// <summary>
+    /// The smallest p-value of the total variance, the distance and a few regularised transport statistics, all
+    /// measured
+    /// from the pooled covariance and calibrated by the same draws. It chooses its own ridges, and centres on spatial
+    /// medians.
+    /// </summary>
+    Adaptive,
+}
+
+/// <summary>What each group is centred on, so that unequal means do no harm.</summary>
+public enum Centring
+{
+    /// <summary>Its mean. The test then rejects too often in small groups and on heavy tails.</summary>
+    Mean,
+
+    /// <summary>Its spatial median, after Brown and Forsythe (1974), which keeps the level far better.</summary>
+    Median,
 }
 
 /// <summary>How the null distribution is simulated.</summary>
@@ -53,6 +71,9 @@ public sealed record TestOptions
     /// </summary>
     public bool Align { get; init; } = true;
 
+    /// <summary>What <see cref="Align"/> centres on. The adaptive statistic always takes the median.</summary>
+    public Centring Centring { get; init; }
+
     /// <summary>The most steps of each barycenter.</summary>
     public int BarycenterIterations { get; init; } = 10;
 
@@ -70,6 +91,11 @@ public sealed record TestOptions
 
     /// <summary>A block label for each curve. Curves are then resampled within their blocks only.</summary>
     public IReadOnlyList<int>? Strata { get; init; }
+
+    /// <summary>
+    /// A subject for each curve, where a subject has several curves in one group. Whole subjects are then resampled.
+    /// </summary>
+    public IReadOnlyList<int>? Subjects { get; init; }
 
     /// <summary>Which eigenvalues count as zero.</summary>
     public Cutoff Cutoff { get; init; }
@@ -91,10 +117,21 @@ public sealed record TestOptions
         Require.Defined(Cutoff, nameof(Cutoff));
         Require.That(Strata is null || Strata.Count == curves,
             $"{Quoted(nameof(Strata))} has {Strata?.Count} labels for {curves} curves. Give one for each.");
+        Require.Defined(Centring, nameof(Centring));
+        Require.That(Subjects is null || Subjects.Count == curves,
+            $"{Quoted(nameof(Subjects))} has {Subjects?.Count} labels for {curves} curves. Give one for each.");
+        var isPlain =
+            this is { Lambda: 0, AutomaticLambda: false, Norm: MapNorm.HilbertSchmidt, Cutoff: Cutoff.Relative };
+        Require.That(Statistic != TestStatistic.Adaptive || isPlain,
+            $"The adaptive statistic chooses its own ridges and norm. Leave {Quoted(nameof(Lambda))}, " +
+            $"{Quoted(nameof(Norm))} and {Quoted(nameof(Cutoff))} at their defaults.");
         MemoryBudget.RequireMatrix(Replicates, 1);
     }
 
     /// <summary>The settings for some of the curves. Every option with a value for each curve is cut here.</summary>
-    internal TestOptions ForCurves(int[] rows) =>
-        this with { Strata = Strata is null ? null : [.. rows.Select(i => Strata[i])] };
+    internal TestOptions ForCurves(int[] rows) => this with
+    {
+        Strata = Strata is null ? null : [.. rows.Select(i => Strata[i])],
+        Subjects = Subjects is null ? null : [.. rows.Select(i => Subjects[i])],
+    };
 }

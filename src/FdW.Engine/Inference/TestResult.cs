@@ -26,8 +26,49 @@ public sealed record TestResult : MonteCarloResult
     /// </summary>
     public int Rank { get; internal init; }
 
+    /// <summary>
+    /// The statistics that the adaptive test combined, coarsest first. Any other test has just its own.
+    /// </summary>
+    public IReadOnlyList<ScaleResult> Scales { get; internal init; } = [];
+
+    /// <summary>
+    /// The place in <see cref="Scales"/> of the one with the smallest p-value, whose are the contributions.
+    /// </summary>
+    public int BestScale { get; internal init; }
+
     /// <summary>The regularisation that was used.</summary>
     public required double Lambda { get; init; }
+}
+
+/// <summary>What one statistic of a test compares.</summary>
+public enum ScaleKind
+{
+    /// <summary>The traces of the covariances.</summary>
+    TotalVariance,
+
+    /// <summary>Their distances from the centre, in which the leading directions count most.</summary>
+    Distance,
+
+    /// <summary>The optimal maps from the centre, in which all directions above the ridge count alike.</summary>
+    Transport,
+}
+
+/// <summary>One statistic of a test.</summary>
+/// <param name="Kind">What it compares.</param>
+/// <param name="Lambda">Its ridge.</param>
+/// <param name="Directions">
+/// For a map in the adaptive test, the number of directions that its ridge lets it see.
+/// </param>
+/// <param name="Test">The statistic and its replicates. The p-value is not adjusted for the other scales.</param>
+public sealed record ScaleResult(ScaleKind Kind, double Lambda, double Directions, MonteCarloResult Test)
+{
+    /// <summary>Each group's term of the statistic.</summary>
+    public required IReadOnlyList<double> Contributions { get; init; }
+
+    /// <summary>
+    /// Each group's term in up to the first 2,000 replicates, with a row for each: its own null distribution.
+    /// </summary>
+    public required Matrix<double> GroupReplicates { get; init; }
 }
 
 /// <summary>One comparison of <see cref="KSampleTest.Pairwise"/>.</summary>

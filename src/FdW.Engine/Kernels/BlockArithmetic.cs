@@ -20,6 +20,14 @@ internal static class BlockArithmetic
         for (var j = 0; j < a.Columns; j++) TensorPrimitives.Multiply(a.Column(j), factors, a.Column(j));
     }
 
+    /// <summary>A copy that outlives any scratch scope.</summary>
+    public static Mat WithScaledColumns(this Mat a, ReadOnlySpan<double> factors)
+    {
+        var copy = a.Clone();
+        for (var j = 0; j < copy.Columns; j++) Vectors.Scale(copy.Column(j), factors[j]);
+        return copy;
+    }
+
     public static void AddScaled(this Mat a, double factor, Mat b) => Vectors.AddScaled(a.Span, factor, b.Span);
 
     public static void AddToDiagonal<T>(this Block<T> a, T value) where T : unmanaged, INumber<T>

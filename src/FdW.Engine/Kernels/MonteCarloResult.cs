@@ -17,7 +17,7 @@ public record MonteCarloResult
     {
         get
         {
-            var level = Statistic - Math.Sqrt(Rounding.Epsilon) * Math.Abs(Statistic) - Rounding.Variance * Scale;
+            var level = LeastTie(Statistic);
             return (1.0 + Replicates.Count(value => value >= level)) / (1.0 + Replicates.Count);
         }
     }
@@ -30,4 +30,20 @@ public record MonteCarloResult
 
     /// <summary>The size of the terms that cancel when the statistic is zero.</summary>
     internal double Scale { get; }
+
+    /// <summary>For the statistic and then each replicate, how many of them all are at least as large.</summary>
+    internal double[] CountsAtLeast()
+    {
+        double[] values = [Statistic, .. Replicates];
+        int[] order = [.. Enumerable.Range(0, values.Length).OrderByDescending(i => values[i])];
+        var (counts, above) = (new double[values.Length], 0);
+        foreach (var i in order)
+        {
+            while (above < order.Length && values[order[above]] >= LeastTie(values[i])) above++;
+            counts[i] = above;
+        }
+        return counts;
+    }
+
+    double LeastTie(double value) => value - Math.Sqrt(Rounding.Epsilon) * Math.Abs(value) - Rounding.Variance * Scale;
 }

@@ -78,6 +78,7 @@ internal static unsafe class EntryPoint
             "test" => TestCalls.Run,
             "pairwise" => TestCalls.Pairwise,
             "rehearse_test" => TestCalls.Rehearse,
+            "combine_scales" => TestCalls.Combine,
             "p_value" => TestCalls.PValue,
             "pca" => PcaCalls.Fit,
             "pca_scores" => PcaCalls.Scores,

@@ -10,6 +10,16 @@ internal static class TestCalls
         var result = KSampleTest.Run(curves, options, call.Execution);
         Return(call, result);
         call.Return("contribution", result.Contributions);
+        call.Return("best", [result.BestScale + 1]);
+        foreach (var scale in result.Scales)
+        {
+            call.Return("scale.kind", [(int)scale.Kind + 1]);
+            call.Return("scale.lambda", scale.Lambda);
+            call.Return("scale.directions", scale.Directions);
+            call.Return("scale.contribution", scale.Contributions);
+            call.Return("scale.groups", scale.GroupReplicates);
+            Return(call, scale.Test, "scale.");
+        }
         call.Return("directions", result.Directions);
         call.Return("ratio", result.VarianceRatios);
         call.Return("lambda", result.Lambda);
@@ -34,8 +44,8 @@ internal static class TestCalls
     {
         using var team = new Team(call.Execution);
         var (curves, options) = Problem(call);
-        var order = new int[curves.Count];
-        var resampler = new Resampler(order.Length, options);
+        var resampler = new Resampler(curves, options);
+        var order = new int[resampler.Units];
         for (var b = 0; b < options.Replicates; b++) resampler.Draw(order);
     }
 
@@ -46,13 +56,30 @@ internal static class TestCalls
         call.Return("p.value", result.PValue);
     }
 
-    public static void Return(Call call, MonteCarloResult result)
+    public static void Return(Call call, MonteCarloResult result, string prefix = "")
     {
-        call.Return("stat", result.Statistic);
-        call.Return("p.value", result.PValue);
-        call.Return("trep", result.Replicates);
-        call.Return("scale", result.Scale);
-        call.Return("converged", result.Converged);
+        call.Return(prefix + "stat", result.Statistic);
+        call.Return(prefix + "p.value", result.PValue);
+        call.Return(prefix + "trep", result.Replicates);
+        call.Return(prefix + "scale", result.Scale);
+        call.Return(prefix + "converged", result.Converged);
+    }
+
+    /// <summary>
+    /// The adaptive test, from scales whose replicates were computed in parts: a column of "trep" for each.
+    /// </summary>
+    public static void Combine(Call call)
+    {
+        var (statistics, replicates, scales) =
+            (call.In.Numbers("stat"), call.In.Matrix("trep"), call.In.Numbers("scale"));
+        Require.That(statistics.Length == replicates.Columns && scales.Length == replicates.Columns &&
+            !replicates.IsEmpty,
+            "The parts of the test have different sizes.");
+        var (test, best) = SmallestPValue.Combine(
+            [.. statistics.Select((statistic, c) =>
+                new MonteCarloResult(statistic, replicates.Column(c).ToArray(), scales[c]))]);
+        Return(call, test);
+        call.Return("best", [best + 1]);
     }
 
     static (GroupedCurves Curves, TestOptions Options) Problem(Call call)
@@ -72,6 +99,8 @@ internal static class TestCalls
         BarycenterIterations = call.In.Integer("iter.bary"),
         AutomaticLambda = !call.In.Has("lambda"),
         Lambda = call.In.Has("lambda") ? call.In.Number("lambda") : 0,
+        Centring = call.In.Has("centring") ? call.In.Choice<Centring>("centring") : Centring.Mean,
+        Subjects = call.In.OptionalIntegers("subject"),
         Strata = call.In.OptionalIntegers("strata"),
         Cutoff = call.In.Cutoff,
         Sampler = call.Host,

@@ -17,12 +17,12 @@ internal sealed record RejectionRate(int Rejections, int DataSets)
         Rejections == DataSets ? 1 : Beta.InvCDF(Rejections + 1, DataSets - Rejections, 0.975));
 
     /// <summary>Data set i has seed i in every cell, so that cells differ by their settings alone, on any number of threads.</summary>
-    public static RejectionRate Measure(Scenario scenario, TestOptions options, int dataSets) => new(
+    public static RejectionRate Measure(IDesign scenario, TestOptions options, int dataSets, int replicates = Replicates) => new(
         ParallelEnumerable.Range(1, dataSets).Count(seed =>
         {
             var random = new MersenneTwister(seed, threadSafe: false);
             var curves = scenario.Draw(random);
-            return KSampleTest.Run(curves, options with { Replicates = Replicates, Seed = random.Next() }, new Execution { Threads = 1 }).PValue <= Level;
+            return KSampleTest.Run(curves, options with { Replicates = replicates, Seed = random.Next() }, new Execution { Threads = 1 }).PValue <= Level;
         }),
         dataSets);
 

@@ -1,11 +1,19 @@
+using static FdW.Validation.Simulation.Scenario;
+
 namespace FdW.Validation.Simulation;
 
 /// <summary>One table of the <c>simulate</c> command.</summary>
 internal sealed record Study(string Name, string Title, Action<int, TextWriter> Tabulate)
 {
-    public void Run(int dataSets, TextWriter output)
+    public int Replicates { get; init; } = RejectionRate.Replicates;
+
+    /// <summary>The data sets in each cell, unless the command gives another number.</summary>
+    public int DataSets { get; init; } = 1000;
+
+    public void Run(int? wanted, TextWriter output)
     {
-        output.WriteLine($"{Title}: % rejected at the 5 % level (95 % interval), {dataSets:n0} data sets a cell, B = {RejectionRate.Replicates}.");
+        var dataSets = wanted ?? DataSets;
+        output.WriteLine($"{Title}: % rejected at the 5 % level (95 % interval), {dataSets:n0} data sets a cell, B = {Replicates}.");
         Tabulate(dataSets, output);
         output.WriteLine();
     }
@@ -18,23 +26,22 @@ internal static class Studies
 
     private static readonly Scenario[] Rough = [new(30, 6, Polynomial), new(8, 24, Polynomial)];
 
+    public static readonly (string Name, Scenario Scenario)[] IncompleteDesigns =
+    [
+        ("15 % gaps, pairwise", new(40, 12, Polynomial) { Missing = 0.18 }),
+        ("5 points a curve, smooth", new(50, 40, Exponential) { Missing = 0.92, Noise = 0.3 }),
+    ];
+
     public static IReadOnlyList<Study> All { get; } =
     [
         new("size", "The default test", SizeAndPower),
         new("variants", "Size of the other forms of the test", Variants),
         new("lambda", "Regularisation on smooth curves", Regularisation),
         new("incomplete", "The default test on incomplete curves", Incomplete),
+        .. AdaptiveStudies.All,
     ];
 
-    private static IEnumerable<Scenario> RoughWithBothTails => Rough.SelectMany(scenario => new[] { scenario, scenario with { HeavyTails = true } });
-
-    // The spectrum of Brownian motion, and one that falls by a factor of ten from each eigenvalue to the next.
-    private static double Polynomial(int j) => Math.Pow(j + 1, -2);
-
-    private static double Exponential(int j) => Math.Pow(10, -j);
-
-    private static string Describe(Scenario scenario) =>
-        $"2 × {scenario.GroupSize}, {scenario.Points} points, {(scenario.HeavyTails ? "heavy-tailed" : "Gaussian")}";
+    private static IEnumerable<Scenario> RoughWithBothTails => Rough.SelectMany(scenario => new[] { scenario, scenario with { Law = Law.HeavyTailed } });
 
     private static void SizeAndPower(int dataSets, TextWriter output)
     {
@@ -43,7 +50,7 @@ internal static class Studies
         foreach (var scenario in RoughWithBothTails)
         {
             table.Add([
-                Describe(scenario),
+                scenario.Description,
                 .. units.Select(unit => RejectionRate.Measure(scenario with { Units = unit }, new(), dataSets).AsSize()),
                 $"{RejectionRate.Measure(scenario with { Effect = Effect }, new(), dataSets)}",
             ]);
@@ -58,7 +65,7 @@ internal static class Studies
         foreach (var scenario in RoughWithBothTails)
         {
             table.Add([
-                Describe(scenario),
+                scenario.Description,
                 .. forms.Select(options => RejectionRate.Measure(scenario, options, dataSets).AsSize()),
                 $"{RejectionRate.Measure(scenario with { Effect = Effect }, distance, dataSets)}",
             ]);
@@ -74,7 +81,7 @@ internal static class Studies
             foreach (var (name, options) in choices)
             {
                 string Power(int component) => $"{RejectionRate.Measure(scenario with { Effect = Effect, AffectedComponent = component }, options, dataSets)}";
-                table.Add(Describe(scenario), name, RejectionRate.Measure(scenario, options, dataSets).AsSize(), Power(0), Power(4));
+                table.Add(scenario.Description, name, RejectionRate.Measure(scenario, options, dataSets).AsSize(), Power(0), Power(4));
             }
         }
     }
@@ -82,21 +89,16 @@ internal static class Studies
     private static void Incomplete(int dataSets, TextWriter output)
     {
         var table = Table(output, "Observed", "Size", "Size, unequal means", "Power");
-        (string Name, Scenario Scenario)[] designs =
-        [
-            ("15 % gaps; pairwise", new(40, 12, Polynomial) { Missing = 0.18 }),
-            ("About 5 points; smooth", new(50, 40, Exponential) { Missing = 0.92, Noise = 0.3 }),
-        ];
-        foreach (var (name, design) in designs)
+        foreach (var (name, design) in IncompleteDesigns)
         {
-            foreach (var scenario in new[] { design, design with { HeavyTails = true } })
+            foreach (var scenario in new[] { design, design with { Law = Law.HeavyTailed } })
             {
                 RejectionRate Rate(Scenario variant) => RejectionRate.Measure(variant, new(), dataSets);
-                table.Add(Describe(scenario), name, Rate(scenario).AsSize(), Rate(scenario with { MeanShift = 2 }).AsSize(), $"{Rate(scenario with { Effect = Effect })}");
+                table.Add(scenario.Description, name, Rate(scenario).AsSize(), Rate(scenario with { MeanShift = 2 }).AsSize(), $"{Rate(scenario with { Effect = Effect })}");
             }
         }
     }
 
-    private static MarkdownTable Table(TextWriter output, params string[] headings) =>
-        new(output, [("Curves", 31), .. headings.Select(heading => (heading, CellWidth))]);
+    public static MarkdownTable Table(TextWriter output, params string[] headings) =>
+        new(output, [("Curves", 48), .. headings.Select(heading => (heading, CellWidth))]);
 }

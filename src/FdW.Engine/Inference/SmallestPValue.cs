@@ -1,0 +1,34 @@
+namespace FdW;
+
+/// <summary>
+/// Combines several statistics by their smallest p-value, calibrated by the draws that they share (Tippett, 1931).
+/// </summary>
+internal static class SmallestPValue
+{
+    /// <summary>
+    /// The test on −log10 of that p-value, and the statistic that gave it. Data and replicates are treated alike, so
+    /// the
+    /// test is as exact as each of its parts. The mean p-value breaks ties, which would cost power at a small B.
+    /// </summary>
+    public static (MonteCarloResult Test, int Best) Combine(IReadOnlyList<MonteCarloResult> parts)
+    {
+        var count = parts[0].Replicates.Count + 1;
+        double[][] ranks = [.. parts.Select(part => part.CountsAtLeast())];
+        double[] scores = [.. Enumerable.Range(0, count).Select(b =>
+        {
+            var (least, meanP) = (ranks.Min(each => each[b]), ranks.Average(each => each[b]) / count);
+            return Math.Log10(count / (least + meanP));
+        })];
+        var best = Enumerable.Range(0, parts.Count).OrderBy(c => ranks[c][0]).ThenByDescending(c =>
+            Excess(parts[c])).First();
+        return (new MonteCarloResult(scores[0], scores[1..], scale: 0), best);
+    }
+
+    // The statistic less the mean of its replicates, in their standard deviations.
+    static double Excess(MonteCarloResult part)
+    {
+        var mean = part.Replicates.Average();
+        var spread = Math.Sqrt(part.Replicates.Average(value => (value - mean) * (value - mean)));
+        return spread > 0 ? (part.Statistic - mean) / spread : 0;
+    }
+}

@@ -1,0 +1,90 @@
+namespace FdW.Tests;
+
+public sealed class AdaptiveTests
+{
+    static readonly TestOptions Adaptive = new() { Statistic = TestStatistic.Adaptive, Replicates = 99, Seed = 3 };
+
+    static Dense[] Samples(Dense curves, int[] groups) =>
+        [.. groups.Distinct().Select(k => SampleCovariance(Rows(curves, Enumerable.Range(0, groups.Length).Where(i => groups[i] == k))))];
+
+    [Theory, InlineData(40, 6), InlineData(9, 20), InlineData(60, 30)]
+    public void Each_scale_matches_its_formula(int size, int points)
+    {
+        var (curves, groups) = Curves(3, size, points, spread: k => 1 + 0.2 * k);
+        var sigma = Samples(curves, groups);
+        var gamma = sigma.Aggregate((a, b) => a + b) / 3;
+        var scales = KSampleTest.Run(new GroupedCurves(curves, groups), Adaptive).Scales;
+        Assert.Equal([ScaleKind.TotalVariance, ScaleKind.Distance, ScaleKind.Transport], scales.Select(scale => scale.Kind).Distinct());
+        foreach (var scale in scales)
+        {
+            var ridge = scale.Lambda * gamma.Trace() / points * Identity(points);
+            Near(size * sigma.Sum(s => scale.Kind switch
+            {
+                ScaleKind.TotalVariance => Math.Pow(Math.Sqrt(s.Trace() / gamma.Trace()) - 1, 2),
+                ScaleKind.Distance => TextbookDistance(gamma, s) / gamma.Trace(),
+                _ => Math.Pow((TextbookMap(gamma + ridge, s + ridge) - Identity(points)).FrobeniusNorm(), 2),
+            }), scale.Test.Statistic, 1e-6);
+        }
+    }
+
+    [Fact]
+    public void Units_means_and_threads_change_nothing()
+    {
+        var (curves, groups) = Curves(2, 15, 12);
+        var plain = KSampleTest.Run(new GroupedCurves(curves, groups), Adaptive, new Execution { Threads = 1 });
+        var moved = curves.MapIndexed((i, t, value) => 1e-13 * (value + 5 * groups[i] * Math.Sin(t)));
+        Assert.Equal(plain.PValue, KSampleTest.Run(new GroupedCurves(moved, groups), Adaptive).PValue);
+        Assert.Equal(plain.Replicates, KSampleTest.Run(new GroupedCurves(curves, groups), Adaptive, new Execution { Threads = 3 }).Replicates);
+    }
+
+    [Theory, InlineData(0, false), InlineData(5, true)]
+    public void The_scale_that_sees_a_difference_is_named(int point, bool isFine)
+    {
+        var random = new Random(4);
+        int[] groups = [.. Enumerable.Range(0, 120).Select(i => i / 60)];
+        var curves = Dense.Build.Dense(120, 6, (i, t) =>
+            MathNet.Numerics.Distributions.Normal.Sample(random, 0, Math.Pow(0.1, t)) * (t == point ? 1 + 2 * groups[i] : 1));
+        var result = KSampleTest.Run(new GroupedCurves(curves, groups), Adaptive);
+        Assert.InRange(result.PValue, 0, 0.03);
+        Assert.Equal(isFine, result.BestScale == result.Scales.Count - 1);
+    }
+
+    [Fact]
+    public void The_smallest_p_value_is_exact_over_exchangeable_draws()
+    {
+        var draws = Curves(1, 20, 3).Curves;
+        var pValues = Enumerable.Range(0, 20).Select(own => SmallestPValue.Combine(
+            [.. draws.EnumerateColumns().Select(scale => new MonteCarloResult(scale[own], [.. scale.Where((_, b) => b != own)], 0))]).Test.PValue).Order().ToArray();
+        Assert.All(Enumerable.Range(0, 20), place => Assert.True(pValues[place] >= (place + 1) / 20.0 - 1e-12));
+        Assert.InRange(pValues.Distinct().Count(), 15, 20);
+    }
+
+    [Fact]
+    public void The_unit_vectors_from_a_spatial_median_cancel()
+    {
+        var (curves, groups) = Curves(1, 11, 4);
+        curves.SetRow(0, 50 * curves.Row(0));
+        var residuals = SpatialMedian.Residuals(new GroupedCurves(curves, groups)).Data.ToMatrix();
+        var rows = residuals.RowCount == 11 ? residuals : residuals.Transpose();
+        Assert.InRange(rows.NormalizeRows(2).ColumnSums().L2Norm(), 0, 1e-6);
+    }
+
+    [Fact]
+    public void Copies_of_a_curve_count_as_one_subject()
+    {
+        var (curves, groups) = Curves(2, 10, 4);
+        int[] subjects = [.. Enumerable.Range(0, 100).Select(i => i / 5)];
+        var copied = new GroupedCurves(Rows(curves, subjects), [.. subjects.Select(i => groups[i])]);
+        var options = new TestOptions { Replicates = 199, Seed = 1, Statistic = TestStatistic.Distance };
+        Assert.Equal(KSampleTest.Run(new GroupedCurves(curves, groups), options).PValue, KSampleTest.Run(copied, options with { Subjects = subjects }).PValue);
+        Refused("spans groups", () => KSampleTest.Run(copied, options with { Subjects = [.. subjects.Select(i => i % 10)] }));
+    }
+
+    [Fact]
+    public void Constant_curves_give_a_p_value_of_one_and_a_ridge_is_refused()
+    {
+        var constant = new GroupedCurves(Dense.Build.Dense(8, 3, 2.0), [0, 0, 0, 0, 1, 1, 1, 1]);
+        Assert.Equal(1, KSampleTest.Run(constant, Adaptive).PValue);
+        Refused("chooses its own ridges", () => KSampleTest.Run(constant, Adaptive with { Lambda = 1 }));
+    }
+}
