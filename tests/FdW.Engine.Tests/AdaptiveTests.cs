@@ -64,7 +64,7 @@ public sealed class AdaptiveTests
     {
         var (curves, groups) = Curves(1, 11, 4);
         curves.SetRow(0, 50 * curves.Row(0));
-        var residuals = SpatialMedian.Residuals(new GroupedCurves(curves, groups)).Data.ToMatrix();
+        var residuals = SpatialMedian.Residuals(new GroupedCurves(curves, groups)).Values.ToMatrix();
         var rows = residuals.RowCount == 11 ? residuals : residuals.Transpose();
         Assert.InRange(rows.NormalizeRows(2).ColumnSums().L2Norm(), 0, 1e-6);
     }
