@@ -12,7 +12,7 @@ public enum CentreRank
     Full,
 }
 
-/// <summary>Settings of <see cref="SoftClustering.Fit"/>.</summary>
+/// <summary>Settings of <see cref="SoftClustering"/>.</summary>
 public sealed record ClusterOptions
 {
     /// <summary>The least k, at least 2.</summary>

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace FdW;
 
-/// <summary>The outcome of <see cref="SoftClustering.Fit"/>.</summary>
+/// <summary>The outcome of <see cref="SoftClustering"/>.</summary>
 /// <param name="Fits">One for each k, in increasing order.</param>
 /// <param name="Samples">The covariance of each of the N samples.</param>
 /// <param name="DegreesOfFreedom">ν_i, one less than each sample's number of curves.</param>
@@ -44,7 +44,7 @@ public sealed record ClusterFit
     /// <summary>Whether the descent met its tolerance within the steps that it was allowed.</summary>
     public bool Converged { get; init; }
 
-    /// <summary>The cut-off of the fit, which <see cref="Predict"/> uses too.</summary>
+    /// <summary>The cut-off of the fit, which <see cref="Predict(GroupedCurves, Execution)"/> uses too.</summary>
     public Cutoff Cutoff { get; init; }
 
     /// <summary>k.</summary>
