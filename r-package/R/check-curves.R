@@ -22,7 +22,7 @@ as_grouped_curves <- function(data, grp, argvals = NULL, method = "auto", one_gr
   if (is_plain) {
     check_columns(curves$rows)
   }
-  curves$arguments$grp <- as.integer(grp)
+  curves$arguments$grp <- structure(as.integer(grp), labels = levels(grp))
   c(curves, list(sizes = sizes, group_info = columns_of_groups(curves$info, grp)))
 }
 

@@ -42,7 +42,10 @@ curves_input <- function(data, argvals, method) {
     irregular_input(x, argvals, axis, method)
   }
   rows <- matrix(0, length(x$ids), 0, dimnames = list(as.character(x$ids), NULL))
-  c(input, list(rows = if (is.null(values)) rows else values, info = curves_info(x)))
+  c(input, list(
+    rows = if (is.null(values)) rows else values, scaling = if (x$scale != "none") x$scaling,
+    info = structure(curves_info(x), varying = x$varying)
+  ))
 }
 
 check_same_variables <- function(x, argvals) {
@@ -147,6 +150,7 @@ check_no_model <- function(x, name) {
 formula_columns <- function(formula, name, info, unit) {
   check_no_model(formula, name)
   used <- all.vars(formula)
+  check_constant(list(varying = attr(info, "varying")), used)
   is_constant <- function(each) {
     value <- get0(each, environment(formula))
     is.atomic(value) && !is.null(value) && length(value) != NROW(info)

@@ -91,6 +91,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
       list(maxTASW = result$stat, tasw0 = result$trep, p.value = result$p.value)
     },
     argvals = grid_of_curves(curves)$argvals,
+    scaling = curves[["scaling"]],
     cutoff = settings$cutoff,
     estimator = c(estimator_in(result), curves$estimator),
     class = c("fdw_cluster", "list")
@@ -103,7 +104,8 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #' w_j ~ exp(-\nu d^2(\Sigma, \Gamma_j) / \eta)}, with the centres and \eqn{\eta} of a fit.
 #'
 #' @param object A result of [wassersteinCluster()].
-#' @param data,grp New curves on the same grid, and their labels. The fit's `argvals` apply, and
+#' @param data,grp New curves on the same grid, and their labels. The fit's `argvals` and the
+#'   scaling of its variables apply, and
 #'   columns are matched with those of the fit by name.
 #' @param k The number of clusters. By default, the one with the highest silhouette.
 #' @param ... Not used.
@@ -130,6 +132,10 @@ predict.fdw_cluster <- function(object, data, grp, k = NULL, ..., method = NULL,
   }
   if (is.null(method) && identical(attr(object, "estimator", exact = TRUE), "smooth")) {
     method <- "smooth"
+  }
+  scaling <- attr(object, "scaling", exact = TRUE)
+  if (!is.null(scaling)) {
+    data <- asCurves(data, scale = scaling)
   }
   curves <- as_grouped_curves(data, grp, attr(object, "argvals"), method)
   if (curves$size != centres$size) {

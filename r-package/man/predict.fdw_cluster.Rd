@@ -9,7 +9,8 @@
 \arguments{
 \item{object}{A result of \code{\link[=wassersteinCluster]{wassersteinCluster()}}.}
 
-\item{data, grp}{New curves on the same grid, and their labels. The fit's \code{argvals} apply, and
+\item{data, grp}{New curves on the same grid, and their labels. The fit's \code{argvals} and the
+scaling of its variables apply, and
 columns are matched with those of the fit by name.}
 
 \item{k}{The number of clusters. By default, the one with the highest silhouette.}

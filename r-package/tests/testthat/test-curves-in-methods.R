@@ -53,3 +53,26 @@ test_that("a list of matrices brings its own groups", {
     wassersteinTest(groups, B = 9)$stat, wassersteinTest(iris[1:4], iris$Species, B = 9)$stat
   )
 })
+
+test_that("a group that changes within a curve is an error that names the curve", {
+  chicks <- ChickWeight
+  chicks$Diet[2] <- 2
+  x <- asCurves(weight ~ Time | Chick, chicks)
+  expect_error(wassersteinTest(x, ~Diet), "`Diet` changes within .*1")
+})
+
+test_that("the engine's messages name groups by their labels", {
+  gappy <- replace(as.matrix(iris[1:4]), 51:100, NA)
+  expect_error(groupCovariances(asCurves(gappy), iris$Species, method = "pairwise"), "versicolor")
+})
+
+test_that("new curves are scaled as those of the fit were", {
+  set.seed(1)
+  values <- array(rnorm(720) * rep(c(1, 4), each = 10), c(60, 6, 2))
+  samples <- rep(1:6, each = 10)
+  curves <- function(rows) asCurves(values[rows, , ], curves = "rows", scale = "sd")
+  fit <- wassersteinCluster(curves(1:60), samples, kmin = 2, kmax = 2)
+  expect_equal(predict(fit, curves(11:20), samples[11:20]), predict(fit, curves(1:60), samples)[2, ],
+    ignore_attr = TRUE
+  )
+})
