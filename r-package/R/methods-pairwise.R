@@ -28,7 +28,7 @@ print.fdw_pairwise <- function(x, ...) {
 }
 
 pairwise_source <- function(x) {
-  estimator_line(x[["estimator"]], sum(x$n), x[["argvals"]], x$points)
+  c(estimator_line(x[["estimator"]], sum(x$n), x[["argvals"]], x$points), x[["caution"]])
 }
 
 #' @rdname fdw_pairwise

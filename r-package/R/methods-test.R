@@ -2,14 +2,17 @@
 #'
 #' A test prints like any `htest`, with the Monte Carlo standard error of its p-value,
 #' \eqn{\sqrt{p (1 - p) / B}}{sqrt(p (1 - p) / B)}. `summary()` adds the quantiles of the replicates
-#' and, for [wassersteinTest()], each group's part in the statistic.
+#' and, for [wassersteinTest()], each group's part in the statistic and the scales of an adaptive
+#' test.
 #'
 #' @param x,object A result of [wassersteinTest()] or [wassersteinRegressionTest()].
 #' @param digits The significant digits to print.
 #' @param row.names,optional As for [as.data.frame()].
 #' @param which The panels to draw, by default all:
 #' * `"null"`: the replicates, with the observed statistic as a line.
-#' * `"groups"`: each group's share of the statistic.
+#' * `"groups"`: each group's contribution to the statistic as a point, against its own null
+#'   distribution. The bar reaches the 95th percentile of the replicates, and the unit is their
+#'   median, so that groups of different sizes can be compared.
 #' * `"directions"`: the curve along which each group differs most from the barycenter. The key
 #'   gives the group's variance along it, as a multiple of the barycenter's. With `argvals`, the
 #'   quadrature weights are taken out again, so that the curves are functions on the grid.
@@ -45,9 +48,10 @@ summary.fdw_test <- function(object, ...) {
     object, test_heading(object),
     list(
       null = list2DF(as.list(stats::quantile(object$trep, levels))),
-      groups = if (!is.null(object[["groups"]])) as.data.frame(object)
+      groups = if (!is.null(object[["groups"]])) as.data.frame(object),
+      scales = object[["scales"]]
     ),
-    c("Quantiles of the replicates", "Groups")
+    c("Quantiles of the replicates", "Groups", "Scales, with p-values that are not adjusted")
   )
 }
 
@@ -58,7 +62,8 @@ as.data.frame.fdw_test <- function(x, row.names = NULL, optional = FALSE, ...) {
   total <- sum(groups$contribution)
   with_row_names(row.names = row.names, table_of(
     group = groups$group, n = groups$n, contribution = groups$contribution,
-    share = if (total > 0) groups$contribution / total else 0, ratio = groups$ratio
+    share = if (total > 0) groups$contribution / total else 0, ratio = groups$ratio,
+    null.median = groups[["null.median"]], null.95 = groups[["null.95"]]
   ))
 }
 
@@ -106,6 +111,18 @@ monte_carlo_error <- function(test) {
   sqrt(test$p.value * (1 - test$p.value) / length(test$trep))
 }
 
+evidence_line <- function(scales) {
+  if (!is.null(scales)) {
+    best <- scales[scales$best, ]
+    paste0(
+      "Strongest of ", nrow(scales), " scales: ", best$scale,
+      if (!is.na(best$directions)) {
+        paste(" in about", counted(max(1, round(best$directions)), "direction"))
+      }
+    )
+  }
+}
+
 test_heading <- function(test, digits = NULL) {
   count <- length(test$trep)
   is_sample <- all(test[["estimator"]] == "sample")
@@ -124,6 +141,8 @@ test_heading <- function(test, digits = NULL) {
       "Monte Carlo standard error of the p-value: %s, from %s",
       shown(monte_carlo_error(test), 2), counted(count, "replicate")
     ),
+    evidence_line(test[["scales"]]),
+    test[["caution"]],
     if (test$p.value * (count + 1) < 1.5) {
       "No replicate reached the statistic: a larger B could give a smaller p-value."
     },

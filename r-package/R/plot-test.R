@@ -6,7 +6,7 @@ plot.fdw_test <- function(x, which = c("null", "groups", "directions"), ...) {
   draw_panel <- function(panel, variable) {
     switch(panel,
       null = plot_null(x, style),
-      groups = plot_shares(x, style),
+      groups = (if (is.null(x$groups[["null.95"]])) plot_shares else plot_groups)(x, style),
       directions = plot_directions(x, style, variable)
     )
   }
@@ -62,6 +62,28 @@ plot_null <- function(test, style) {
   )
 }
 
+plot_groups <- function(test, style) {
+  groups <- test$groups
+  old <- widen_margin(2, groups$group, 1.5)
+  on.exit(graphics::par(old))
+  count <- nrow(groups)
+  unit <- ifelse(groups$null.median > 0, groups$null.median, 1)
+  arguments <- styled(
+    in_group_order(style, groups$group),
+    x = groups$contribution / unit, y = seq_len(count), yaxt = "n", pch = 19, ylab = "",
+    xlim = c(0, max(1, groups$contribution / unit, groups$null.95 / unit)), ylim = c(count, 0) + 0.5,
+    col = group_colours(count), main = "Groups", xlab = "Contribution / null median"
+  )
+  draw(graphics::plot, arguments)
+  at <- seq_len(count)
+  graphics::rect(0, at - 0.25, groups$null.95 / unit, at + 0.25, col = "grey85", border = NA)
+  graphics::abline(v = 1, lty = 3, col = "grey40")
+  graphics::points(arguments$x, at, pch = arguments$pch, col = arguments$col, cex = 1.2)
+  graphics::axis(2, at, groups$group, tick = FALSE, las = 1, cex.axis = 0.85)
+  graphics::mtext("Bars hold 95% of the replicates", line = 0.1, cex = 0.75 * graphics::par("cex"))
+}
+
+# Results of version 0.1.0 hold no null distribution for each group.
 plot_shares <- function(test, style) {
   groups <- as.data.frame(test)
   old <- widen_margin(2, groups$group, 1.5)

@@ -7,15 +7,35 @@
 #' \eqn{\sum_k n_k d^2(\Sigma_k, \Gamma)}. The p-value is (1 + the number of replicates that are at
 #' least the statistic) / (1 + B).
 #'
+#' The defaults are those of fdWasserstein. For a new analysis, use `statistic = "adaptive"`: it
+#' keeps its level in small groups, and finds more kinds of difference.
+#'
+#' @section The adaptive statistic:
+#' No one statistic is best. The distance sees the leading directions, and the transport statistic
+#' sees every direction alike, which pays only when there are many curves for each. The adaptive
+#' test computes up to five statistics, its *scales*, with \eqn{\Gamma} the pooled covariance:
+#' * the total variance, \eqn{\sum_k n_k (\sqrt{tr \Sigma_k / tr \Gamma} - 1)^2}{
+#'   \sum_k n_k (sqrt(tr \Sigma_k / tr \Gamma) - 1)^2};
+#' * the distance statistic, divided by \eqn{tr \Gamma};
+#' * up to three transport statistics, with ridges that are chosen without the labels. The finest
+#'   sees one direction for every three curves of the smallest group.
+#'
+#' Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). The same
+#' replicates calibrate that minimum, so the final p-value needs no further adjustment. Each group
+#' is centred on its spatial median, after Brown and Forsythe (1974). Leave `lambda` and `r` alone;
+#' `iter.bary` has no effect.
+#'
 #' @inheritParams groupCovariances
 #' @param B The number of replicates.
-#' @param statistic What is measured.
+#' @param statistic What is measured: `"transport"`, `"distance"` or `"adaptive"`.
 #' @param type Whether curves are shuffled between the groups, or drawn with replacement.
 #' @param r The norm of \eqn{t_k - I}: Hilbert-Schmidt, or the sum or the largest of its absolute
 #'   eigenvalues. The largest leaves out directions in which no curve varies, and needs more curves
 #'   in each group than there are other directions.
 #' @param align Whether each group is first centred on its own mean. This guards against unequal
 #'   means, but makes the test approximate, most of all with fewer curves than grid points.
+#'   `"median"` centres on the spatial median, which keeps the level better in small groups and on
+#'   heavy tails. The adaptive statistic does that unless `align` is `FALSE`.
 #' @param use.future Whether to spread the work over the current [future::plan()]. The result is
 #'   the same, to the last bit on one kind of processor.
 #' @param iter.bary The most steps of each barycenter.
@@ -25,9 +45,10 @@
 #'   without their labels, kept between 1e-4 and 10.
 #' @param ... Must be empty. The arguments after it need their full names, so that abbreviations in
 #'   scripts written for fdWasserstein keep their meaning.
-#' @param strata A block label for each curve, or a one-sided formula as for `grp`,
-#'   such as the subject in repeated measures. Curves are
-#'   then resampled within their blocks only.
+#' @param strata A block label for each curve, or a one-sided formula as for `grp`. Curves are then
+#'   resampled within their blocks only. Use it when each subject or site is seen in several groups.
+#' @param subject A subject for each curve, or a one-sided formula. Whole subjects are then
+#'   resampled. Use it when a subject gives several curves to one group, as with repeated visits.
 #' @section Input that is probably a mistake:
 #' Every function that takes curves warns, and goes on, if a column of `data` looks like a row
 #' counter, an identifier or the time column of a long table, and if labels are empty or differ only
@@ -40,7 +61,12 @@
 #' @return A list of class `fdw_test`, which is an `htest`.
 #' * `stat`, `p.value`, `trep`: the statistic, its p-value and the B replicates.
 #' * `groups`: a data frame with each `group`, its size `n`, its `contribution` to the statistic,
-#'   and the `ratio` of its variance to the barycenter's along its direction.
+#'   and the `ratio` of its variance to the barycenter's along its direction. `null.median` and
+#'   `null.95` are quantiles of its contribution in up to 2,000 replicates.
+#' * `scales`: for the adaptive test, a data frame with each `scale`, its `lambda`, the number of
+#'   `directions` that it sees, its `statistic` and its unadjusted `p.value`. `best` marks the one
+#'   that carried the evidence, from which the contributions come.
+#' * `caution`: a sentence if the test is known to be unreliable on groups of these sizes.
 #' * `directions`: M x K, for each group the leading eigenvector of \eqn{\Sigma_k - \Gamma}: the
 #'   curve along which it differs most.
 #' * `lambda`, `argvals`: as used.
@@ -51,16 +77,22 @@
 #'   vary by no more than their rounding, or not at all.
 #' @references Masarotto, V., Panaretos, V. M. and Zemel, Y. (2022).
 #'   \doi{10.48550/arXiv.2212.04797}
+#'
+#'   Brown, M. B. and Forsythe, A. B. (1974). Robust tests for the equality of variances. *Journal
+#'   of the American Statistical Association*, 69, 364-367.
+#'
+#'   Tippett, L. H. C. (1931). *The Methods of Statistics*. Williams and Norgate.
 #' @seealso [pairwiseWassersteinTest()]
 #' @examples
 #' set.seed(1)
 #' wassersteinTest(iris[1:4], iris$Species, B = 199)
+#' summary(wassersteinTest(iris[1:4], iris$Species, B = 199, statistic = "adaptive"))
 #' @export
 wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "distance"),
                             type = c("permutation", "bootstrap"),
                             r = c("HS", "trace", "operator"), align = TRUE, use.future = FALSE,
                             iter.bary = 10, lambda = 0, ..., strata = NULL, argvals = NULL,
-                            method = c("auto", "sample", "pairwise", "smooth")) {
+                            method = c("auto", "sample", "pairwise", "smooth"), subject = NULL) {
   check_no_dots(...)
   data_name <- data_name(substitute(data), substitute(grp))
   request <- test_request(environment())
@@ -69,13 +101,15 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
   result <- if (request$in_parts) tests_in_parts(arguments)[[1]] else engine("test", arguments)
 
   groups <- names(curves$sizes)
+  terms <- all_named(result, "scale.groups")[[result$best]]
+  null <- apply(terms, 2, stats::quantile, c(0.5, 0.95), names = FALSE)
   structure(class = c("fdw_test", "htest"), list(
     stat = result$stat,
     p.value = result$p.value,
     trep = result$trep,
     groups = list2DF(list(
       group = groups, n = unname(curves$sizes), contribution = result$contribution,
-      ratio = result$ratio
+      ratio = result$ratio, null.median = null[1, ], null.95 = null[2, ]
     )),
     directions = with_names(result$directions, curves$grid, groups),
     lambda = result$lambda,
@@ -85,7 +119,9 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
     data.name = data_name,
     converged = result$converged == 1,
     rank = result$rank,
-    estimator = estimator_in(result)
+    estimator = estimator_in(result),
+    scales = if (arguments$statistic == "adaptive") scale_table(result),
+    caution = test_caution(arguments, curves$sizes, result$rank, result$lambda)
   ))
 }
 
@@ -122,7 +158,8 @@ pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.meth
     p.value = pair_table(stats::p.adjust(result$p.value, method), groups),
     p.adjust.method = method, p.unadjusted = pair_table(result$p.value, groups),
     stat = pair_table(result$stat, groups), estimator = estimator_in(result),
-    n = curves$sizes, points = curves$size, argvals = curves$argvals
+    n = curves$sizes, points = curves$size, argvals = curves$argvals,
+    caution = test_caution(arguments, curves$sizes, max(result$rank), max(result$lambda))
   ))
 }
 
@@ -132,17 +169,22 @@ test_request <- function(given) {
   grp <- if (!eval(quote(missing(grp)), given)) given$grp
   curves <- as_grouped_curves(get("data", given), grp, given$argvals, given$method)
   check_several_groups(curves)
+  codes <- function(name) {
+    labels <- given[[name]]
+    if (!is.null(labels)) as.integer(labels_of_curves(labels, name, curves$rows, curves$info))
+  }
+  centring <- if (is.character(given$align)) as_choice(given$align, "align", "median")
   settings <- list(
     B = as_count(given$B, "B", 1),
-    statistic = as_choice(given$statistic, "statistic", c("transport", "distance")),
+    statistic = as_statistic(given$statistic),
     type = as_choice(given$type, "type", c("permutation", "bootstrap")),
     r = as_choice(given$r, "r", c("HS", "trace", "operator")),
-    align = as_flag(given$align, "align"),
+    align = !is.null(centring) || as_flag(given$align, "align"),
+    centring = centring,
     iter.bary = as_count(given$iter.bary, "iter.bary", 0, unbounded = TRUE),
     lambda = as_test_lambda(given$lambda),
-    strata = if (!is.null(given$strata)) {
-      as.integer(labels_of_curves(given$strata, "strata", curves$rows, curves$info))
-    },
+    strata = codes("strata"),
+    subject = codes("subject"),
     cutoff = cutoff_option()
   )
   check_room(2 * settings$B, sprintf("%d replicates", settings$B), "Lower `B`.")
@@ -181,6 +223,34 @@ check_enough_replicates <- function(B, pairs, method, level = 0.05) {
   }
 }
 
+# The default is fdWasserstein's vector, which wrappers pass on as it is.
+as_statistic <- function(statistic) {
+  usual <- c("transport", "distance")
+  as_choice(if (!identical(statistic, usual)) statistic, "statistic", c(usual, "adaptive"))
+}
+
+scale_table <- function(result) {
+  field <- function(name) unlist(all_named(result, paste0("scale.", name)))
+  kind <- c("total variance", "distance", "transport")[field("kind")]
+  of_maps <- function(values) replace(values, kind != "transport", NA)
+  table_of(
+    scale = kind, lambda = of_maps(field("lambda")), directions = of_maps(field("directions")),
+    statistic = field("stat"), p.value = field("p.value"), best = seq_along(kind) == result$best
+  )
+}
+
+# The designs in which the simulations find too many false alarms.
+test_caution <- function(settings, sizes, rank, lambda) {
+  is_bare <- settings$statistic == "transport" && lambda == 0 && min(sizes) < 2 * rank
+  is_small <- is.null(settings$centring) && min(sizes) < 15
+  if (settings$statistic != "adaptive" && settings$align && (is_bare || is_small)) {
+    sprintf(
+      "With %d curves in a group%s, this test rejects too often. Use statistic = \"adaptive\".",
+      min(sizes), if (is_bare) sprintf(" for %d directions", rank) else ""
+    )
+  }
+}
+
 # NULL asks the engine to choose.
 as_test_lambda <- function(lambda) {
   if (!is.character(lambda)) {
@@ -194,8 +264,10 @@ as_test_lambda <- function(lambda) {
 
 test_title <- function(settings) {
   paste0(
-    "Wasserstein ", settings$type, " test of equal covariances",
+    if (settings$statistic == "adaptive") "Adaptive ", "Wasserstein ", settings$type, " test of equal covariances",
     if (settings$statistic == "transport" && settings$r != "HS") sprintf(", %s norm", settings$r),
+    if (!is.null(settings$centring) && settings$statistic != "adaptive") ", about medians",
+    if (!is.null(settings$subject)) ", by subject",
     if (!is.null(settings$strata)) ", within strata"
   )
 }
@@ -205,27 +277,4 @@ data_name <- function(data, grp) {
   name <- function(x, otherwise) if (is.language(x)) deparse(x, nlines = 1) else otherwise
   by <- sub("^~", "", name(grp, "grp"))
   paste(c(name(data, "data"), by[nzchar(by)]), collapse = " by ")
-}
-
-# Each test is a list of the arguments that it adds. Its replicates are shared between the workers.
-tests_in_parts <- function(arguments, tests = list(list())) {
-  counts <- shares(arguments$B)
-  test_of <- rep(seq_along(tests), each = length(counts))
-  tasks <- Map(function(test, count) c(test, list(B = count)), tests[test_of], counts)
-  lapply(unname(split(run_on_workers("test", arguments, tasks), test_of)), function(parts) {
-    result <- parts[[1]]
-    result$trep <- unlist(lapply(parts, `[[`, "trep"))
-    result$p.value <- engine("p_value", result[c("stat", "trep", "scale")])$p.value
-    result
-  })
-}
-
-pairs_in_parts <- function(arguments, pairs) {
-  replicates <- pairs * arguments$B
-  check_room(2 * replicates, sprintf("%.0f replicates", replicates), "Lower `B`.")
-  tests <- tests_in_parts(arguments, lapply(seq_len(pairs), function(pair) list(pair = pair)))
-  list(
-    stat = vapply(tests, `[[`, 1, "stat"), p.value = vapply(tests, `[[`, 1, "p.value"),
-    estimator = tests[[1]][["estimator"]]
-  )
 }

@@ -35,7 +35,9 @@ every panel.}
 \item{which}{The panels to draw, by default all:
 \itemize{
 \item \code{"null"}: the replicates, with the observed statistic as a line.
-\item \code{"groups"}: each group's share of the statistic.
+\item \code{"groups"}: each group's contribution to the statistic as a point, against its own null
+distribution. The bar reaches the 95th percentile of the replicates, and the unit is their
+median, so that groups of different sizes can be compared.
 \item \code{"directions"}: the curve along which each group differs most from the barycenter. The key
 gives the group's variance along it, as a multiple of the barycenter's. With \code{argvals}, the
 quadrature weights are taken out again, so that the curves are functions on the grid.
@@ -51,7 +53,8 @@ regression test whether every fit \code{converged}.
 \description{
 A test prints like any \code{htest}, with the Monte Carlo standard error of its p-value,
 \eqn{\sqrt{p (1 - p) / B}}{sqrt(p (1 - p) / B)}. \code{summary()} adds the quantiles of the replicates
-and, for \code{\link[=wassersteinTest]{wassersteinTest()}}, each group's part in the statistic.
+and, for \code{\link[=wassersteinTest]{wassersteinTest()}}, each group's part in the statistic and the scales of an adaptive
+test.
 }
 \examples{
 set.seed(1)

@@ -23,9 +23,8 @@ needs at least two curves.}
 
 \item{...}{Other arguments of \code{\link[=wassersteinTest]{wassersteinTest()}}.}
 
-\item{strata}{A block label for each curve, or a one-sided formula as for \code{grp},
-such as the subject in repeated measures. Curves are
-then resampled within their blocks only.}
+\item{strata}{A block label for each curve, or a one-sided formula as for \code{grp}. Curves are then
+resampled within their blocks only. Use it when each subject or site is seen in several groups.}
 
 \item{p.adjust.method}{One of \link[stats:p.adjust]{stats::p.adjust.methods}.}
 }
@@ -45,4 +44,9 @@ pairwiseWassersteinTest(iris[1:4], iris$Species, B = 199)
 \references{
 Masarotto, V., Panaretos, V. M. and Zemel, Y. (2022).
 \doi{10.48550/arXiv.2212.04797}
+
+Brown, M. B. and Forsythe, A. B. (1974). Robust tests for the equality of variances. \emph{Journal
+of the American Statistical Association}, 69, 364-367.
+
+Tippett, L. H. C. (1931). \emph{The Methods of Statistics}. Williams and Norgate.
 }

@@ -41,6 +41,11 @@ summary(pca)
 \references{
 Masarotto, V., Panaretos, V. M. and Zemel, Y. (2022).
 \doi{10.48550/arXiv.2212.04797}
+
+Brown, M. B. and Forsythe, A. B. (1974). Robust tests for the equality of variances. \emph{Journal
+of the American Statistical Association}, 69, 364-367.
+
+Tippett, L. H. C. (1931). \emph{The Methods of Statistics}. Williams and Norgate.
 }
 \seealso{
 \code{\link[=principalGeodesic]{principalGeodesic()}}

@@ -18,7 +18,8 @@ wassersteinTest(
   ...,
   strata = NULL,
   argvals = NULL,
-  method = c("auto", "sample", "pairwise", "smooth")
+  method = c("auto", "sample", "pairwise", "smooth"),
+  subject = NULL
 )
 }
 \arguments{
@@ -32,7 +33,7 @@ needs at least two curves.}
 
 \item{B}{The number of replicates.}
 
-\item{statistic}{What is measured.}
+\item{statistic}{What is measured: \code{"transport"}, \code{"distance"} or \code{"adaptive"}.}
 
 \item{type}{Whether curves are shuffled between the groups, or drawn with replacement.}
 
@@ -41,7 +42,9 @@ eigenvalues. The largest leaves out directions in which no curve varies, and nee
 in each group than there are other directions.}
 
 \item{align}{Whether each group is first centred on its own mean. This guards against unequal
-means, but makes the test approximate, most of all with fewer curves than grid points.}
+means, but makes the test approximate, most of all with fewer curves than grid points.
+\code{"median"} centres on the spatial median, which keeps the level better in small groups and on
+heavy tails. The adaptive statistic does that unless \code{align} is \code{FALSE}.}
 
 \item{use.future}{Whether to spread the work over the current \code{\link[future:plan]{future::plan()}}. The result is
 the same, to the last bit on one kind of processor.}
@@ -56,9 +59,8 @@ without their labels, kept between 1e-4 and 10.}
 \item{...}{Must be empty. The arguments after it need their full names, so that abbreviations in
 scripts written for fdWasserstein keep their meaning.}
 
-\item{strata}{A block label for each curve, or a one-sided formula as for \code{grp},
-such as the subject in repeated measures. Curves are
-then resampled within their blocks only.}
+\item{strata}{A block label for each curve, or a one-sided formula as for \code{grp}. Curves are then
+resampled within their blocks only. Use it when each subject or site is seen in several groups.}
 
 \item{argvals}{The increasing positions of the grid points: numbers, dates or date-times. Column
 j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the
@@ -70,13 +72,21 @@ units: see \link{fdw_weighted}.}
 with gaps, and uses the curves that were observed at both points of a pair. \code{"smooth"} is for
 sparse, irregular or noisy curves of one variable, and \code{argvals} is then its output grid.
 \code{"auto"} takes the first of these that the curves support well.}
+
+\item{subject}{A subject for each curve, or a one-sided formula. Whole subjects are then
+resampled. Use it when a subject gives several curves to one group, as with repeated visits.}
 }
 \value{
 A list of class \code{fdw_test}, which is an \code{htest}.
 \itemize{
 \item \code{stat}, \code{p.value}, \code{trep}: the statistic, its p-value and the B replicates.
 \item \code{groups}: a data frame with each \code{group}, its size \code{n}, its \code{contribution} to the statistic,
-and the \code{ratio} of its variance to the barycenter's along its direction.
+and the \code{ratio} of its variance to the barycenter's along its direction. \code{null.median} and
+\code{null.95} are quantiles of its contribution in up to 2,000 replicates.
+\item \code{scales}: for the adaptive test, a data frame with each \code{scale}, its \code{lambda}, the number of
+\code{directions} that it sees, its \code{statistic} and its unadjusted \code{p.value}. \code{best} marks the one
+that carried the evidence, from which the contributions come.
+\item \code{caution}: a sentence if the test is known to be unreliable on groups of these sizes.
 \item \code{directions}: M x K, for each group the leading eigenvector of \eqn{\Sigma_k - \Gamma}: the
 curve along which it differs most.
 \item \code{lambda}, \code{argvals}: as used.
@@ -95,6 +105,29 @@ barycenter with weights \eqn{n_k}, and \eqn{t_k} the optimal map from \eqn{\Gamm
 \eqn{\sum_k n_k d^2(\Sigma_k, \Gamma)}. The p-value is (1 + the number of replicates that are at
 least the statistic) / (1 + B).
 }
+\details{
+The defaults are those of fdWasserstein. For a new analysis, use \code{statistic = "adaptive"}: it
+keeps its level in small groups, and finds more kinds of difference.
+}
+\section{The adaptive statistic}{
+
+No one statistic is best. The distance sees the leading directions, and the transport statistic
+sees every direction alike, which pays only when there are many curves for each. The adaptive
+test computes up to five statistics, its \emph{scales}, with \eqn{\Gamma} the pooled covariance:
+\itemize{
+\item the total variance, \eqn{\sum_k n_k (\sqrt{tr \Sigma_k / tr \Gamma} - 1)^2}{
+  \sum_k n_k (sqrt(tr \Sigma_k / tr \Gamma) - 1)^2};
+\item the distance statistic, divided by \eqn{tr \Gamma};
+\item up to three transport statistics, with ridges that are chosen without the labels. The finest
+sees one direction for every three curves of the smallest group.
+}
+
+Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). The same
+replicates calibrate that minimum, so the final p-value needs no further adjustment. Each group
+is centred on its spatial median, after Brown and Forsythe (1974). Leave \code{lambda} and \code{r} alone;
+\code{iter.bary} has no effect.
+}
+
 \section{Input that is probably a mistake}{
 
 Every function that takes curves warns, and goes on, if a column of \code{data} looks like a row
@@ -110,10 +143,16 @@ codes that are declared missing count as missing.
 \examples{
 set.seed(1)
 wassersteinTest(iris[1:4], iris$Species, B = 199)
+summary(wassersteinTest(iris[1:4], iris$Species, B = 199, statistic = "adaptive"))
 }
 \references{
 Masarotto, V., Panaretos, V. M. and Zemel, Y. (2022).
 \doi{10.48550/arXiv.2212.04797}
+
+Brown, M. B. and Forsythe, A. B. (1974). Robust tests for the equality of variances. \emph{Journal
+of the American Statistical Association}, 69, 364-367.
+
+Tippett, L. H. C. (1931). \emph{The Methods of Statistics}. Williams and Norgate.
 }
 \seealso{
 \code{\link[=pairwiseWassersteinTest]{pairwiseWassersteinTest()}}

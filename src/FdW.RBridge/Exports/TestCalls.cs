@@ -34,9 +34,11 @@ internal static class TestCalls
         var curves = call.Curves();
         call.ReturnMethod(curves);
         var pairs = KSampleTest.TestPairs(team, curves, Options(call))
-            .Select(pair => (pair.Test.Statistic, pair.Test.PValue)).ToArray();
+            .Select(pair => (pair.Test.Statistic, pair.Test.PValue, pair.Test.Rank, pair.Test.Lambda)).ToArray();
         call.Return("stat", [.. pairs.Select(pair => pair.Statistic)]);
         call.Return("p.value", [.. pairs.Select(pair => pair.PValue)]);
+        call.Return("rank", [pairs.Max(pair => pair.Rank)]);
+        call.Return("lambda", pairs.Max(pair => pair.Lambda));
     }
 
     /// <summary>Moves R's generator past the draws of <see cref="Run"/>.</summary>
