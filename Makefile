@@ -11,7 +11,7 @@ endif
 
 VALIDATION := dotnet run -c Release --project src/FdW.Validation --
 
-.PHONY: demo install test lint validate record simulate bench bench-kernels docs dist check clean run-tools test-tools
+.PHONY: demo install test lint validate record simulate bench bench-tests bench-kernels docs dist check clean run-tools test-tools
 
 demo: install
 	Rscript r-package/inst/case-study/run.R build/demo
@@ -28,6 +28,9 @@ lint: test-tools install
 
 validate record simulate bench: test-tools install
 	$(VALIDATION) $@ $(ARGS)
+
+bench-tests: install
+	Rscript scripts/bench-tests.R $(ARGS)
 
 bench-kernels:
 	dotnet run -c Release --project src/FdW.Benchmarks -- $(ARGS)
