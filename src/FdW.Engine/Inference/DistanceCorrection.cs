@@ -1,0 +1,125 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+
+namespace FdW;
+
+/// <summary>
+/// Takes the sampling bias out of d²(A, B) = (√tr A − √tr B)² + √(tr A tr B) d²(A / tr A, B / tr B), size plus shape.
+/// A bias that falls as 1 / n equals the amount by which the value grows when each group is halved. That of the shape
+/// falls more slowly when there are many directions, so its growth is multiplied by the ratio of bias to growth in
+/// shuffled groups, where the whole value is bias.
+/// </summary>
+internal sealed class DistanceCorrection
+{
+    readonly PairResiduals residuals;
+
+    // Each group's curves have a total variance of 1. Their roots are shares of the larger one, which is the unit.
+    readonly Mat curves;
+    readonly double[] roots;
+    readonly double unit;
+
+    public DistanceCorrection(PairResiduals residuals, Subspace space)
+    {
+        using var scratch = Scratch.Open();
+        double[] own = [.. residuals.Deviations.Select(group => Math.Sqrt(group.Sum(value => value * value)))];
+        curves = space.Project(scratch, residuals.Over((k, _) => own[k])).Clone();
+        (this.residuals, unit) = (residuals, own.Max());
+        roots = [.. own.Select(root => root > 0 ? root / unit : 0)];
+    }
+
+    public readonly record struct Parts(double Size, double Shape);
+
+    /// <summary>
+    /// The two halves of the real groups, and the shape of shuffled groups with its growth in theirs.
+    /// </summary>
+    public readonly record struct Replicate(Parts Front, Parts Back, double NullShape, double NullGrowth);
+
+    public double Flops
+    {
+        get
+        {
+            var rank = Math.Min(curves.Rows, curves.Columns / 2);
+            return 3 * Transport.Flops(curves.Rows, rank, rank);
+        }
+    }
+
+    public Replicate Resample(int[] order, int[][] shuffled)
+    {
+        var real = residuals.Reordered(order);
+        var shape = Between(shuffled).Shape;
+        var halved = (Between(Fronts(shuffled)).Shape + Between(Backs(shuffled)).Shape) / 2;
+        return new(Between(Fronts(real)), Between(Backs(real)), shape, halved - shape);
+    }
+
+    public (CorrectedDistance Total, CorrectedDistance Size, CorrectedDistance Shape) Corrected(
+        Replicate[] replicates, double level)
+    {
+        var observed = Between(residuals.Members);
+        double Growth(Func<Parts, double> part) =>
+            Math.Max(0, replicates.Average(each => (part(each.Front) + part(each.Back)) / 2) - part(observed));
+        var (sizeBias, shapeGrowth) = (Growth(parts => parts.Size), Growth(parts => parts.Shape));
+        var nullGrowth = replicates.Average(each => each.NullGrowth);
+        var shapeBias = nullGrowth > 0 ? shapeGrowth * replicates.Average(each => each.NullShape) / nullGrowth : 0;
+        var (size, shape) = (Math.Max(0, observed.Size - sizeBias), Math.Max(0, observed.Shape - shapeBias));
+
+        // A mean of m out of n values varies (n − m) / m times as much around theirs as that does around the truth.
+        var inflation = residuals.Members.Max(group => Half(group) / (double)(group.Length - Half(group)));
+        var quantile = StudentT.InvCDF(0, 1, residuals.Members.Min(group => group.Length) - 1, (1 + level) / 2);
+
+        // The root of a squared distance has a steadier variance. Each limit takes the bias that puts it further out.
+        CorrectedDistance Interval(Func<Parts, double> part, double estimate, double bias, double growth)
+        {
+            var raw = part(observed);
+            var error = replicates.Select(each => (Math.Sqrt(part(each.Front)) - Math.Sqrt(part(each.Back))) / 2)
+                .RootMeanSquare();
+
+            // The halves lie further apart than the groups, which damps the changes in their root by this much.
+            var damping = raw > 0 ? 1 + growth / Math.Max(raw, growth) : 1;
+            var reach = quantile * error * Math.Sqrt(inflation * damping);
+
+            // A sample that missed the largest curves understates the error by the same share as the unit.
+            var reachUp = reach * (1 + reach);
+            var (least, most) = (Math.Min(bias, growth), Math.Max(bias, growth));
+            var lower = Math.Pow(Math.Max(0, Math.Sqrt(raw) - reach), 2) - most;
+            var upper = Math.Pow(Math.Sqrt(Math.Max(raw, least)) + reachUp, 2) - least;
+            var scale = unit * unit;
+            (lower, upper) = (Math.Clamp(lower, 0, estimate), Math.Max(upper, estimate));
+            return new(scale * raw, scale * estimate, scale * lower, scale * upper);
+        }
+
+        var ofSize = Interval(parts => parts.Size, size, sizeBias, sizeBias);
+        var ofShape = Interval(parts => parts.Shape, shape, shapeBias, shapeGrowth);
+        var total = Interval(
+            parts => parts.Size + parts.Shape, size + shape, sizeBias + shapeBias, sizeBias + shapeGrowth);
+
+        // The total is at least either part, and so are its limits.
+        CorrectedDistance[] all = [total, ofSize, ofShape];
+        total = total with { Lower = all.Max(each => each.Lower), Upper = all.Max(each => each.Upper) };
+        return (total, ofSize, ofShape);
+    }
+
+    static int Half(int[] group) => (group.Length + 1) / 2;
+
+    static int[][] Fronts(int[][] groups) => [.. groups.Select(group => group[..Half(group)])];
+
+    static int[][] Backs(int[][] groups) => [.. groups.Select(group => group[^Half(group)..])];
+
+    Parts Between(int[][] groups)
+    {
+        Checkpoint.Pass();
+        using var scratch = Scratch.Open();
+        var (a, rootA) = Normalised(scratch, groups[0], roots[0]);
+        var (b, rootB) = Normalised(scratch, groups[1], roots[1]);
+        var shape = rootA * rootB > 0 ? rootA * rootB * Transport.SquaredDistance(a, b) : 0;
+        return new(Math.Pow(rootA - rootB, 2), shape);
+    }
+
+    // A factor of a covariance over its trace, and the root of that trace.
+    (Mat Factor, double Root) Normalised(Scratch scratch, int[] members, double root)
+    {
+        var factor = Factor.Compress(scratch, Factor.Contrasts(scratch, curves, members));
+        var norm = factor.IsEmpty ? 0 : Math.Sqrt(factor.SquaredNorm());
+        if (norm > 0) factor.Scale(1 / norm);
+        return (factor, root * norm);
+    }
+}
