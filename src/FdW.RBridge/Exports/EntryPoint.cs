@@ -80,6 +80,7 @@ internal static unsafe class EntryPoint
             "rehearse_test" => TestCalls.Rehearse,
             "combine_scales" => TestCalls.Combine,
             "p_value" => TestCalls.PValue,
+            "difference" => DifferenceCalls.Estimate,
             "pca" => PcaCalls.Fit,
             "pca_scores" => PcaCalls.Scores,
             "pca_geodesic" => PcaCalls.Geodesic,

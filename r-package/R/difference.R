@@ -1,0 +1,161 @@
+#' How much do two covariances differ, and where?
+#'
+#' Compares the covariances A and B of two groups of independent, complete curves. It estimates
+#' their squared Wasserstein distance with an interval, tests each entry of A - B, and gives a band
+#' for the ratio of their variances. The groups may have different means.
+#'
+#' @inheritParams groupCovariances
+#' @param argvals The increasing positions of the grid points: numbers, dates or date-times. The
+#'   distance then approximates that of the covariance operators, as in [groupCovariances()].
+#' @param B The number of permutations.
+#' @param level The confidence level of the intervals and of the band.
+#' @param ... Must be empty. The arguments after it need their full names.
+#' @param pair The labels of the groups of A and B, in that order. It may be left out if there are
+#'   only two groups. Each needs three curves, and with fewer than ten there is a warning.
+#' @section How much:
+#' With \eqn{a} and \eqn{b} the total variances (the traces) of A and B,
+#' \deqn{d^2(A, B) = (\sqrt{a} - \sqrt{b})^2 + \sqrt{ab}\, d^2(A / a, B / b).}{
+#' d^2(A, B) = (sqrt(a) - sqrt(b))^2 + sqrt(a b) d^2(A / a, B / b).}
+#' The first part, the *size*, is due to total variance. The second, the *shape*, is 0 only if one
+#' covariance is a multiple of the other. The distance is at most \eqn{a + b}.
+#'
+#' Two samples from one population have different covariances, so the raw distance is too large. To
+#' measure that bias, each group is split in halves at random, `B` times. A bias that falls as
+#' \eqn{1 / n} equals the mean growth \eqn{g} of a part from the whole groups to their halves, so
+#' \eqn{g} is taken from the size. The bias of the shape falls more slowly, and \eqn{\kappa g} is
+#' taken from it. Here \eqn{\kappa} is the ratio of the shape to its growth in shuffled groups,
+#' where all of it is bias. A part that would be negative is 0, and the estimate is their sum.
+#'
+#' For a raw value \eqn{r}, the limits are \eqn{(\sqrt{r} \mp t s)^2}{(sqrt(r) -+ t s)^2} less the
+#' bias. The standard error \eqn{s} of \eqn{\sqrt{r}}{sqrt(r)} comes from the differences between
+#' the halves, and \eqn{t} is Student's quantile for the smaller group. The lower limit uses the
+#' larger of \eqn{g} and \eqn{\kappa g}, and the upper limit the smaller. As the error grows with the
+#' variance, the upper limit multiplies \eqn{t s} by \eqn{1 + t s / \sqrt{\max(a, b)}}{
+#' 1 + t s / sqrt(max(a, b))}. The interval is cautious near 0, so use [wassersteinTest()] to
+#' decide whether the groups differ at all. No limit of the total is left below that of a part.
+#' @section Where:
+#' Each entry of A - B is tested by Welch's t for the products \eqn{x(s) x(t)} of the centred
+#' curves. Its adjusted p-value is (1 + the number of permutations whose largest \eqn{|t|} over the
+#' whole surface is at least its own) / (1 + `B`). So the chance that any equal entry has a p-value
+#' of 0.05 or less is about 5 %. A difference that is spread thinly may show in no single entry.
+#'
+#' The band is \eqn{\log A(t, t) / B(t, t) \pm c\, s(t)}{log A(t, t) / B(t, t) +- c s(t)}, where the
+#' standard error \eqn{s(t)} allows for each group's kurtosis. The number \eqn{c} makes it hold at
+#' all points at once. It comes from the same permutations, after each group is scaled to a
+#' variance of 1 at each point. Where a group is constant there is no band.
+#'
+#' All of this is approximate, most of all for small groups with heavy tails. Repeated visits of one
+#' subject are not independent: keep one curve for each subject.
+#' @return A list of class `fdw_difference`. See [fdw_difference] for its methods.
+#' * `estimate`, `conf.int`: the corrected squared distance, and its interval.
+#' * `parts`: a data frame with a row for the `"total"`, the `"size"` and the `"shape"`. It has the
+#'   `raw` value, the `estimate`, `conf.low` and `conf.high`.
+#' * `difference`, `p.adjusted`: M x M. The first is A - B in the data's units, even with `argvals`.
+#' * `ratio`: a data frame with each grid `point`, the `estimate` of A's variance over B's, and the
+#'   band from `conf.low` to `conf.high`. Curves of several variables add the column `variable`.
+#' * `groups`: a data frame with each `group`, its size `n` and its total `variance`.
+#' * `level`, `B`, `argvals`, `data.name`: as used.
+#' @references Westfall, P. H. and Young, S. S. (1993). *Resampling-Based Multiple Testing*. Wiley.
+#' @seealso [wassersteinTest()], [dwasserstein()]
+#' @examples
+#' set.seed(1)
+#' covarianceDifference(iris[1:4], iris$Species, pair = c("virginica", "setosa"))
+#' @export
+covarianceDifference <- function(data, grp, B = 999, level = 0.95, ..., pair = NULL,
+                                 argvals = NULL) {
+  check_no_dots(...)
+  data_name <- data_name(substitute(data), substitute(grp))
+  curves <- as_grouped_curves(data, grp, argvals)
+  check_several_groups(curves)
+  pair <- as_pair(pair, curves$sizes)
+  B <- as_count(B, "B", 1)
+  level <- as.double(as_level(level))
+  check_room(16 * B, sprintf("%d replicates", B), "Lower `B`.")
+  check_room_for_array(curves$size, 4)
+  settings <- list(B = B, level = level, first = pair[1], second = pair[2])
+  result <- engine("difference", c(complete_pair(curves, pair), settings))
+
+  grid <- grid_of_curves(curves)
+  variables <- variables_of(grid$argvals)
+  # The engine was given several variables in weighted coordinates, and knows of no grid.
+  difference <- result$difference
+  if (!is.null(variables)) {
+    difference <- in_data_units(difference, grid)
+  }
+  structure(class = "fdw_difference", list(
+    estimate = result$estimate[1],
+    conf.int = structure(c(result$lower[1], result$upper[1]), conf.level = level),
+    parts = table_of(
+      part = c("total", "size", "shape"), raw = result$raw, estimate = result$estimate,
+      conf.low = result$lower, conf.high = result$upper
+    ),
+    difference = with_names(difference, grid$names, grid$names),
+    p.adjusted = with_names(result$p.adjusted, grid$names, grid$names),
+    ratio = table_of(
+      variable = rep(variables, each = length(axis_of(grid$argvals))),
+      point = if (has_argvals(grid)) described_axis(grid$argvals, NULL) else seq_len(curves$size),
+      estimate = nan_as_na(result$ratio), conf.low = nan_as_na(result$ratio.lower),
+      conf.high = nan_as_na(result$ratio.upper)
+    ),
+    groups = table_of(
+      group = names(curves$sizes)[pair], n = curves$sizes[pair], variance = result$variance
+    ),
+    level = level, B = B, argvals = curves$argvals, data.name = data_name
+  ))
+}
+
+# The places of the two chosen groups. Numbers are labels, never places.
+as_pair <- function(pair, sizes) {
+  groups <- names(sizes)
+  listed <- toString(dQuote(groups, FALSE), width = 100)
+  if (is.null(pair) && length(groups) > 2) {
+    abort(
+      "`grp` has %d groups: %s. Choose two, as in `pair = c(\"%s\", \"%s\")`.",
+      length(groups), listed, groups[1], groups[2]
+    )
+  }
+  if (!is.null(pair) && (!is.atomic(pair) || length(pair) != 2)) {
+    abort("`pair` must hold the labels of two groups, but is %s.", described(pair))
+  }
+  labels <- if (is.null(pair)) groups else as.character(as_factor(pair))
+  places <- match(labels, groups)
+  if (anyNA(places)) {
+    abort("`pair` names \"%s\", but the groups are %s.", labels[is.na(places)][1], listed)
+  }
+  if (places[1] == places[2]) {
+    abort("`pair` names \"%s\" twice. Choose two different groups.", labels[1])
+  }
+  if (any(sizes[places] < 3)) {
+    abort(
+      "Group \"%s\" of `grp` has only two curves, and an interval needs at least three.",
+      labels[sizes[places] < 3][1]
+    )
+  }
+  places
+}
+
+# The engine's arguments for the curves of the pair. The other groups may have gaps.
+complete_pair <- function(curves, pair) {
+  arguments <- curves$arguments
+  if (is.null(arguments[["data"]])) {
+    abort(
+      "The difference needs complete curves on their own common grid. %s",
+      "These share none, or `argvals` is another. Use wassersteinTest() for such curves."
+    )
+  }
+  rows <- which(arguments$grp %in% pair)
+  data <- arguments$data[rows, , drop = FALSE]
+  gappy <- rows[!stats::complete.cases(data)]
+  if (length(gappy) > 0) {
+    abort(
+      "`data` has %s with gaps, the first at position %d, and the difference needs %s",
+      counted(length(gappy), "curve"), gappy[1],
+      "complete curves. Leave out those curves, or the points that they lack."
+    )
+  }
+  list(data = data, grp = arguments$grp[rows], argvals = arguments$argvals)
+}
+
+nan_as_na <- function(x) {
+  replace(x, is.nan(x), NA)
+}

@@ -1,0 +1,109 @@
+#' @rdname fdw_difference
+#' @export
+plot.fdw_difference <- function(x, which = c("ratio", "surface"), ...) {
+  style <- list(...)
+  in_variable_panels(
+    as_panels(which, c("ratio", "surface")), x$argvals, is_split = function(panel) panel == "ratio",
+    function(panel, variable) {
+      if (panel == "ratio") plot_ratio(x, variable, style) else plot_surface(x, style)
+    }
+  )
+  invisible(x)
+}
+
+plot_ratio <- function(x, variable, style) {
+  grid <- difference_grid(x)
+  if (!is.null(variable)) {
+    x$ratio <- x$ratio[x$ratio$variable == variable, ]
+    grid <- new_grid(argvals = axis_of(grid$argvals))
+  }
+  old <- widen_margin(3, NULL, 3.6)
+  on.exit(graphics::par(old))
+  at <- as.double(x$ratio$point)
+  values <- as.matrix(x$ratio[c("estimate", "conf.low", "conf.high")])
+  values[!is.finite(log(values))] <- NA
+  arguments <- styled(
+    style[!names(style) %in% c("col", "zlim", "breaks")],
+    x = range(at), y = range(values, 0.5, 2, na.rm = TRUE), log = "y", las = 1,
+    main = c(variable, "Variance ratio")[1],
+    xlab = axis_title(grid$argvals), ylab = pair_title(x, " / ")
+  )
+  draw(graphics::plot, replace(arguments, c("type", "xaxt", "yaxt"), "n"))
+  grid_axis(1, length(at), grid$names, grid$argvals, style)
+  if (!isFALSE(style[["axes"]]) && !identical(style[["yaxt"]], "n")) {
+    ticks <- graphics::axTicks(2)
+    graphics::axis(2, ticks, sprintf("%g", ticks), las = arguments$las, cex.axis = 0.85)
+  }
+
+  # The band breaks where a group is constant.
+  colours <- group_colours(2)
+  has_band <- stats::complete.cases(values)
+  for (run in split(which(has_band), cumsum(!has_band)[has_band])) {
+    edge <- c(values[run, "conf.low"], rev(values[run, "conf.high"]))
+    graphics::polygon(at[c(run, rev(run))], edge, col = "grey88", border = "grey75")
+  }
+  graphics::abline(h = 1, lty = 2)
+  graphics::lines(at, values[, 1], col = colours[1], lwd = 2)
+  marked <- ratio_sides(x) != 0
+  graphics::points(at[marked], values[marked, 1], col = colours[2], pch = 16, cex = 0.8)
+  note_above(sprintf("with a simultaneous %s %% band", 100 * x$level), style)
+}
+
+plot_surface <- function(x, style) {
+  shape <- list(size = nrow(x$ratio), grid = difference_grid(x))
+  edges <- cell_edges(shape, seq_len(shape$size))
+  is_even <- diff(range(diff(edges))) < 1e-9 * diff(range(edges)) / length(edges)
+  has_raster <- identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
+  largest <- max(abs(x$difference))
+  title <- if (is.null(variables_of(x$argvals))) axis_title(x$argvals) else ""
+  # The margins are set here, as the outline needs them to last beyond the image.
+  zlim <- c(-1, 1) * if (largest > 0) largest else 1
+  old <- c(graphics::par(pty = "s"), widen_margin(4, format(pretty(c(zlim, style$zlim))), 2))
+  on.exit(graphics::par(old))
+  widen_margin(2, if (!has_argvals(shape$grid)) shape$grid$names, 1.5)
+  widen_margin(3, NULL, 3.6)
+  plot_image(shape, style, styled(
+    style[!names(style) %in% c("xaxt", "yaxt", "log")],
+    x = edges, y = edges, z = x$difference, zlim = zlim,
+    col = grDevices::hcl.colors(75, "RdBu", rev = TRUE)[7:69], xaxt = "n", yaxt = "n",
+    main = pair_title(x, " - "),
+    xlab = title, ylab = if (has_argvals(shape$grid) || is.null(shape$grid$names)) title else "",
+    useRaster = is_even && has_raster
+  ))
+  marked <- significant_entries(x)
+  outline(marked, edges)
+  stipple(marked, edges)
+  note_above(style = style, sprintf(
+    if (any(marked)) "covariance; marked: adjusted p <= %s" else "covariance; no adjusted p <= %s",
+    shown(1 - x$level)
+  ))
+}
+
+# Bare numbers would read as arithmetic.
+pair_title <- function(x, sign) {
+  groups <- x$groups$group
+  paste(if (all(grepl("^[-0-9.]+$", groups))) paste("Group", groups) else groups, collapse = sign)
+}
+
+note_above <- function(text, style) {
+  if (!"main" %in% names(style) && !isFALSE(style[["ann"]])) {
+    graphics::mtext(text, line = 0.15, cex = 0.75 * graphics::par("cex"))
+  }
+}
+
+# Dots on a coarse lattice show which side of an outline is the marked one.
+stipple <- function(marked, edges, most = 32) {
+  kept <- unique(round(seq(1, nrow(marked), length.out = most)))
+  centres <- (edges[kept] + edges[kept + 1]) / 2
+  at <- which(marked[kept, kept, drop = FALSE], arr.ind = TRUE)
+  size <- if (length(kept) <= 12) 0.8 else 0.3
+  graphics::points(centres[at[, 1]], centres[at[, 2]], pch = 16, cex = size)
+}
+
+# Draws the borders between the marked cells of a symmetric matrix and the others.
+outline <- function(marked, edges) {
+  at <- which(rbind(FALSE, marked) != rbind(marked, FALSE), arr.ind = TRUE)
+  across <- edges[at[, 1]]
+  graphics::segments(across, edges[at[, 2]], across, edges[at[, 2] + 1], lwd = 1.5)
+  graphics::segments(edges[at[, 2]], across, edges[at[, 2] + 1], across, lwd = 1.5)
+}

@@ -1,0 +1,29 @@
+namespace FdW.RBridge.Exports;
+
+/// <summary>The difference of two covariances.</summary>
+internal static class DifferenceCalls
+{
+    /// <summary>The distances come in the order total, size, shape.</summary>
+    public static void Estimate(Call call)
+    {
+        var options = new DifferenceOptions
+        {
+            Replicates = call.In.Integer("B"),
+            Level = call.In.Number("level"),
+            Pair = (call.In.Integer("first"), call.In.Integer("second")),
+            Sampler = call.Host,
+        };
+        var result = CovarianceDifference.Estimate(call.Curves(), options, call.Execution);
+        CorrectedDistance[] parts = [result.SquaredDistance, result.Size, result.Shape];
+        call.Return("raw", [.. parts.Select(part => part.Raw)]);
+        call.Return("estimate", [.. parts.Select(part => part.Estimate)]);
+        call.Return("lower", [.. parts.Select(part => part.Lower)]);
+        call.Return("upper", [.. parts.Select(part => part.Upper)]);
+        call.Return("variance", [result.TotalVariances.First, result.TotalVariances.Second]);
+        call.Return("difference", result.Difference);
+        call.Return("p.adjusted", result.AdjustedPValues);
+        call.Return("ratio", [.. result.VarianceRatios.Select(ratio => ratio.Estimate)]);
+        call.Return("ratio.lower", [.. result.VarianceRatios.Select(ratio => ratio.Lower)]);
+        call.Return("ratio.upper", [.. result.VarianceRatios.Select(ratio => ratio.Upper)]);
+    }
+}
