@@ -71,8 +71,8 @@ where all of it is bias. A part that would be negative is 0, and the estimate is
 For a raw value \eqn{r}, the limits are \eqn{(\sqrt{r} \mp t s)^2}{(sqrt(r) -+ t s)^2} less the
 bias. The standard error \eqn{s} of \eqn{\sqrt{r}}{sqrt(r)} comes from the differences between
 the halves, and \eqn{t} is Student's quantile for the smaller group. The lower limit uses the
-larger of \eqn{g} and \eqn{\kappa g}, and the upper limit the smaller. As the error grows with the
-variance, the upper limit multiplies \eqn{t s} by \eqn{1 + t s / \sqrt{\max(a, b)}}{
+larger of \eqn{g} and \eqn{\kappa g}, and the upper limit the smaller. As the error grows with
+the variance, the upper limit multiplies \eqn{t s} by \eqn{1 + t s / \sqrt{\max(a, b)}}{
 1 + t s / sqrt(max(a, b))}. The interval is cautious near 0, so use \code{\link[=wassersteinTest]{wassersteinTest()}} to
 decide whether the groups differ at all. No limit of the total is left below that of a part.
 }

@@ -39,6 +39,7 @@ internal static class Studies
         new("lambda", "Regularisation on smooth curves", Regularisation),
         new("incomplete", "The default test on incomplete curves", Incomplete),
         .. AdaptiveStudies.All,
+        DifferenceStudy.Study,
     ];
 
     private static IEnumerable<Scenario> RoughWithBothTails => Rough.SelectMany(scenario => new[] { scenario, scenario with { Law = Law.HeavyTailed } });
