@@ -146,6 +146,37 @@ public sealed class FrechetRegression
         return new MonteCarloResult(observed, replicates, 1e6) { Converged = model.Failures == 0 };
     }
 
+    /// <summary>
+    /// Tests each term of a global fit, given all others that do not contain it. The tests belong to a linear model in
+    /// the tangent space at the barycenter, whose residuals without the term are permuted (Freedman and Lane, 1983).
+    /// Covariances of no weight are left out.
+    /// </summary>
+    public AnovaResult Anova(AnovaOptions? options = null, Execution? execution = null)
+    {
+        Require.That(Method == RegressionMethod.Global,
+            "A local fit has no terms to test. Test it as a whole, or use the global method.");
+        options ??= new AnovaOptions();
+        var terms = options.Check(x);
+        int[] used = [.. Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0)];
+        T[] Used<T>(IReadOnlyList<T> all) => Array.ConvertAll(used, i => all[i]);
+        var rows = Mat.Zeros(used.Length, x.Columns);
+        for (var i = 0; i < used.Length; i++)
+            x.Part(used[i], 0, 1, x.Columns).CopyTo(rows.Part(i, 0, 1, x.Columns));
+
+        using var team = new Team(execution);
+        var anova = new TangentAnova(team, space.Factors(team, Used(covariances)), rows, Used(weights), maxIterations);
+        var blocks = new PermutationBlocks(Used(options.Strata ?? new int[x.Rows]));
+        return anova.Test(terms, blocks, options.Permutations, options.Sampler ?? new SeededSampler(options.Seed));
+    }
+
+    /// <summary>
+    /// The same tests with no fitted values, whose cost grows as N² when the covariates are continuous.
+    /// </summary>
+    public static AnovaResult Anova(
+        IReadOnlyList<Covariance> covariances, Matrix<double> covariates, AnovaOptions? options = null,
+        RegressionOptions? regression = null, Execution? execution = null) =>
+        new FrechetRegression(covariances, covariates, regression ?? new RegressionOptions()).Anova(options, execution);
+
     static void WarnOfFailures(Team team, RegressionModel model, string result)
     {
         if (model.Failures == 0) return;

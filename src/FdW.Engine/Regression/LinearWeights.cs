@@ -77,6 +77,15 @@ internal sealed class LinearWeights
         return terms;
     }
 
+    /// <summary>Orthonormal columns for the intercept and then each covariate, with rows scaled by √w.</summary>
+    public Mat Basis()
+    {
+        var basis = Mat.Zeros(q.Rows, q.Columns + 1);
+        TensorPrimitives.Sqrt(weights, basis.Column(0));
+        q.CopyTo(basis.ColumnRange(1, q.Columns));
+        return basis;
+    }
+
     /// <summary>The Mahalanobis distance of a point from the mean of the covariates.</summary>
     public double Distance(double[] point) => Standardised(point).Aggregate(0.0, double.Hypot);
 

@@ -31,15 +31,23 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
         solver.SolveEach(new(points.Count, points.Place, i => weightsAt(points[i]), OrderOf(x)), tolerance, receive);
     }
 
-    /// <summary>The weighted mean squared distance to the barycenter.</summary>
-    public double Variance()
+    /// <summary>A factor of the barycenter.</summary>
+    public Mat Barycenter()
     {
-        var errors = new double[weights.Length];
+        Mat found = default;
         solver.SolveEach(new(1, _ => (0, true), _ => weights, [.. All]), Tolerance, (_, g, converged) =>
         {
             Record(converged);
-            team.For(errors.Length, DistanceFlops, i => errors[i] = Transport.SquaredDistance(factors[i], g));
+            found = g.Clone();
         });
+        return found;
+    }
+
+    /// <summary>The weighted mean squared distance to the barycenter.</summary>
+    public double Variance()
+    {
+        var g = Barycenter();
+        var errors = team.Map(weights.Length, DistanceFlops, i => Transport.SquaredDistance(factors[i], g));
         return Vectors.Dot<double>(weights, errors);
     }
 

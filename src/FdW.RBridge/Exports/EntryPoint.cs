@@ -94,6 +94,7 @@ internal static unsafe class EntryPoint
             "regression" => RegressionCalls.Fit,
             "regression_predict" => RegressionCalls.Predict,
             "regression_test" => RegressionCalls.Test,
+            "regression_anova" => RegressionCalls.Anova,
             _ => throw new ArgumentException(
                 $"The engine has no operation `{operation}`. Restart R if fdw was updated while loaded."),
         };

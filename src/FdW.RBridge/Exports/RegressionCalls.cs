@@ -22,6 +22,43 @@ internal static class RegressionCalls
     public static void Test(Call call) => TestCalls.Return(
         call, Stored(call).Test(call.In.Integer("B"), sampler: call.Host, execution: call.Execution));
 
+    /// <summary>A term that cannot be tested gets NaN for its statistic, its p-value and its replicates.</summary>
+    public static void Anova(Call call)
+    {
+        var options = new AnovaOptions
+        {
+            Terms = Terms(call),
+            Permutations = call.In.Integer("B"),
+            Strata = call.In.OptionalIntegers("strata"),
+            Sampler = call.Host,
+        };
+        var result = Stored(call).Anova(options, call.Execution);
+        call.Return("df", [.. result.Terms.Select(term => term.DegreesOfFreedom), result.ResidualDegreesOfFreedom]);
+        call.Return("sumsq", [.. result.Terms.Select(term => term.SumOfSquares), result.ResidualSumOfSquares]);
+        call.Return("partial", [.. result.Terms.Select(term => term.PartialRSquared)]);
+        call.Return("stat", [.. result.Terms.Select(term => term.Test?.Statistic ?? double.NaN)]);
+        call.Return("p.value", [.. result.Terms.Select(term => term.Test?.PValue ?? double.NaN)]);
+        call.Return("total", result.TotalSumOfSquares);
+        call.Return("converged", result.Converged);
+        var replicates = call.NewMatrix("trep", options.Permutations, result.Terms.Count);
+        for (var t = 0; t < replicates.Columns; t++)
+            for (var b = 0; b < replicates.Rows; b++)
+                replicates[b, t] = result.Terms[t].Test?.Replicates[b] ?? double.NaN;
+    }
+
+    // "assign" gives the term of each column, from 1. "variables" is not zero where a variable (a row) is in a term.
+    static RegressionTerm[] Terms(Call call)
+    {
+        var (assign, variables) = (call.In.Integers("assign"), call.In.Matrix("variables"));
+        RegressionTerm Term(int t) =>
+            new($"{t + 1}", [.. Enumerable.Range(0, assign.Length).Where(j => assign[j] == t + 1)])
+            {
+                Variables = [.. Enumerable.Range(0, variables.Rows).Where(v => variables[v, t] != 0).Select(v =>
+                    $"{v}")],
+            };
+        return [.. Enumerable.Range(0, variables.Columns).Select(Term)];
+    }
+
     static FrechetRegression Stored(Call call) =>
         new(call.Covariances("sigma"), call.In.Matrix("x").ToMatrix(), Options(call));
 
