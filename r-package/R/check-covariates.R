@@ -38,10 +38,15 @@ as_new_covariates <- function(newx, fit) {
   if (is_coded) {
     table <- matrix_as_table(fit$x)
   }
+  has_formula <- !is_coded && !is.null(fit[["terms"]])
+  if (has_formula) {
+    check_has_variables(given, names(table))
+  }
   check_new_columns(given, length(columns), names(table))
   columns <- columns[match_names(given, names(table), "newx", "x")]
   new <- checked_columns(stats::setNames(columns, names(table)), "newx")
-  with_names(unname(design_matrix(new, table, "newx")), row_names_of(newx), NULL)
+  coded <- if (has_formula) formula_matrix(new, table, fit) else design_matrix(new, table, "newx")
+  with_names(unname(coded), row_names_of(newx), NULL)
 }
 
 check_new_columns <- function(given, count, wanted) {

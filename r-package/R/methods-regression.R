@@ -5,8 +5,8 @@
 #' @inheritParams fdw_test
 #' @param x,object A result of [wassersteinRegression()].
 #' @param which The panels to draw, by default all that the fit has:
-#' * `"fit"`: the trace of each covariance and of its estimate, against the covariate. With several
-#'   covariates, the one trace against the other.
+#' * `"fit"`: the trace of each covariance and of its estimate, against the covariate. A factor
+#'   beside that covariate is shown by colour. With more, one trace is drawn against the other.
 #' * `"residuals"`: the residuals against the covariate, or against the fitted trace.
 #' * `"bandwidth"`: the cross-validation error of each bandwidth that was tried.
 #' @return `as.data.frame()` and `tidy()`: a row for each `sample`, with its covariates, `trace`,
@@ -70,12 +70,12 @@ glance.fdw_regression <- function(x, ...) {
 
 regression_heading <- function(fit, digits = NULL) {
   covariates <- covariate_table(fit)
-  unit <- time_unit(covariates[[1]])
+  unit <- time_unit(smoothed_covariate(covariates, fit[["terms"]]))
   c(
     sprintf(
       "%s Wasserstein regression of %s on %s",
       if (fit$method == "local") "Local linear" else "Global", counted(nrow(fit$x), "covariance"),
-      toString(names(covariates), width = 40)
+      toString(regression_terms(fit)$labels, width = 40)
     ),
     if (fit$method == "local") {
       paste0(

@@ -12,11 +12,20 @@ plot.fdw_regression <- function(x, which = NULL, ...) {
   invisible(x)
 }
 
-# The one covariate; or with several, the fitted trace.
+# The one covariate; or with several, the fitted trace. Beside others, the factor with the fewest
+# levels is the `key`, which is shown by colour.
 regression_axis <- function(fit) {
   covariates <- covariate_table(fit)
+  counts <- vapply(covariates, nlevels, 1L)
+  suitable <- which(counts %in% 2:8 & length(counts) > 1)
+  key <- suitable[which.min(counts[suitable])]
+  axis <- covariate_axis(covariates[setdiff(seq_along(covariates), key)], fit)
+  c(axis, list(key = covariates[key]))
+}
+
+covariate_axis <- function(covariates, fit) {
   if (length(covariates) > 1) {
-    return(list(values = total_variances(fit$fitted), name = "Fitted trace"))
+    return(list(values = total_variances(fit$fitted), name = "Fitted trace", is_trace = TRUE))
   }
   covariate <- covariates[[1]]
   name <- names(covariates)
@@ -48,32 +57,65 @@ plot_against <- function(axis, style, ...) {
   draw(graphics::plot, arguments)
 }
 
-plot_traces <- function(fit, style) {
+# Makes room for the key, and moves its levels apart on an axis of levels. Each point gets a `level`
+# and a `colour`.
+keyed_axis <- function(fit) {
   axis <- regression_axis(fit)
-  observed <- total_variances(fit$sigma)
-  fitted <- total_variances(fit$fitted)
-  colours <- group_colours(2)
-  plot_against(
-    axis, style,
-    y = observed, ylim = range(observed, fitted), pch = 16, col = colours[1],
-    main = paste("R-squared", shown(fit$r.squared, 2)), ylab = "Trace"
-  )
+  has_key <- length(axis$key) > 0
+  axis$level <- if (has_key) as.integer(axis$key[[1]]) else rep(1L, length(axis$values))
+  count <- max(axis$level)
+  axis$colour <- group_colours(count)[axis$level]
+  axis$width <- 0.5 / count
   if (is.factor(axis$covariate)) {
-    graphics::segments(axis$values - 0.25, fitted, axis$values + 0.25, col = colours[2], lwd = 2)
-  } else {
-    along <- order(axis$values)
-    graphics::lines(axis$values[along], fitted[along], col = colours[2], lwd = 2)
+    axis$values <- axis$values + 1.3 * axis$width * (axis$level - (count + 1) / 2)
+  }
+  labels <- if (has_key) c(names(axis$key), levels(axis$key[[1]]))
+  axis$margins <- widen_margin(4, labels, 2 * has_key)
+  axis
+}
+
+draw_levels <- function(key) {
+  if (length(key) > 0) {
+    draw_key(levels(key[[1]]), col = group_colours(nlevels(key[[1]])), pch = 16, title = names(key))
   }
 }
 
+plot_traces <- function(fit, style) {
+  axis <- keyed_axis(fit)
+  on.exit(graphics::par(axis$margins))
+  observed <- total_variances(fit$sigma)
+  fitted <- total_variances(fit$fitted)
+  plot_against(
+    axis, style,
+    y = observed, ylim = range(observed, fitted), pch = 16, col = axis$colour,
+    main = paste("R-squared", shown(fit$r.squared, 2)), ylab = "Trace"
+  )
+  is_by_level <- length(axis$key) > 0 && is.null(axis$is_trace)
+  common <- if (length(axis$key) > 0) "grey40" else group_colours(2)[2]
+  for (own in split(seq_along(fitted), if (is_by_level) axis$level else 1)) {
+    own <- own[order(axis$values[own])]
+    at <- axis$values[own]
+    colour <- if (is_by_level) axis$colour[own[1]] else common
+    if (is.factor(axis$covariate)) {
+      half <- axis$width / 2
+      graphics::segments(at - half, fitted[own], at + half, col = colour, lwd = 2)
+    } else {
+      graphics::lines(at, fitted[own], col = colour, lwd = 2)
+    }
+  }
+  draw_levels(axis$key)
+}
+
 plot_residuals <- function(fit, style) {
-  axis <- regression_axis(fit)
+  axis <- keyed_axis(fit)
+  on.exit(graphics::par(axis$margins))
   plot_against(
     axis, style,
     y = fit$residuals, ylim = c(0, 1.1 * max(fit$residuals)),
-    pch = ifelse(fit$converged, 16, 4), col = group_colours(1),
+    pch = ifelse(fit$converged, 16, 4), col = axis$colour,
     main = "Residuals", ylab = "Distance to the estimate"
   )
+  draw_levels(axis$key)
   worst <- which.max(fit$residuals)
   label <- names_or_numbers(names(fit$residuals), length(fit$residuals))[worst]
   graphics::text(axis$values[worst], fit$residuals[worst], label, pos = 3, cex = 0.85, xpd = NA)
@@ -84,6 +126,6 @@ plot_bandwidths <- function(fit, style) {
   plot_with_best(
     cv$bandwidth, cv$error, match(fit$bandwidth, cv$bandwidth), style,
     log = "x", main = "Cross-validation", ylab = "Leave-one-out error",
-    xlab = with_unit("Bandwidth", covariate_table(fit)[[1]])
+    xlab = with_unit("Bandwidth", smoothed_covariate(covariate_table(fit), fit[["terms"]]))
   )
 }

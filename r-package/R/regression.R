@@ -16,9 +16,13 @@
 #' rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in
 #' any order, are taken for row numbers and are not matched.
 #'
+#' A formula may have interactions and transformations, as in [lm()]. Its variables are columns of
+#' `data`, or vectors in its environment. The rows of `data` are matched to the covariances like
+#' those of `x`. Missing values, aliased terms and formulas with no intercept are refused.
+#'
 #' @inheritParams gaussBary
-#' @param x The covariates: a vector, or a matrix or data frame with a row for each covariance,
-#'   or a one-sided formula on the columns of [asCurves()] that are constant within each group.
+#' @param x The covariates: a one-sided formula such as `~ arm + age`, a vector, or a matrix or data
+#'   frame with a row for each covariance.
 #'   Logicals count as numbers, and so do dates, date-times, durations, and zoo's months and
 #'   quarters. Factors and text are coded by treatment contrasts. The intercept of [model.matrix()]
 #'   is dropped, as every fit has one. The local method takes one covariate, which is not a factor.
@@ -26,9 +30,13 @@
 #' @param bandwidth The standard deviation of the local method's kernel. By default, the best of ten
 #'   values by leave-one-out cross-validation. It is in days for dates, in seconds for date-times
 #'   and in years for months and quarters, or it can be a [difftime].
+#' @param data A data frame for the formula, with a row for each covariance. For the
+#'   [groupCovariances()] of [asCurves()], it is by default the columns that are constant within
+#'   each group.
 #' @param object A result of `wassersteinRegression()`.
-#' @param newx New covariates, in the form of `x`. Named columns are matched by name, and the rest
-#'   go by position. Times of another class are converted to that of the fit: a date stands for its
+#' @param newx,newdata New covariates, under either name: a data frame with the variables of the
+#'   formula, or values in the form of `x`. Named columns are matched by name, and the rest go by
+#'   position. Times of another class are converted to that of the fit: a date stands for its
 #'   midnight, and a month or a quarter for its first day.
 #' @param ... Must be empty.
 #' @return `wassersteinRegression()`: a list of class `fdw_regression`.
@@ -39,7 +47,9 @@
 #' * `converged`: for each estimate.
 #' * `method`, `bandwidth`, and `cv`, a data frame of each `bandwidth` tried and its `error`.
 #' * `sigma`, `x`, `w`: the input, in the order of `sigma`, with `x` as a numeric matrix.
-#' * `covariates`: `x` as a data frame, which keeps its dates and factors.
+#' * `covariates`: `x`, or the variables of the formula, as a data frame with dates and factors.
+#' * `reordered`: whether the covariates were reordered to match the names of `sigma`.
+#' * For a formula, `terms`, `assign` and `xlevels`, much as in [lm()], and `data`, reordered likewise.
 #' * `all.converged`: whether the estimates, the barycenter behind \eqn{R^2} and the fits of the
 #'   bandwidth search all converged.
 #'
@@ -47,26 +57,39 @@
 #' converge, its result has an attribute `converged`. `predict()` warns far outside the data.
 #' @references Petersen, A. and Mueller, H.-G. (2019). Frechet regression for random objects with
 #'   Euclidean predictors. *The Annals of Statistics*, 47.
-#' @seealso [wassersteinRegressionTest()]
+#' @seealso [anova.fdw_regression()] tests each term, and [wassersteinRegressionTest()] the whole.
 #' @examples
 #' returns <- 100 * diff(log(EuStockMarkets))
 #' sigma <- groupCovariances(returns, floor(time(returns)))
 #' fit <- wassersteinRegression(sigma, x = 1991:1998)
 #' fit$r.squared
 #' predict(fit, 1995.5)
+#'
+#' years <- data.frame(year = 1991:1998, late = 1991:1998 > 1996)
+#' fit <- wassersteinRegression(sigma, ~ year + late, data = years)
+#' predict(fit, data.frame(year = 1995.5, late = FALSE))
 #' @export
 wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandwidth = NULL,
-                                  w = NULL) {
+                                  w = NULL, data = NULL) {
   covariances <- as_covariances(sigma, "sigma")
-  if (inherits(x, "formula")) {
-    x <- formula_columns(x, "x", attr(sigma, "info", exact = TRUE), "group")
+  covariates <- if (inherits(x, "formula")) {
+    as_formula_covariates(x, if (is.null(data)) group_columns(sigma) else data, covariances)
+  } else if (is.null(data)) {
+    as_covariates(x, covariances)
+  } else {
+    abort("`data` belongs to a formula. Give `x` as one, such as `~ arm + age`, or drop `data`.")
   }
-  covariates <- as_covariates(x, covariances)
+  smoothed <- smoothed_covariate(covariates$table, covariates$design$terms)
   model <- as_regression(
-    covariances, covariates$matrix, method, in_units_of(bandwidth, covariates$table[[1]]),
+    covariances, covariates$matrix, method, in_units_of(bandwidth, smoothed),
     if (!is.null(w)) as_regression_weights(w, covariances, covariates)
   )
-  if (model$arguments$method == "local" && any(vapply(covariates$table, is.factor, NA))) {
+  categories <- if (is.null(covariates$design)) {
+    Filter(is.factor, covariates$table)
+  } else {
+    covariates$design$xlevels
+  }
+  if (model$arguments$method == "local" && length(categories) > 0) {
     abort("The local method cannot smooth over a factor or text in `x`. Use the global method.")
   }
   factors <- covariances$factors
@@ -74,7 +97,7 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
     check_room_for_array(covariances$size, covariances$count, "Pass groupCovariances() as `sigma`.")
   }
   result <- engine("regression", c(model$arguments, factors = factors))
-  structure(class = "fdw_regression", list(
+  structure(class = "fdw_regression", c(list(
     r.squared = result$r.squared,
     fitted = covariances_in(result, "sigma", covariances$grid, covariances$names, factors),
     residuals = stats::setNames(result$residuals, covariances$names),
@@ -83,16 +106,20 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
     bandwidth = result$bandwidth,
     cv = if (length(result$tried) > 0) data.frame(bandwidth = result$tried, error = result$error),
     sigma = sigma, x = model$arguments[["x"]], w = model$arguments[["w"]],
-    covariates = covariates$table, all.converged = result$all.converged == 1
-  ))
+    covariates = covariates$table, all.converged = result$all.converged == 1,
+    reordered = is.unsorted(covariates$order)
+  ), covariates$design))
 }
 
 #' @rdname wassersteinRegression
 #' @export
-predict.fdw_regression <- function(object, newx = object$x, ..., factors = FALSE) {
+predict.fdw_regression <- function(object, newx = object$x, ..., factors = FALSE, newdata = NULL) {
   check_no_dots(...)
+  if (!missing(newx) && !is.null(newdata)) {
+    abort("`newx` and `newdata` are two names for one argument. Give only one.")
+  }
   model <- stored_regression(object, "object")
-  newx <- as_new_covariates(newx, object)
+  newx <- as_new_covariates(if (is.null(newdata)) newx else newdata, object)
   factors <- as_flag(factors, "factors")
   if (!factors) {
     check_room_for_array(model$covariances$size, nrow(newx), use_factors)
@@ -167,6 +194,16 @@ as_regression_weights <- function(w, covariances, covariates) {
     )
   }
   values
+}
+
+group_columns <- function(sigma) {
+  info <- attr(sigma, "info", exact = TRUE)
+  if (length(info) > 0) info
+}
+
+# The covariate in whose units a bandwidth is, or NULL if a formula transforms it.
+smoothed_covariate <- function(table, terms) {
+  if (is.null(terms) || identical(bare_variables(terms), names(table))) table[[1]]
 }
 
 # A duration becomes a number in the units of the covariate.

@@ -34,8 +34,8 @@ every panel.}
 
 \item{which}{The panels to draw, by default all that the fit has:
 \itemize{
-\item \code{"fit"}: the trace of each covariance and of its estimate, against the covariate. With several
-covariates, the one trace against the other.
+\item \code{"fit"}: the trace of each covariance and of its estimate, against the covariate. A factor
+beside that covariate is shown by colour. With more, one trace is drawn against the other.
 \item \code{"residuals"}: the residuals against the covariate, or against the fitted trace.
 \item \code{"bandwidth"}: the cross-validation error of each bandwidth that was tried.
 }}

@@ -11,18 +11,19 @@ wassersteinRegression(
   x,
   method = c("global", "local"),
   bandwidth = NULL,
-  w = NULL
+  w = NULL,
+  data = NULL
 )
 
-\method{predict}{fdw_regression}(object, newx = object$x, ..., factors = FALSE)
+\method{predict}{fdw_regression}(object, newx = object$x, ..., factors = FALSE, newdata = NULL)
 
 \method{fitted}{fdw_regression}(object, ...)
 }
 \arguments{
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{x}{The covariates: a vector, or a matrix or data frame with a row for each covariance,
-or a one-sided formula on the columns of \code{\link[=asCurves]{asCurves()}} that are constant within each group.
+\item{x}{The covariates: a one-sided formula such as \code{~ arm + age}, a vector, or a matrix or data
+frame with a row for each covariance.
 Logicals count as numbers, and so do dates, date-times, durations, and zoo's months and
 quarters. Factors and text are coded by treatment contrasts. The intercept of \code{\link[=model.matrix]{model.matrix()}}
 is dropped, as every fit has one. The local method takes one covariate, which is not a factor.}
@@ -36,10 +37,15 @@ and in years for months and quarters, or it can be a \link{difftime}.}
 \item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.
 Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
 
+\item{data}{A data frame for the formula, with a row for each covariance. For the
+\code{\link[=groupCovariances]{groupCovariances()}} of \code{\link[=asCurves]{asCurves()}}, it is by default the columns that are constant within
+each group.}
+
 \item{object}{A result of \code{wassersteinRegression()}.}
 
-\item{newx}{New covariates, in the form of \code{x}. Named columns are matched by name, and the rest
-go by position. Times of another class are converted to that of the fit: a date stands for its
+\item{newx, newdata}{New covariates, under either name: a data frame with the variables of the
+formula, or values in the form of \code{x}. Named columns are matched by name, and the rest go by
+position. Times of another class are converted to that of the fit: a date stands for its
 midnight, and a month or a quarter for its first day.}
 
 \item{...}{Must be empty.}
@@ -57,7 +63,9 @@ squared distances to the barycenter.
 \item \code{converged}: for each estimate.
 \item \code{method}, \code{bandwidth}, and \code{cv}, a data frame of each \code{bandwidth} tried and its \code{error}.
 \item \code{sigma}, \code{x}, \code{w}: the input, in the order of \code{sigma}, with \code{x} as a numeric matrix.
-\item \code{covariates}: \code{x} as a data frame, which keeps its dates and factors.
+\item \code{covariates}: \code{x}, or the variables of the formula, as a data frame with its dates and factors.
+\item \code{reordered}: whether the covariates were reordered to match the names of \code{sigma}.
+\item For a formula, \code{terms}, \code{assign} and \code{xlevels}, much as in \code{\link[=lm]{lm()}}, and \code{data}, reordered likewise.
 \item \code{all.converged}: whether the estimates, the barycenter behind \eqn{R^2} and the fits of the
 bandwidth search all converged.
 }
@@ -82,6 +90,10 @@ likelier for singular covariances and far from the data, it warns and \code{conv
 If the covariances have names, the names or row names of \code{x} and \code{w} are matched to them. The
 rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in
 any order, are taken for row numbers and are not matched.
+
+A formula may have interactions and transformations, as in \code{\link[=lm]{lm()}}. Its variables are columns of
+\code{data}, or vectors in its environment. The rows of \code{data} are matched to the covariances like
+those of \code{x}. Missing values, aliased terms and formulas with no intercept are refused.
 }
 \examples{
 returns <- 100 * diff(log(EuStockMarkets))
@@ -89,11 +101,15 @@ sigma <- groupCovariances(returns, floor(time(returns)))
 fit <- wassersteinRegression(sigma, x = 1991:1998)
 fit$r.squared
 predict(fit, 1995.5)
+
+years <- data.frame(year = 1991:1998, late = 1991:1998 > 1996)
+fit <- wassersteinRegression(sigma, ~ year + late, data = years)
+predict(fit, data.frame(year = 1995.5, late = FALSE))
 }
 \references{
 Petersen, A. and Mueller, H.-G. (2019). Frechet regression for random objects with
 Euclidean predictors. \emph{The Annals of Statistics}, 47.
 }
 \seealso{
-\code{\link[=wassersteinRegressionTest]{wassersteinRegressionTest()}}
+\code{\link[=anova.fdw_regression]{anova.fdw_regression()}} tests each term, and \code{\link[=wassersteinRegressionTest]{wassersteinRegressionTest()}} the whole.
 }

@@ -1,0 +1,222 @@
+#' Test each term of a regression of covariances
+#'
+#' Tests by permutation whether each term of a global [wassersteinRegression()] has an effect, given
+#' the others. A factor is one term. A term is not adjusted for the interactions that contain it
+#' (type II tests), so the order of the terms does not matter. In a fit with no formula, each column
+#' of `x` is a term.
+#'
+#' The tests do not refit the Frechet regression. They belong to a linear model in the tangent space
+#' at the barycenter \eqn{\Gamma}, whose responses are \eqn{V_i = (t_i - I) \Gamma^{1/2}}{
+#' V_i = (t_i - I) Gamma^(1/2)}, with \eqn{t_i} the optimal map from \eqn{\Gamma} to \eqn{\Sigma_i}.
+#' The Frobenius norm of \eqn{V_i} is the distance from \eqn{\Sigma_i} to \eqn{\Gamma}. The two
+#' models agree when the covariances commute, and are close when they lie near each other.
+#'
+#' A term's sum of squares \eqn{SS} is the fall in the residual sum of squares when it joins the
+#' terms that it is adjusted for. Its partial \eqn{R^2} is that fall as a share of the sum before.
+#' Even with no effect, this is about the term's share of the degrees of freedom. The statistic is
+#' \deqn{F = SS / \sum_i a_i \|e_i\|^2 / (1 - h_i),}{F = SS / sum_i (a_i |e_i|^2 / (1 - h_i)),}
+#' where \eqn{e_i} and \eqn{h_i} are the residuals and the leverages once the term has joined, and
+#' \eqn{a_i} is the part of \eqn{h_i} that it added. For one factor with groups of equal size this
+#' is the usual ratio of mean squares. Otherwise it allows for unequal scatter, which is the rule
+#' here, as larger covariances scatter more.
+#'
+#' The residuals of the model without the term are permuted (Freedman and Lane, 1983), and the
+#' p-value is (1 + the number of permutations with at least the observed F) / (1 + B). The test is
+#' exact for a single term with equal weights, if the covariances are exchangeable under the null
+#' hypothesis. Otherwise it is approximate, and relies on the other terms being modelled well. The
+#' p-values are not adjusted for the number of terms.
+#'
+#' With weights, the model is fitted by weighted least squares, with the weights scaled to a mean of
+#' one, and each residual is multiplied by the root of its weight before it is permuted. That suits
+#' weights that measure precision, such as sample sizes. Covariances of no weight are left out.
+#'
+#' For repeated measures, make the subject a term and also the `strata`. A term that does not vary
+#' within strata cannot be tested in this way, and gets `NA` with a warning. To test such a term,
+#' give each subject one covariance, such as its [gaussBary()].
+#'
+#' @param object A result of [wassersteinRegression()] with the global method.
+#' @param B The number of permutations, which all terms share. [set.seed()] fixes them.
+#' @param strata Blocks within which to permute: a label for each covariance, or a one-sided formula
+#'   on the fit's `data`, such as `~ subject`. Several variables are crossed.
+#' @param x A result of `anova()`.
+#' @param digits The number of significant digits.
+#' @param row.names,optional As in [as.data.frame()].
+#' @param ... Must be empty in `anova()`, which does not compare fits. The other methods ignore it.
+#' @return `anova()`: a list of class `fdw_anova`.
+#' * `table`: a data frame with a row for each `term` and one for the residuals of the whole model,
+#'   with `df`, `sumsq`, `partial.r.squared`, `statistic` and `p.value`.
+#' * `total`: the weighted sum of squared distances to the barycenter.
+#' * `trep`: the permuted statistics, with B rows and a column for each term.
+#' * `strata`: the number of blocks, or `NULL`.
+#' * `converged`: whether the barycenter did. The tests hold at any point near it.
+#'
+#' `tidy()` and `as.data.frame()`: the table. `glance()`: one row, with the `r.squared` of the
+#' linear model. `print()`: `x`, invisibly.
+#' @references Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported
+#'   significance levels. *Journal of Business & Economic Statistics*, 1.
+#' @seealso [wassersteinRegressionTest()] tests the whole fit, global or local.
+#' @examples
+#' # Forty subjects. The treated are older, but only age changes the covariance.
+#' set.seed(1)
+#' d <- data.frame(arm = rep(c("control", "treated"), each = 20))
+#' d$age <- rnorm(40, ifelse(d$arm == "treated", 60, 50), 8)
+#' sigma <- lapply(d$age, function(age) cov(matrix(rnorm(150, sd = age / 50), 50)))
+#' fit <- wassersteinRegression(sigma, ~ arm + age, data = d)
+#' anova(fit)
+#' tidy(anova(wassersteinRegression(sigma, ~ arm * age, data = d), B = 199))
+#' @importFrom stats anova
+#' @export
+anova.fdw_regression <- function(object, B = 999, strata = NULL, ...) {
+  if (inherits(B, "fdw_regression")) {
+    abort("anova() does not compare fits. Give the larger one alone, to test each of its terms.")
+  }
+  check_no_dots(...)
+  model <- stored_regression(object, "object")
+  if (model$arguments$method == "local") {
+    abort("A local fit has no terms. Use wassersteinRegressionTest(), or the global method.")
+  }
+  terms <- regression_terms(object)
+  strata <- if (!is.null(strata)) as_regression_strata(strata, object, model$covariances)
+  result <- engine("regression_anova", c(model$arguments, list(
+    B = as_count(B, "B", 1), strata = strata, assign = terms$assign, variables = terms$variables
+  )))
+  known <- function(values) replace(values, is.nan(values), NA)
+  if (anyNA(result$p.value)) {
+    warn(sprintf(
+      "No permutation within `strata` can test %s, as it does not vary there. Its p-value is NA.",
+      first_few(quoted_names(terms$labels[is.na(result$p.value)]))
+    ))
+  }
+  structure(class = "fdw_anova", list(
+    table = table_of(
+      term = c(terms$labels, "Residuals"), df = result$df, sumsq = result$sumsq,
+      partial.r.squared = c(result$partial, NA), statistic = c(known(result$stat), NA),
+      p.value = c(known(result$p.value), NA)
+    ),
+    total = result$total, trep = with_names(known(result$trep), NULL, terms$labels),
+    strata = if (!is.null(strata)) max(strata), converged = result$converged == 1
+  ))
+}
+
+#' @rdname anova.fdw_regression
+#' @export
+print.fdw_anova <- function(x, digits = NULL, ...) {
+  writeLines(c(
+    "Permutation tests of the terms of a Wasserstein regression",
+    sprintf(
+      "Each term given the others, in the tangent space; %s%s",
+      counted(nrow(x$trep), "permutation"),
+      if (is.null(x[["strata"]])) "" else paste(" within", counted(x$strata, "block"))
+    ),
+    ""
+  ))
+  cells <- do.call(cbind, lapply(x$table[-1], function(values) {
+    replace(shown(values, digits), is.na(values) & seq_along(values) == length(values), "")
+  }))
+  dimnames(cells) <- list(x$table$term, c("Df", "Sum Sq", "Partial R2", "F", "p-value"))
+  print(cells, quote = FALSE, right = TRUE)
+  if (!x$converged) {
+    writeLines("The barycenter did not converge, so the sums of squares may be inexact.")
+  }
+  invisible(x)
+}
+
+#' @rdname anova.fdw_regression
+#' @export
+as.data.frame.fdw_anova <- function(x, row.names = NULL, optional = FALSE, ...) {
+  with_row_names(x$table, row.names)
+}
+
+#' @rdname anova.fdw_regression
+#' @export
+tidy.fdw_anova <- function(x, ...) {
+  as.data.frame(x)
+}
+
+#' @rdname anova.fdw_regression
+#' @export
+glance.fdw_anova <- function(x, ...) {
+  residual <- x$table[nrow(x$table), ]
+  table_of(
+    r.squared = if (x$total > 0) 1 - residual$sumsq / x$total else 0, df.residual = residual$df,
+    nobs = sum(x$table$df) + 1L, B = nrow(x$trep), converged = x$converged
+  )
+}
+
+# The `labels` of the terms, the term of each column, and the `variables` (rows) in each term.
+regression_terms <- function(fit) {
+  if (!is.null(fit[["terms"]])) {
+    return(list(
+      labels = attr(fit$terms, "term.labels"), assign = fit[["assign"]],
+      variables = attr(fit$terms, "factors") + 0
+    ))
+  }
+  table <- covariate_table(fit)
+  widths <- vapply(table, function(column) max(1L, nlevels(column) - 1L), 1L)
+  list(
+    labels = names(table), assign = rep(seq_along(table), widths), variables = diag(length(table))
+  )
+}
+
+# The block of each covariance, as a number from 1.
+as_regression_strata <- function(strata, fit, covariances) {
+  columns <- if (inherits(strata, "formula")) {
+    strata_of_formula(strata, fit, covariances)
+  } else {
+    strata_of_labels(strata, fit, covariances)
+  }
+  codes <- lapply(columns, function(column) {
+    if (!is.atomic(column) || length(column) != covariances$count) {
+      abort(
+        "`strata` must give a label for each of the %s, but gives %s.",
+        counted(covariances$count, "covariance"), described(column)
+      )
+    }
+    labels <- as_factor(column)
+    if (anyNA(labels)) {
+      abort("`strata` has no label for covariance %d. Give it one.", which(is.na(labels))[1])
+    }
+    check_spelling(levels(labels), "`strata`")
+    as.integer(labels)
+  })
+  crossed <- do.call(paste, unname(codes))
+  match(crossed, unique(crossed))
+}
+
+strata_of_formula <- function(strata, fit, covariances) {
+  if (length(strata) != 2) {
+    abort("`strata` is `%s`. Leave its left side empty, as in `~ subject`.", deparse1(strata))
+  }
+  # The fit's own columns are in the order of the covariances. Any others are taken as labels are.
+  data <- if (is.null(fit[["data"]])) covariate_table(fit) else fit[["data"]]
+  data <- lapply(data, unname)
+  terms <- evaluated(stats::terms(strata, data = data), "strata")
+  for (name in setdiff(all.vars(terms), names(data))) {
+    labels <- get0(name, environment(strata))
+    if (is.atomic(labels) && length(labels) == covariances$count) {
+      data[[name]] <- unname(strata_of_labels(labels, fit, covariances)[[1]])
+    }
+  }
+  columns <- formula_variables(terms, data, covariances, "strata")$columns
+  evaluated(stats::model.frame(terms, columns, na.action = stats::na.pass), "strata")
+}
+
+strata_of_labels <- function(strata, fit, covariances) {
+  strata <- without_posixlt(strata)
+  if (!(is.atomic(strata) || is.data.frame(strata)) || NROW(strata) != covariances$count) {
+    return(list(strata))
+  }
+  if (!any(row_names_of(strata) %in% covariances$names)) {
+    warn_of_order(fit)
+  }
+  lapply(split_columns(strata), `[`, order_of_rows(strata, covariances))
+}
+
+warn_of_order <- function(fit) {
+  if (isTRUE(fit[["reordered"]])) {
+    warn_of_mistake(
+      "The covariates were reordered to match the names of `sigma`, but `strata` has no names. %s",
+      "It is taken in the order of `sigma`: name it, or use a formula on `data`."
+    )
+  }
+}
