@@ -40,6 +40,7 @@ internal static class Studies
         new("incomplete", "The default test on incomplete curves", Incomplete),
         .. AdaptiveStudies.All,
         DifferenceStudy.Study,
+        AnovaStudy.Study,
     ];
 
     private static IEnumerable<Scenario> RoughWithBothTails => Rough.SelectMany(scenario => new[] { scenario, scenario with { Law = Law.HeavyTailed } });
