@@ -49,7 +49,7 @@
 #' * `sigma`, `x`, `w`: the input, in the order of `sigma`, with `x` as a numeric matrix.
 #' * `covariates`: `x`, or the variables of the formula, as a data frame with dates and factors.
 #' * `reordered`: whether the covariates were reordered to match the names of `sigma`.
-#' * For a formula, `terms`, `assign` and `xlevels`, much as in [lm()], and `data`, reordered likewise.
+#' * For a formula, `terms`, `assign` and `xlevels`, much as in [lm()], and the matched `data`.
 #' * `all.converged`: whether the estimates, the barycenter behind \eqn{R^2} and the fits of the
 #'   bandwidth search all converged.
 #'

@@ -63,9 +63,9 @@ squared distances to the barycenter.
 \item \code{converged}: for each estimate.
 \item \code{method}, \code{bandwidth}, and \code{cv}, a data frame of each \code{bandwidth} tried and its \code{error}.
 \item \code{sigma}, \code{x}, \code{w}: the input, in the order of \code{sigma}, with \code{x} as a numeric matrix.
-\item \code{covariates}: \code{x}, or the variables of the formula, as a data frame with its dates and factors.
+\item \code{covariates}: \code{x}, or the variables of the formula, as a data frame with dates and factors.
 \item \code{reordered}: whether the covariates were reordered to match the names of \code{sigma}.
-\item For a formula, \code{terms}, \code{assign} and \code{xlevels}, much as in \code{\link[=lm]{lm()}}, and \code{data}, reordered likewise.
+\item For a formula, \code{terms}, \code{assign} and \code{xlevels}, much as in \code{\link[=lm]{lm()}}, and the matched \code{data}.
 \item \code{all.converged}: whether the estimates, the barycenter behind \eqn{R^2} and the fits of the
 bandwidth search all converged.
 }

@@ -5,6 +5,8 @@ pca <- tangentPCA(sigma)
 line <- wassersteinRegression(sigma, 1:4)
 days <- as.Date("2020-01-01") + 1:4
 dated <- wassersteinRegression(sigma, data.frame(day = days, arm = c("a", "b")))
+by_dose <- as.formula("~ log(dose)", baseenv())
+dosed <- wassersteinRegression(sigma, by_dose, data = list(dose = 1:4))
 one <- sigma[, , 1]
 
 # A valid call of every export and predict method.
@@ -25,6 +27,7 @@ valid_calls <- list(
   wassersteinMedian = list(sigma = sigma),
   wassersteinRegression = list(sigma = sigma, x = c(1, 2, 4, 8), method = "local"),
   wassersteinRegressionTest = list(fit = line, B = 2),
+  anova.fdw_regression = list(object = dosed, B = 2),
   principalGeodesic = list(pca = pca, t = 0.1),
   predict.fdw_pca = list(object = pca, sigma = sigma),
   predict.fdw_cluster = c(list(object = fit), curves),
