@@ -126,7 +126,7 @@ default_labels <- function(data, curves, one_group) {
 # As as_labels(), and a formula of several columns gives their combinations.
 labels_of_curves <- function(labels, name, rows, info) {
   if (inherits(labels, "formula")) {
-    columns <- formula_columns(labels, name, info, "curve")
+    columns <- formula_columns(labels, name, info)
     labels <- if (length(columns) == 1) {
       unname(columns[[1]])
     } else {
@@ -146,8 +146,8 @@ check_no_model <- function(x, name) {
   }
 }
 
-# The terms of a one-sided formula on `info`, which has a row for each `unit`.
-formula_columns <- function(formula, name, info, unit) {
+# The terms of a one-sided formula on `info`, which has a row for each curve.
+formula_columns <- function(formula, name, info) {
   check_no_model(formula, name)
   used <- all.vars(formula)
   check_constant(list(varying = attr(info, "varying")), used)
@@ -158,17 +158,14 @@ formula_columns <- function(formula, name, info, unit) {
   unknown <- Filter(Negate(is_constant), setdiff(used, names(info)))
   if (length(unknown) > 0 || !any(used %in% names(info))) {
     abort(
-      "`%s` is `%s`, but it must use the columns that are constant within each %s. %s",
-      name, deparse1(formula), unit,
+      "`%s` is `%s`, but it must use the columns that are constant within each curve. %s",
+      name, deparse1(formula),
       if (length(info) > 0) {
         sprintf("Those are: %s.", toString(names(info)))
       } else {
         "There are none here: make the curves with asCurves(), or give the values themselves."
       }
     )
-  }
-  if (unit == "group" && any(attr(stats::terms(formula), "order") > 1)) {
-    abort("`%s` has an interaction. Write a product as I(a * b), or use interaction(a, b).", name)
   }
   frame <- stats::model.frame(formula, info, na.action = stats::na.pass)
   list2DF(lapply(frame, function(column) `oldClass<-`(column, setdiff(oldClass(column), "AsIs"))))

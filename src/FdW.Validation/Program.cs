@@ -29,7 +29,7 @@ dataSets.Validators.Add(result =>
     if (result.GetValueOrDefault<int?>() < 1)
         result.AddError("--data-sets must be at least 1.");
 });
-var simulate = new Command("simulate", "Measure the size and the power of the k-sample test.") { studies, dataSets };
+var simulate = new Command("simulate", "Measure the error rates and the power of the methods.") { studies, dataSets };
 simulate.SetAction(parsed =>
 {
     foreach (var study in Chosen(Studies.All, study => study.Name, parsed.GetValue(studies)))

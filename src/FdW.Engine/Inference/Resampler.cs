@@ -76,10 +76,9 @@ internal sealed class Resampler
         if (GroupDifference.IfClear([.. subjects.Select(curves => (double)curves.Length)], members) == 0) return;
         var visits = members.Select(group => group.Average(unit => subjects[unit].Length)).ToArray();
         team.Warn(
-            $"Subjects have {visits.Min():0.#} curves on average in one group, and {visits.Max():0.#} in another. " +
-            "The " +
-            "test sees that too, so its p-value may be off. Keep the same number of curves for each, such as the " +
-            "first.");
+            $"The mean number of curves for a subject is {visits.Min():0.#} in one group, and {visits.Max():0.#} in " +
+            "another. The test sees that too, so its p-value may be off. Keep the same number for each subject, " +
+            "such as the first curve.");
     }
 
     static int[][] Blocks(IReadOnlyList<int> labels) =>
