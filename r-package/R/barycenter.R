@@ -1,23 +1,26 @@
 #' The Wasserstein barycenter of covariances
 #'
-#' Finds the \eqn{\Gamma} that minimises \eqn{\sum_k w_k d^2(\Sigma_k, \Gamma)}. One step is
+#' The barycenter is the mean of covariances. It is the \eqn{\Gamma} that minimises
+#' \eqn{\sum_k w_k d^2(\Sigma_k, \Gamma)}. It is found by repeating the step
 #' \eqn{\Gamma \leftarrow T \Gamma T}{\Gamma <- T \Gamma T}, with T the weighted mean of the optimal
 #' maps from \eqn{\Gamma} to each \eqn{\Sigma_k}.
 #'
 #' @inheritParams dwasserstein
 #' @inheritParams wassersteinMap
 #' @param sigma K covariances: an M x M x K array, a list of matrices, or [groupCovariances()].
-#' @param w K weights, not negative, as a vector or a table. They are scaled to sum to one.
-#'   Names are matched with those of `sigma`, by the rule in [fdw_weighted].
-#' @param gamma The start; by default \eqn{(\sum_k w_k \Sigma_k^{1/2})^2}. No step raises its rank.
-#' @param sigma0.5 The square roots of the covariances, which are then used in their place. It saves
-#'   no time here.
-#' @param max.iter The most steps. With 0 the result is the start.
-#' @param eps Stop once no entry changes by `eps` times the smaller of 1 and the largest variance of
-#'   the start, or once the change is at rounding level.
+#' @param w A weight for each covariance, as a vector or a table. None may be negative. They are
+#'   scaled to sum to one. Names are matched with those of `sigma`, by the rule in [fdw_weighted].
+#' @param gamma The starting value, which by default is \eqn{(\sum_k w_k \Sigma_k^{1/2})^2}. The
+#'   result cannot have a higher rank than the starting value.
+#' @param sigma0.5 The square roots of the covariances, which are then used in their place. This
+#'   argument is kept for scripts written for fdWasserstein, and saves no time.
+#' @param max.iter The largest number of steps. With 0, the result is the starting value.
+#' @param eps The iteration stops once no entry changes by as much as `eps`, or once the change is
+#'   at rounding level. If the largest variance of the starting value is under 1, `eps` is first
+#'   multiplied by it.
 #' @param silent Whether to omit the warning when `max.iter` is reached.
-#' @return A list of class `fdw_barycenter`: `gamma`; `iter`, the number of steps before the one
-#'   that met the tolerance; and whether the iteration `converged`.
+#' @return A list of class `fdw_barycenter`: the barycenter is in `gamma`, `iter` is the number of
+#'   steps before the one that met the tolerance, and `converged` says whether any step met it.
 #' @references The iteration is due to Alvarez-Esteban, del Barrio, Cuesta-Albertos and Matran
 #'   (2016). For covariance operators: Masarotto, V., Panaretos, V. M. and Zemel, Y. (2019).
 #'   \doi{10.1007/s13171-018-0130-1}
@@ -52,8 +55,9 @@ gaussBary <- function(sigma, w = rep(1, dim(sigma)[3]), gamma, sigma0.5, max.ite
 #' returned exactly.
 #'
 #' @inheritParams gaussBary
-#' @param max.iter The most steps. Reaching it gives a warning.
-#' @param eps Stop once a step is shorter than `eps` times the square root of the trace.
+#' @param max.iter The largest number of steps. Reaching it gives a warning.
+#' @param eps The iteration stops once a step is shorter than `eps` times the square root of the
+#'   trace.
 #' @return A list of class `fdw_median`, which is an `fdw_barycenter`: `gamma`, `iter` and
 #'   `converged`.
 #' @references The iteration is Weiszfeld's (1937), with the condition of Vardi and Zhang (2000) for

@@ -1,7 +1,8 @@
 #' Soft clustering of covariances
 #'
-#' `grp` splits the curves into N samples, with covariances \eqn{\Sigma_i} and \eqn{\nu_i = n_i - 1}
-#' degrees of freedom. For each k this minimises
+#' Finds clusters of samples that have similar covariances, and gives each sample a membership in
+#' each cluster. `grp` splits the curves into N samples, with covariances \eqn{\Sigma_i} and
+#' \eqn{\nu_i = n_i - 1} degrees of freedom. For each k this minimises
 #' \eqn{\sum_i \nu_i \sum_j w_{ij} d^2(\Sigma_i, \Gamma_j)} over k centres \eqn{\Gamma_j} and
 #' memberships \eqn{w_{ij}} whose rows have mean entropy `E`. A random search picks samples as first
 #' centres, and barycenter steps then improve them.
@@ -11,18 +12,19 @@
 #'   result of [groupCovariances()], or an array or list of matrices together with `n`.
 #' @param n The number of curves behind each covariance, or one number for all. By default, the
 #'   sizes that [groupCovariances()] recorded.
-#' @param kmin,kmax The range of k. `kmax` is lowered, with a warning, to the number of
-#'   distinct samples.
+#' @param kmin,kmax The smallest and the largest number of clusters, k. `kmax` is lowered, with a
+#'   warning, to the number of distinct samples.
 #' @param E The mean entropy of the memberships, between 0 and `log(kmin)`. Smaller values give
 #'   memberships nearer to 0 and 1.
-#' @param nstart The random starts for each k.
-#' @param nrefine The rounds, in each start, of trying other samples as centres.
-#' @param ntry The samples tried for a centre in a round. 0 means `round(1 + N / k)`; a fixed number
-#'   makes the cost linear in N.
+#' @param nstart The number of random starts for each k.
+#' @param nrefine The number of rounds in which each start tries other samples as its centres.
+#' @param ntry The number of samples that are tried for each centre in a round. 0 means
+#'   `round(1 + N / k)`. With a fixed number, the cost grows only in proportion to N.
 #' @param max.iter,tol The descent stops after `max.iter` steps, or once the objective falls by less
 #'   than the share `tol`.
-#' @param nreduced Finds the centres on a random subset of this many samples.
-#' @param nperm The reruns, on shuffled curves, of a test for no clusters. It needs curves.
+#' @param nreduced To save time, the centres can be found on a random subset of this many samples.
+#' @param nperm The number of permutations in a test of whether there are any clusters. Each one
+#'   repeats the clustering on shuffled curves, so the test needs curves and not covariances.
 #' @param add.sigma Whether to keep the samples' covariances.
 #' @param verbose Whether to report each step as a message.
 #' @param keep.centers With `FALSE`, centres and samples' covariances are returned as factors, as
@@ -30,12 +32,20 @@
 #' @param centers By default a centre never exceeds the rank of the sample it started from. `"full"`
 #'   restarts each from the weighted square-root mean before the descent, so that it tends to
 #'   its cluster's barycenter. This matters with fewer curves in a sample than grid points.
-#' @return A list of class `fdw_cluster`, with one element for each k: `k`, `E`, `eta`, the N x k
-#'   memberships `w` (with attribute `eta`), the M x M x k centres `g`, the N x k squared distances
-#'   `d`, `obj`, and whether the descent `converged` within `max.iter` steps. Its attributes are
-#'   `df`; `cutoff`, which `predict()` uses too; `sample.covariances` with `add.sigma`; `argvals` if
-#'   given; and with `nperm`, `tasw.test`: the best silhouette `maxTASW`, that of each rerun
-#'   `tasw0`, and `p.value`.
+#' @return A list of class `fdw_cluster`, with one element for each k. Each element has these
+#'   fields.
+#' * `k`, `E`: the number of clusters and the mean entropy.
+#' * `w`: the N x k memberships.
+#' * `eta`: the softness that gives the memberships that entropy. It is also an attribute of `w`.
+#' * `g`: the M x M x k centres.
+#' * `d`: the N x k squared distances from the samples to the centres.
+#' * `obj`: the value of the objective.
+#' * `converged`: whether the descent converged within `max.iter` steps.
+#'
+#' The list's attribute `df` holds the samples' degrees of freedom, and `cutoff` is the setting of
+#' `fdw.cutoff`, which `predict()` uses too. It has `sample.covariances` if `add.sigma` is true, and
+#' `argvals` if those were given. With `nperm`, the attribute `tasw.test` holds the best silhouette
+#' of the data (`maxTASW`), that of each permutation (`tasw0`), and the `p.value`.
 #' @references Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
 #' @seealso [trimmedAverageSilhouette()], [predict.fdw_cluster()]
 #' @examples
@@ -104,9 +114,8 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #' w_j ~ exp(-\nu d^2(\Sigma, \Gamma_j) / \eta)}, with the centres and \eqn{\eta} of a fit.
 #'
 #' @param object A result of [wassersteinCluster()].
-#' @param data,grp New curves on the same grid, and their labels. The fit's `argvals` and the
-#'   scaling of its variables apply, and
-#'   columns are matched with those of the fit by name.
+#' @param data,grp New curves on the same grid, and their labels. They are weighted and scaled as
+#'   the curves of the fit were, and their columns are matched with those of the fit by name.
 #' @param k The number of clusters. By default, the one with the highest silhouette.
 #' @param ... Not used.
 #' @param method The estimator, as in [groupCovariances()]. By default it is `"smooth"` if the fit's

@@ -1,8 +1,9 @@
 #' The covariances of groups of curves, held as factors
 #'
-#' The covariance of n curves on M points is \eqn{L L^T}{L L'} for an M x r matrix L, with r below
-#' n. Keeping L saves memory and time on fine grids. Every function that takes covariances takes
-#' this object, and one element of it stands for one covariance.
+#' Estimates the covariance of each group of curves. The covariance of n curves on M points is
+#' \eqn{L L^T}{L L'} for an M x r matrix L, its *factor*, with r below n. Keeping only L saves
+#' memory and time on fine grids. Every function that takes covariances accepts the result, and
+#' every function that takes one covariance accepts an element of it.
 #'
 #' @param data A numeric matrix or data frame with one curve in each row, a result of
 #'   [asCurves()], or a container that it reads, such as a list of matrices or an `fd` object.
@@ -18,7 +19,8 @@
 #' @param method The estimator. `"sample"` needs complete curves. `"pairwise"` is for a common grid
 #'   with gaps, and uses the curves that were observed at both points of a pair. `"smooth"` is for
 #'   sparse, irregular or noisy curves of one variable, and `argvals` is then its output grid.
-#'   `"auto"` takes the first of these that the curves support well.
+#'   `"auto"` takes the first of these that the curves support well. The last two assume that the
+#'   gaps do not depend on the missing values.
 #' @param weighted With `FALSE`, covariances that have `argvals` are given in the data's units.
 #' @param x,i,j,k,drop,... The object, and the usual arguments of the methods.
 #' @return A list of class `fdw_covariances`, with one factor of class `fdw_factor` for each group,

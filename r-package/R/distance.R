@@ -6,8 +6,9 @@
 #' d^2(A, B) = tr A + tr B - 2 tr (B^(1/2) A B^(1/2))^(1/2).}
 #' `wassersteinDist()` gives the distances between all pairs, not squared unless asked.
 #'
-#' Asymmetry beyond 1e-6 of the largest entry is an error. Negative eigenvalues become 0: silently
-#' down to -1e-6 of the largest, with a warning down to -0.1, and with an error below that.
+#' Asymmetry beyond 1e-6 of the largest entry is an error. Negative eigenvalues are set to 0. This
+#' is silent down to -1e-6 times the largest eigenvalue, and gives a warning down to -0.1 times it.
+#' Anything more negative is an error.
 #'
 #' Rows and columns are matched by name, and covariances on different grids are refused: see
 #' [fdw_weighted].
@@ -15,7 +16,8 @@
 #' @param A,B Covariances: M x M matrices, or elements of [groupCovariances()].
 #' @param sigma K covariances: an M x M x K array, a list of matrices, or [groupCovariances()].
 #' @param squared Whether to return squared distances.
-#' @return A number; or a `dist` object, for [hclust()] and [cmdscale()].
+#' @return `dwasserstein()` returns a number. `wassersteinDist()` returns a `dist` object, which
+#'   suits [hclust()] and [cmdscale()].
 #' @references Masarotto, V., Panaretos, V. M. and Zemel, Y. (2019).
 #'   \doi{10.1007/s13171-018-0130-1}
 #' @examples

@@ -7,20 +7,23 @@
 #' \eqn{t_s = (1 - s) I + s t}. The logarithm of B at A is \eqn{t - I}, and the exponential of
 #' \eqn{v} at A is \eqn{(I + v) A (I + v)}.
 #'
-#' Powers act on the non-zero eigenvalues. A linear map cannot raise a rank, so from a singular
-#' covariance there may be no map, and no logarithm; that is an error. The geodesic always exists.
+#' Matrix powers act on the non-zero eigenvalues only. A linear map cannot raise the rank of a
+#' covariance, so there may be no map and no logarithm from a singular one. Asking for one is then
+#' an error. The geodesic always exists.
 #'
 #' @param from,to,A,B,at Covariances: M x M matrices, or elements of [groupCovariances()].
-#' @param lambda A ridge without units. Each covariance \eqn{\Sigma_k} is replaced by
-#'   \eqn{\Sigma_k + \lambda s I}, where s is the weighted mean of
-#'   \eqn{\mathrm{tr}\,\Sigma_k / M}{tr \Sigma_k / M}.
-#' @param t Times: 0 is `A` and 1 is `B`. Others extend the path, which may then not be shortest.
+#' @param lambda The size of a ridge, which hides the directions of least variance. It has no units.
+#'   Each covariance \eqn{\Sigma_k} is replaced by \eqn{\Sigma_k + \lambda s I}, where s is the
+#'   weighted mean of \eqn{\mathrm{tr}\,\Sigma_k / M}{tr \Sigma_k / M}.
+#' @param t Positions along the geodesic, where 0 is `A` and 1 is `B`. Values outside that range
+#'   extend the path, which may then no longer be the shortest.
 #' @param factors Whether to return factors, as [groupCovariances()] does, in place of M x M
 #'   matrices.
 #' @param sigma One covariance, or several as an array, a list or [groupCovariances()].
 #' @param v One symmetric M x M tangent vector, or several as an array or a list.
-#' @return `wassersteinMap()`: an M x M matrix. `wassersteinGeodesic()`: an M x M x `length(t)`
-#'   array. `wassersteinLog()` and `wassersteinExp()`: a matrix for a matrix, and else an array.
+#' @return `wassersteinMap()` returns an M x M matrix, and `wassersteinGeodesic()` an M x M x
+#'   `length(t)` array. `wassersteinLog()` and `wassersteinExp()` return a matrix when they are
+#'   given one matrix, and an array otherwise.
 #' @inherit dwasserstein references
 #' @examples
 #' sigma <- groupCovariances(iris[1:4], iris$Species)

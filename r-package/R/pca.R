@@ -1,12 +1,14 @@
 #' Principal components of covariances
 #'
-#' With \eqn{\Gamma} the equally weighted barycenter and \eqn{t_k} the optimal map from it to
-#' \eqn{\Sigma_k}, this is the centred, unscaled PCA of the K vectors
-#' \eqn{\mathrm{vec}\,\Gamma^{1/2} (t_k - I)}{vec \Gamma^(1/2) (t_k - I)}. There are
-#' \eqn{\min(K, M^2)} components, each signed so that its largest score is positive.
+#' Finds the main ways in which covariances differ from their barycenter. With \eqn{\Gamma} the
+#' equally weighted barycenter and \eqn{t_k} the optimal map from it to \eqn{\Sigma_k}, this is the
+#' centred, unscaled PCA of the K vectors \eqn{\mathrm{vec}\,\Gamma^{1/2} (t_k - I)}{vec
+#' \Gamma^(1/2) (t_k - I)}. There are \eqn{\min(K, M^2)} components, each signed so that its largest
+#' score is positive.
 #'
 #' @inheritParams gaussBary
-#' @param max.iter The most steps of the barycenter. Reaching it gives no warning.
+#' @param max.iter The largest number of steps that are taken to find the barycenter. Reaching it
+#'   gives no warning.
 #' @return A [prcomp] object, also of class `fdw_pca`, with these further fields.
 #' * `eigenf`: for each component \eqn{\Gamma^{1/2} U}, the covariance \eqn{(I + U) \Gamma (I + U)}.
 #'   It is at distance one from the barycenter only if \eqn{I + U} is positive semi-definite, and
@@ -67,7 +69,8 @@ tangentPCA <- function(sigma, max.iter = 30, lambda = 0) {
 #'   columns of a covariance are matched with those of the fit by name.
 #' @param ... Not used.
 #' @param component The number of a component.
-#' @param t Scores on it. By default, up to two standard deviations either way.
+#' @param t The scores on that component at which to give a covariance. By default they reach two
+#'   standard deviations on either side of the mean.
 #' @return `predict()`: a matrix with one row of scores for each covariance.
 #'   `principalGeodesic()`: an M x M x `length(t)` array of class `fdw_geodesic`, with attributes
 #'   `t` and `component`. Its plot shows the leading eigenfunctions.

@@ -12,13 +12,13 @@
 #' models agree when the covariances commute, and are close when they lie near each other.
 #'
 #' A term's sum of squares \eqn{SS} is the fall in the residual sum of squares when it joins the
-#' terms that it is adjusted for. Its partial \eqn{R^2} is that fall as a share of the sum before.
-#' Even with no effect, this is about the term's share of the degrees of freedom. The statistic is
-#' \deqn{F = SS / \sum_i a_i \|e_i\|^2 / (1 - h_i),}{F = SS / sum_i (a_i |e_i|^2 / (1 - h_i)),}
-#' where \eqn{e_i} and \eqn{h_i} are the residuals and the leverages once the term has joined, and
-#' \eqn{a_i} is the part of \eqn{h_i} that it added. For one factor with groups of equal size this
-#' is the usual ratio of mean squares. Otherwise it allows for unequal scatter, which is the rule
-#' here, as larger covariances scatter more.
+#' terms that it is adjusted for. Its partial \eqn{R^2} is that fall as a share of the residual sum
+#' of squares before it joined. Even with no effect, this is about the term's share of the degrees
+#' of freedom. The statistic is \deqn{F = SS / \sum_i a_i \|e_i\|^2 / (1 - h_i),}{F = SS / sum_i
+#' (a_i |e_i|^2 / (1 - h_i)),} where \eqn{e_i} and \eqn{h_i} are the residuals and the leverages
+#' once the term has joined, and \eqn{a_i} is the part of \eqn{h_i} that it added. For one factor
+#' with groups of equal size this is the usual ratio of mean squares. Otherwise it allows for
+#' unequal scatter, which is the rule here, as larger covariances scatter more.
 #'
 #' The residuals of the model without the term are permuted (Freedman and Lane, 1983), and the
 #' p-value is (1 + the number of permutations with at least the observed F) / (1 + B). The test is
@@ -28,7 +28,8 @@
 #'
 #' With weights, the model is fitted by weighted least squares, with the weights scaled to a mean of
 #' one, and each residual is multiplied by the root of its weight before it is permuted. That suits
-#' weights that measure precision, such as sample sizes. Covariances of no weight are left out.
+#' weights that measure precision, such as sample sizes. Covariances with a weight of zero are left
+#' out.
 #'
 #' For repeated measures, make the subject a term and also the `strata`. A term that does not vary
 #' within strata cannot be tested in this way, and gets `NA` with a warning. To test such a term,
@@ -48,7 +49,7 @@
 #' * `total`: the weighted sum of squared distances to the barycenter.
 #' * `trep`: the permuted statistics, with B rows and a column for each term.
 #' * `strata`: the number of blocks, or `NULL`.
-#' * `converged`: whether the barycenter did. The tests hold at any point near it.
+#' * `converged`: whether the barycenter converged. The tests hold at any point near it.
 #'
 #' `tidy()` and `as.data.frame()`: the table. `glance()`: one row, with the `r.squared` of the
 #' linear model. `print()`: `x`, invisibly.

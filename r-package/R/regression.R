@@ -1,16 +1,17 @@
 #' Regression of covariances on covariates
 #'
-#' Frechet regression. The estimate at x minimises \eqn{\sum_i s_i(x) d^2(\Sigma_i, \Gamma)}, where
-#' \eqn{s_i(x) = w_i (1 + (x_i - \bar{x})^T C^{-1} (x - \bar{x}))}{
-#' s_i(x) = w_i (1 + (x_i - m)' C^-1 (x - m))} are the weights of least squares, built from the
-#' weighted mean and covariance of the covariates. The local method first multiplies \eqn{w_i} by a
-#' Gaussian kernel around x. Covariances that move along one geodesic, linearly in x, are recovered
-#' exactly.
+#' Models how covariances change with covariates, by Frechet regression. The estimate at x minimises
+#' \eqn{\sum_i s_i(x) d^2(\Sigma_i, \Gamma)}, where \eqn{s_i(x) = w_i (1 + (x_i - \bar{x})^T C^{-1}
+#' (x - \bar{x}))}{s_i(x) = w_i (1 + (x_i - m)' C^-1 (x - m))} are the weights of least squares,
+#' built from the weighted mean and covariance of the covariates. The local method first multiplies
+#' \eqn{w_i} by a Gaussian kernel around x. Covariances that move along one geodesic, linearly in x,
+#' are recovered exactly.
 #'
 #' The weights can be negative, so the objective can have corners and several local minima. Every
-#' estimate is a valid covariance. A smooth minimum is found to 1e-10, and one in a corner to an
-#' optimality gap of 1e-6 of the total variance or better. If the solver confirms neither, which is
-#' likelier for singular covariances and far from the data, it warns and `converged` is `FALSE`.
+#' estimate is a valid covariance. Where the objective is smooth, its minimum is found to 1e-10. In
+#' a corner, the optimality gap is at most 1e-6 of the total variance. If the solver can confirm
+#' neither, it warns and sets `converged` to `FALSE`. That is more likely for singular covariances,
+#' and far from the data.
 #'
 #' If the covariances have names, the names or row names of `x` and `w` are matched to them. The
 #' rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in
@@ -26,7 +27,8 @@
 #'   Logicals count as numbers, and so do dates, date-times, durations, and zoo's months and
 #'   quarters. Factors and text are coded by treatment contrasts. The intercept of [model.matrix()]
 #'   is dropped, as every fit has one. The local method takes one covariate, which is not a factor.
-#' @param method Global, like [lm()], or local linear.
+#' @param method `"global"` fits one trend to all the data, as [lm()] does. `"local"` is a local
+#'   linear smoother.
 #' @param bandwidth The standard deviation of the local method's kernel. By default, the best of ten
 #'   values by leave-one-out cross-validation. It is in days for dates, in seconds for date-times
 #'   and in years for months and quarters, or it can be a [difftime].
@@ -40,11 +42,11 @@
 #'   midnight, and a month or a quarter for its first day.
 #' @param ... Must be empty.
 #' @return `wassersteinRegression()`: a list of class `fdw_regression`.
-#' * `r.squared`: the Frechet \eqn{R^2}, 1 - the weighted sum of squared residuals over that of the
-#'   squared distances to the barycenter.
-#' * `fitted`: the estimates at `x`; as factors if `sigma` held factors.
+#' * `r.squared`: the Frechet \eqn{R^2}, which is the share of the weighted sum of squared distances
+#'   to the barycenter that the fit explains.
+#' * `fitted`: the estimates at `x`. They are factors if `sigma` held factors.
 #' * `residuals`: the distance from each covariance to its estimate.
-#' * `converged`: for each estimate.
+#' * `converged`: whether each estimate converged.
 #' * `method`, `bandwidth`, and `cv`, a data frame of each `bandwidth` tried and its `error`.
 #' * `sigma`, `x`, `w`: the input, in the order of `sigma`, with `x` as a numeric matrix.
 #' * `covariates`: `x`, or the variables of the formula, as a data frame with dates and factors.

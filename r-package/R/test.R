@@ -1,9 +1,13 @@
 #' Test whether groups of curves share one covariance
 #'
+#' Measures how far the covariances of the groups are from their centre, and compares that with
+#' *replicates*, in which the curves are resampled between the groups.
+#' `vignette("testing", package = "fdw")` says which form of the test to use, and how to report it.
+#'
 #' With \eqn{\Sigma_k} the covariance of the \eqn{n_k} curves of group k, \eqn{\Gamma} their
 #' barycenter with weights \eqn{n_k}, and \eqn{t_k} the optimal map from \eqn{\Gamma} to
-#' \eqn{\Sigma_k}, the transport statistic is \eqn{\sum_k n_k \|t_k - I\|_r^2}{
-#' \sum_k n_k ||t_k - I||_r^2} and the distance statistic is
+#' \eqn{\Sigma_k}, the transport statistic is
+#' \eqn{\sum_k n_k \|t_k - I\|_r^2}{\sum_k n_k ||t_k - I||_r^2} and the distance statistic is
 #' \eqn{\sum_k n_k d^2(\Sigma_k, \Gamma)}. The p-value is (1 + the number of replicates that are at
 #' least the statistic) / (1 + B).
 #'
@@ -20,29 +24,32 @@
 #' * up to three transport statistics, with ridges that are chosen without the labels. The finest
 #'   sees one direction for every three curves of the smallest group.
 #'
-#' Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). The same
-#' replicates calibrate that minimum, so the final p-value needs no further adjustment. Each group
-#' is centred on its spatial median, after Brown and Forsythe (1974). Leave `lambda` and `r` alone;
-#' `iter.bary` has no effect.
+#' Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). The
+#' same replicates calibrate that minimum, so the final p-value needs no further adjustment. Each
+#' group is centred on its spatial median, after Brown and Forsythe (1974). The adaptive test
+#' chooses its own ridges and norm, so leave `lambda` and `r` at their defaults. `iter.bary` has no
+#' effect on it.
 #'
 #' @inheritParams groupCovariances
 #' @param B The number of replicates.
 #' @param statistic What is measured: `"transport"`, `"distance"` or `"adaptive"`.
 #' @param type Whether curves are shuffled between the groups, or drawn with replacement.
-#' @param r The norm of \eqn{t_k - I}: Hilbert-Schmidt, or the sum or the largest of its absolute
-#'   eigenvalues. The largest leaves out directions in which no curve varies, and needs more curves
-#'   in each group than there are other directions.
+#' @param r The norm of \eqn{t_k - I}. `"HS"` is the Hilbert-Schmidt norm, `"trace"` is the sum of
+#'   the absolute eigenvalues, and `"operator"` is the largest of them. The operator norm leaves out
+#'   directions in which no curve varies, and each group needs more curves than there are directions
+#'   left.
 #' @param align Whether each group is first centred on its own mean. This guards against unequal
 #'   means, but makes the test approximate, most of all with fewer curves than grid points.
 #'   `"median"` centres on the spatial median, which keeps the level better in small groups and on
 #'   heavy tails. The adaptive statistic does that unless `align` is `FALSE`.
 #' @param use.future Whether to spread the work over the current [future::plan()]. The result is
 #'   the same, to the last bit on one kind of processor.
-#' @param iter.bary The most steps of each barycenter.
-#' @param lambda A ridge without units: each \eqn{\Sigma_k} is replaced by
-#'   \eqn{\Sigma_k + \lambda s I}, where s is the mean variance at a grid point, with weights
-#'   \eqn{n_k}. `"auto"` takes it from Ledoit and Wolf's (2004) shrinkage of the pooled curves,
-#'   without their labels, kept between 1e-4 and 10.
+#' @param iter.bary The largest number of steps that are taken to find each barycenter.
+#' @param lambda The size of a ridge, which hides the directions of least variance. It has no units.
+#'   Each \eqn{\Sigma_k} is replaced by \eqn{\Sigma_k + \lambda s I}, where s is the mean variance
+#'   at a grid point, with weights \eqn{n_k}. `"auto"` chooses it by Ledoit and Wolf's (2004)
+#'   shrinkage of the pooled curves, without their labels, and keeps it between 1e-4 and 10. The
+#'   transport statistic of incomplete curves needs a ridge, so for those 0 means `"auto"`.
 #' @param ... Must be empty. The arguments after it need their full names, so that abbreviations in
 #'   scripts written for fdWasserstein keep their meaning.
 #' @param strata A block label for each curve, or a one-sided formula as for `grp`. Curves are then

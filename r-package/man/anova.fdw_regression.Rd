@@ -42,7 +42,7 @@ with \code{df}, \code{sumsq}, \code{partial.r.squared}, \code{statistic} and \co
 \item \code{total}: the weighted sum of squared distances to the barycenter.
 \item \code{trep}: the permuted statistics, with B rows and a column for each term.
 \item \code{strata}: the number of blocks, or \code{NULL}.
-\item \code{converged}: whether the barycenter did. The tests hold at any point near it.
+\item \code{converged}: whether the barycenter converged. The tests hold at any point near it.
 }
 
 \code{tidy()} and \code{as.data.frame()}: the table. \code{glance()}: one row, with the \code{r.squared} of the
@@ -62,13 +62,13 @@ The Frobenius norm of \eqn{V_i} is the distance from \eqn{\Sigma_i} to \eqn{\Gam
 models agree when the covariances commute, and are close when they lie near each other.
 
 A term's sum of squares \eqn{SS} is the fall in the residual sum of squares when it joins the
-terms that it is adjusted for. Its partial \eqn{R^2} is that fall as a share of the sum before.
-Even with no effect, this is about the term's share of the degrees of freedom. The statistic is
-\deqn{F = SS / \sum_i a_i \|e_i\|^2 / (1 - h_i),}{F = SS / sum_i (a_i |e_i|^2 / (1 - h_i)),}
-where \eqn{e_i} and \eqn{h_i} are the residuals and the leverages once the term has joined, and
-\eqn{a_i} is the part of \eqn{h_i} that it added. For one factor with groups of equal size this
-is the usual ratio of mean squares. Otherwise it allows for unequal scatter, which is the rule
-here, as larger covariances scatter more.
+terms that it is adjusted for. Its partial \eqn{R^2} is that fall as a share of the residual sum
+of squares before it joined. Even with no effect, this is about the term's share of the degrees
+of freedom. The statistic is \deqn{F = SS / \sum_i a_i \|e_i\|^2 / (1 - h_i),}{F = SS / sum_i
+(a_i |e_i|^2 / (1 - h_i)),} where \eqn{e_i} and \eqn{h_i} are the residuals and the leverages
+once the term has joined, and \eqn{a_i} is the part of \eqn{h_i} that it added. For one factor
+with groups of equal size this is the usual ratio of mean squares. Otherwise it allows for
+unequal scatter, which is the rule here, as larger covariances scatter more.
 
 The residuals of the model without the term are permuted (Freedman and Lane, 1983), and the
 p-value is (1 + the number of permutations with at least the observed F) / (1 + B). The test is
@@ -78,7 +78,8 @@ p-values are not adjusted for the number of terms.
 
 With weights, the model is fitted by weighted least squares, with the weights scaled to a mean of
 one, and each residual is multiplied by the root of its weight before it is permuted. That suits
-weights that measure precision, such as sample sizes. Covariances of no weight are left out.
+weights that measure precision, such as sample sizes. Covariances with a weight of zero are left
+out.
 
 For repeated measures, make the subject a term and also the \code{strata}. A term that does not vary
 within strata cannot be tested in this way, and gets \code{NA} with a warning. To test such a term,

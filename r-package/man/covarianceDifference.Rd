@@ -62,19 +62,21 @@ The first part, the \emph{size}, is due to total variance. The second, the \emph
 covariance is a multiple of the other. The distance is at most \eqn{a + b}.
 
 Two samples from one population have different covariances, so the raw distance is too large. To
-measure that bias, each group is split in halves at random, \code{B} times. A bias that falls as
-\eqn{1 / n} equals the mean growth \eqn{g} of a part from the whole groups to their halves, so
-\eqn{g} is taken from the size. The bias of the shape falls more slowly, and \eqn{\kappa g} is
-taken from it. Here \eqn{\kappa} is the ratio of the shape to its growth in shuffled groups,
-where all of it is bias. A part that would be negative is 0, and the estimate is their sum.
+measure that bias, each group is split in halves at random, \code{B} times. Let \eqn{g} be the mean
+amount by which a part grows when it is computed from the halves in place of the whole groups. A
+bias that falls as \eqn{1 / n} equals \eqn{g}, so \eqn{g} is subtracted from the size. The bias
+of the shape falls more slowly, so \eqn{\kappa g} is subtracted from it. The factor \eqn{\kappa}
+comes from shuffled groups, where the whole shape is bias: it is the ratio of their shape to its
+growth. A part that would be negative is set to 0, and the estimate is the sum of the two parts.
 
 For a raw value \eqn{r}, the limits are \eqn{(\sqrt{r} \mp t s)^2}{(sqrt(r) -+ t s)^2} less the
 bias. The standard error \eqn{s} of \eqn{\sqrt{r}}{sqrt(r)} comes from the differences between
 the halves, and \eqn{t} is Student's quantile for the smaller group. The lower limit uses the
 larger of \eqn{g} and \eqn{\kappa g}, and the upper limit the smaller. As the error grows with
-the variance, the upper limit multiplies \eqn{t s} by \eqn{1 + t s / \sqrt{\max(a, b)}}{
-1 + t s / sqrt(max(a, b))}. The interval is cautious near 0, so use \code{\link[=wassersteinTest]{wassersteinTest()}} to
-decide whether the groups differ at all. No limit of the total is left below that of a part.
+the variance, the upper limit multiplies \eqn{t s} by
+\eqn{1 + t s / \sqrt{\max(a, b)}}{1 + t s / sqrt(max(a, b))}. The interval is cautious near 0,
+so use \code{\link[=wassersteinTest]{wassersteinTest()}} to decide whether the groups differ at all. If a limit of the total
+would be below the same limit of a part, it is raised to that value.
 }
 
 \section{Where}{

@@ -17,7 +17,8 @@ wassersteinDist(sigma, squared = FALSE)
 \item{squared}{Whether to return squared distances.}
 }
 \value{
-A number; or a \code{dist} object, for \code{\link[=hclust]{hclust()}} and \code{\link[=cmdscale]{cmdscale()}}.
+\code{dwasserstein()} returns a number. \code{wassersteinDist()} returns a \code{dist} object, which
+suits \code{\link[=hclust]{hclust()}} and \code{\link[=cmdscale]{cmdscale()}}.
 }
 \description{
 \code{dwasserstein()} gives the \strong{squared} 2-Wasserstein distance between two centred Gaussian
@@ -27,8 +28,9 @@ d^2(A, B) = tr A + tr B - 2 tr (B^(1/2) A B^(1/2))^(1/2).}
 \code{wassersteinDist()} gives the distances between all pairs, not squared unless asked.
 }
 \details{
-Asymmetry beyond 1e-6 of the largest entry is an error. Negative eigenvalues become 0: silently
-down to -1e-6 of the largest, with a warning down to -0.1, and with an error below that.
+Asymmetry beyond 1e-6 of the largest entry is an error. Negative eigenvalues are set to 0. This
+is silent down to -1e-6 times the largest eigenvalue, and gives a warning down to -0.1 times it.
+Anything more negative is an error.
 
 Rows and columns are matched by name, and covariances on different grids are refused: see
 \link{fdw_weighted}.

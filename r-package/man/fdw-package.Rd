@@ -8,21 +8,47 @@
 \description{
 Curves are the rows of a matrix, with one column for each of M grid points. Covariances are
 M x M, and several of them are an M x M x K array, a list of matrices, or the result of
-\code{\link[=groupCovariances]{groupCovariances()}}. They may be singular.
+\code{\link[=groupCovariances]{groupCovariances()}}. They may be singular. \code{vignette("fdw")} is a short first analysis, and
+points to the other guides.
 }
+\section{Which function answers my question}{
+\tabular{ll}{
+   Question \tab Function \cr
+   How do I turn a table or a time series into curves? \tab \code{\link[=asCurves]{asCurves()}} \cr
+   What is the covariance of each group? \tab \code{\link[=groupCovariances]{groupCovariances()}} \cr
+   Do the groups differ? \tab \code{\link[=wassersteinTest]{wassersteinTest()}}, with \code{statistic = "adaptive"} \cr
+   Which pairs of groups differ? \tab \code{\link[=pairwiseWassersteinTest]{pairwiseWassersteinTest()}} \cr
+   By how much do two groups differ, and where? \tab \code{\link[=covarianceDifference]{covarianceDifference()}} \cr
+   How far apart are covariances? \tab \code{\link[=dwasserstein]{dwasserstein()}}, \code{\link[=wassersteinDist]{wassersteinDist()}} \cr
+   What is a typical covariance? \tab \code{\link[=gaussBary]{gaussBary()}}, \code{\link[=wassersteinMedian]{wassersteinMedian()}} \cr
+   In what ways do covariances vary? \tab \code{\link[=tangentPCA]{tangentPCA()}}, \code{\link[=principalGeodesic]{principalGeodesic()}} \cr
+   Which samples belong together? \tab \code{\link[=wassersteinCluster]{wassersteinCluster()}} \cr
+   How many clusters are there? \tab \code{\link[=trimmedAverageSilhouette]{trimmedAverageSilhouette()}} \cr
+   What leads from one covariance to another? \tab \code{\link[=wassersteinGeodesic]{wassersteinGeodesic()}}, \code{\link[=wassersteinMap]{wassersteinMap()}} \cr
+   How do I treat covariances as vectors? \tab \code{\link[=wassersteinLog]{wassersteinLog()}}, \code{\link[=wassersteinExp]{wassersteinExp()}} \cr
+   How does a covariance depend on covariates? \tab \code{\link[=wassersteinRegression]{wassersteinRegression()}} \cr
+   Do the covariates have any effect? \tab \code{\link[=wassersteinRegressionTest]{wassersteinRegressionTest()}} \cr
+   Which of the covariates have an effect? \tab \link[=anova.fdw_regression]{anova()} \cr
+   How do I get a table of results? \tab \link[generics:tidy]{tidy()}, \link[generics:glance]{glance()} \cr
+   Does my script give what fdWasserstein gave? \tab \code{\link[=compareWithCran]{compareWithCran()}} \cr
+   What should a bug report say about my installation? \tab \code{\link[=fdwInfo]{fdwInfo()}} \cr
+}
+}
+
 \section{Options}{
 
 \itemize{
-\item \code{fdw.threads}: the number of threads. It never changes a result. By default, every core that
+\item \code{fdw.threads}: the number of threads. It never changes a result. The default is every core that
 the process may use, given its CPU affinity, its container, its job scheduler,
 \code{OMP_THREAD_LIMIT} and \code{options(mc.cores)}. The default is one in a forked child or a cluster's
 worker, and at most two under \verb{R CMD check}.
-\item \code{fdw.worker.threads}: the threads of each \code{future} worker. By default, the default above as it
-applies there.
-\item \code{fdw.cutoff}: \code{"relative"} (the default) takes eigenvalues at rounding level for zero.
-\code{"cran"} restores the absolute cut-off and stopping tolerance of fdWasserstein 1.0 in the six
-functions that it has, to reproduce old results.
-\item \code{fdw.progress}: whether long calls show a progress bar. By default, in interactive sessions.
+\item \code{fdw.worker.threads}: the number of threads of each \code{future} worker. By default, each worker
+applies the rule above to its own process.
+\item \code{fdw.cutoff}: \code{"relative"} (the default) treats eigenvalues at rounding level as zero. \code{"cran"}
+restores the absolute cut-off and stopping tolerance of fdWasserstein 1.0 in the six functions
+that it has, to reproduce old results.
+\item \code{fdw.progress}: whether long calls show a progress bar. By default they do so in interactive
+sessions.
 }
 }
 
@@ -49,4 +75,3 @@ Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
 \strong{Maintainer}: The FdW authors \email{maintainers@fdw.invalid} [copyright holder]
 
 }
-\keyword{internal}

@@ -19,34 +19,37 @@ gaussBary(
 \arguments{
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.
-Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
+\item{w}{A weight for each covariance, as a vector or a table. None may be negative. They are
+scaled to sum to one. Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
 
-\item{gamma}{The start; by default \eqn{(\sum_k w_k \Sigma_k^{1/2})^2}. No step raises its rank.}
+\item{gamma}{The starting value, which by default is \eqn{(\sum_k w_k \Sigma_k^{1/2})^2}. The
+result cannot have a higher rank than the starting value.}
 
-\item{sigma0.5}{The square roots of the covariances, which are then used in their place. It saves
-no time here.}
+\item{sigma0.5}{The square roots of the covariances, which are then used in their place. This
+argument is kept for scripts written for fdWasserstein, and saves no time.}
 
-\item{max.iter}{The most steps. With 0 the result is the start.}
+\item{max.iter}{The largest number of steps. With 0, the result is the starting value.}
 
-\item{eps}{Stop once no entry changes by \code{eps} times the smaller of 1 and the largest variance of
-the start, or once the change is at rounding level.}
+\item{eps}{The iteration stops once no entry changes by as much as \code{eps}, or once the change is
+at rounding level. If the largest variance of the starting value is under 1, \code{eps} is first
+multiplied by it.}
 
 \item{silent}{Whether to omit the warning when \code{max.iter} is reached.}
 
-\item{lambda}{A ridge without units. Each covariance \eqn{\Sigma_k} is replaced by
-\eqn{\Sigma_k + \lambda s I}, where s is the weighted mean of
-\eqn{\mathrm{tr}\,\Sigma_k / M}{tr \Sigma_k / M}.}
+\item{lambda}{The size of a ridge, which hides the directions of least variance. It has no units.
+Each covariance \eqn{\Sigma_k} is replaced by \eqn{\Sigma_k + \lambda s I}, where s is the
+weighted mean of \eqn{\mathrm{tr}\,\Sigma_k / M}{tr \Sigma_k / M}.}
 
 \item{factors}{Whether to return factors, as \code{\link[=groupCovariances]{groupCovariances()}} does, in place of M x M
 matrices.}
 }
 \value{
-A list of class \code{fdw_barycenter}: \code{gamma}; \code{iter}, the number of steps before the one
-that met the tolerance; and whether the iteration \code{converged}.
+A list of class \code{fdw_barycenter}: the barycenter is in \code{gamma}, \code{iter} is the number of
+steps before the one that met the tolerance, and \code{converged} says whether any step met it.
 }
 \description{
-Finds the \eqn{\Gamma} that minimises \eqn{\sum_k w_k d^2(\Sigma_k, \Gamma)}. One step is
+The barycenter is the mean of covariances. It is the \eqn{\Gamma} that minimises
+\eqn{\sum_k w_k d^2(\Sigma_k, \Gamma)}. It is found by repeating the step
 \eqn{\Gamma \leftarrow T \Gamma T}{\Gamma <- T \Gamma T}, with T the weighted mean of the optimal
 maps from \eqn{\Gamma} to each \eqn{\Sigma_k}.
 }

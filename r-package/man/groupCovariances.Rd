@@ -41,7 +41,8 @@ units: see \link{fdw_weighted}.}
 \item{method}{The estimator. \code{"sample"} needs complete curves. \code{"pairwise"} is for a common grid
 with gaps, and uses the curves that were observed at both points of a pair. \code{"smooth"} is for
 sparse, irregular or noisy curves of one variable, and \code{argvals} is then its output grid.
-\code{"auto"} takes the first of these that the curves support well.}
+\code{"auto"} takes the first of these that the curves support well. The last two assume that the
+gaps do not depend on the missing values.}
 
 \item{x, i, j, k, drop, ...}{The object, and the usual arguments of the methods.}
 
@@ -53,9 +54,10 @@ and the groups' sizes in attribute \code{n}. \code{x[i]} picks groups; \code{as.
 \code{as.matrix(x[[k]])} give full matrices.
 }
 \description{
-The covariance of n curves on M points is \eqn{L L^T}{L L'} for an M x r matrix L, with r below
-n. Keeping L saves memory and time on fine grids. Every function that takes covariances takes
-this object, and one element of it stands for one covariance.
+Estimates the covariance of each group of curves. The covariance of n curves on M points is
+\eqn{L L^T}{L L'} for an M x r matrix L, its \emph{factor}, with r below n. Keeping only L saves
+memory and time on fine grids. Every function that takes covariances accepts the result, and
+every function that takes one covariance accepts an element of it.
 }
 \examples{
 sigma <- groupCovariances(iris[1:4], iris$Species)

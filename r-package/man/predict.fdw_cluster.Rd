@@ -9,9 +9,8 @@
 \arguments{
 \item{object}{A result of \code{\link[=wassersteinCluster]{wassersteinCluster()}}.}
 
-\item{data, grp}{New curves on the same grid, and their labels. The fit's \code{argvals} and the
-scaling of its variables apply, and
-columns are matched with those of the fit by name.}
+\item{data, grp}{New curves on the same grid, and their labels. They are weighted and scaled as
+the curves of the fit were, and their columns are matched with those of the fit by name.}
 
 \item{k}{The number of clusters. By default, the one with the highest silhouette.}
 

@@ -12,7 +12,8 @@ principalGeodesic(pca, component = 1, t = -2:2 * pca$sdev[component])
 \arguments{
 \item{component}{The number of a component.}
 
-\item{t}{Scores on it. By default, up to two standard deviations either way.}
+\item{t}{The scores on that component at which to give a covariance. By default they reach two
+standard deviations on either side of the mean.}
 
 \item{object, pca}{A result of \code{\link[=tangentPCA]{tangentPCA()}}.}
 

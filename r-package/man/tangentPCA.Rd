@@ -9,11 +9,12 @@ tangentPCA(sigma, max.iter = 30, lambda = 0)
 \arguments{
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{max.iter}{The most steps of the barycenter. Reaching it gives no warning.}
+\item{max.iter}{The largest number of steps that are taken to find the barycenter. Reaching it
+gives no warning.}
 
-\item{lambda}{A ridge without units. Each covariance \eqn{\Sigma_k} is replaced by
-\eqn{\Sigma_k + \lambda s I}, where s is the weighted mean of
-\eqn{\mathrm{tr}\,\Sigma_k / M}{tr \Sigma_k / M}.}
+\item{lambda}{The size of a ridge, which hides the directions of least variance. It has no units.
+Each covariance \eqn{\Sigma_k} is replaced by \eqn{\Sigma_k + \lambda s I}, where s is the
+weighted mean of \eqn{\mathrm{tr}\,\Sigma_k / M}{tr \Sigma_k / M}.}
 }
 \value{
 A \link{prcomp} object, also of class \code{fdw_pca}, with these further fields.
@@ -28,10 +29,11 @@ else nearer. \code{\link[=principalGeodesic]{principalGeodesic()}} takes steps o
 }
 }
 \description{
-With \eqn{\Gamma} the equally weighted barycenter and \eqn{t_k} the optimal map from it to
-\eqn{\Sigma_k}, this is the centred, unscaled PCA of the K vectors
-\eqn{\mathrm{vec}\,\Gamma^{1/2} (t_k - I)}{vec \Gamma^(1/2) (t_k - I)}. There are
-\eqn{\min(K, M^2)} components, each signed so that its largest score is positive.
+Finds the main ways in which covariances differ from their barycenter. With \eqn{\Gamma} the
+equally weighted barycenter and \eqn{t_k} the optimal map from it to \eqn{\Sigma_k}, this is the
+centred, unscaled PCA of the K vectors \eqn{\mathrm{vec}\,\Gamma^{1/2} (t_k - I)}{vec
+\Gamma^(1/2) (t_k - I)}. There are \eqn{\min(K, M^2)} components, each signed so that its largest
+score is positive.
 }
 \examples{
 returns <- diff(log(EuStockMarkets))

@@ -16,8 +16,10 @@ A vector named by k.
 }
 \description{
 For each k, the silhouette of sample i is 1 - (its smallest squared distance to a centre) / (its
-second smallest). These are averaged, with weights \eqn{\nu_i}, over the samples whose largest
-membership is at least the mean of those maxima. The k with the highest value fits best.
+second smallest). Samples that lie between the clusters are then left out: a sample counts
+only if its largest membership is at least the average of all the largest memberships. The
+silhouettes of the rest are averaged, with their degrees of freedom as weights. The k with the
+highest value fits best.
 }
 \examples{
 set.seed(1)

@@ -37,25 +37,26 @@ result of \code{\link[=groupCovariances]{groupCovariances()}}, or an array or li
 a single group. Groups are ordered as \code{levels(as.factor(grp))}, and each
 needs at least two curves.}
 
-\item{kmin, kmax}{The range of k. \code{kmax} is lowered, with a warning, to the number of
-distinct samples.}
+\item{kmin, kmax}{The smallest and the largest number of clusters, k. \code{kmax} is lowered, with a
+warning, to the number of distinct samples.}
 
 \item{E}{The mean entropy of the memberships, between 0 and \code{log(kmin)}. Smaller values give
 memberships nearer to 0 and 1.}
 
-\item{nstart}{The random starts for each k.}
+\item{nstart}{The number of random starts for each k.}
 
-\item{nrefine}{The rounds, in each start, of trying other samples as centres.}
+\item{nrefine}{The number of rounds in which each start tries other samples as its centres.}
 
-\item{ntry}{The samples tried for a centre in a round. 0 means \code{round(1 + N / k)}; a fixed number
-makes the cost linear in N.}
+\item{ntry}{The number of samples that are tried for each centre in a round. 0 means
+\code{round(1 + N / k)}. With a fixed number, the cost grows only in proportion to N.}
 
 \item{max.iter, tol}{The descent stops after \code{max.iter} steps, or once the objective falls by less
 than the share \code{tol}.}
 
-\item{nreduced}{Finds the centres on a random subset of this many samples.}
+\item{nreduced}{To save time, the centres can be found on a random subset of this many samples.}
 
-\item{nperm}{The reruns, on shuffled curves, of a test for no clusters. It needs curves.}
+\item{nperm}{The number of permutations in a test of whether there are any clusters. Each one
+repeats the clustering on shuffled curves, so the test needs curves and not covariances.}
 
 \item{add.sigma}{Whether to keep the samples' covariances.}
 
@@ -83,22 +84,34 @@ units: see \link{fdw_weighted}.}
 \item{method}{The estimator. \code{"sample"} needs complete curves. \code{"pairwise"} is for a common grid
 with gaps, and uses the curves that were observed at both points of a pair. \code{"smooth"} is for
 sparse, irregular or noisy curves of one variable, and \code{argvals} is then its output grid.
-\code{"auto"} takes the first of these that the curves support well.}
+\code{"auto"} takes the first of these that the curves support well. The last two assume that the
+gaps do not depend on the missing values.}
 
 \item{n}{The number of curves behind each covariance, or one number for all. By default, the
 sizes that \code{\link[=groupCovariances]{groupCovariances()}} recorded.}
 }
 \value{
-A list of class \code{fdw_cluster}, with one element for each k: \code{k}, \code{E}, \code{eta}, the N x k
-memberships \code{w} (with attribute \code{eta}), the M x M x k centres \code{g}, the N x k squared distances
-\code{d}, \code{obj}, and whether the descent \code{converged} within \code{max.iter} steps. Its attributes are
-\code{df}; \code{cutoff}, which \code{predict()} uses too; \code{sample.covariances} with \code{add.sigma}; \code{argvals} if
-given; and with \code{nperm}, \code{tasw.test}: the best silhouette \code{maxTASW}, that of each rerun
-\code{tasw0}, and \code{p.value}.
+A list of class \code{fdw_cluster}, with one element for each k. Each element has these
+fields.
+\itemize{
+\item \code{k}, \code{E}: the number of clusters and the mean entropy.
+\item \code{w}: the N x k memberships.
+\item \code{eta}: the softness that gives the memberships that entropy. It is also an attribute of \code{w}.
+\item \code{g}: the M x M x k centres.
+\item \code{d}: the N x k squared distances from the samples to the centres.
+\item \code{obj}: the value of the objective.
+\item \code{converged}: whether the descent converged within \code{max.iter} steps.
+}
+
+The list's attribute \code{df} holds the samples' degrees of freedom, and \code{cutoff} is the setting of
+\code{fdw.cutoff}, which \code{predict()} uses too. It has \code{sample.covariances} if \code{add.sigma} is true, and
+\code{argvals} if those were given. With \code{nperm}, the attribute \code{tasw.test} holds the best silhouette
+of the data (\code{maxTASW}), that of each permutation (\code{tasw0}), and the \code{p.value}.
 }
 \description{
-\code{grp} splits the curves into N samples, with covariances \eqn{\Sigma_i} and \eqn{\nu_i = n_i - 1}
-degrees of freedom. For each k this minimises
+Finds clusters of samples that have similar covariances, and gives each sample a membership in
+each cluster. \code{grp} splits the curves into N samples, with covariances \eqn{\Sigma_i} and
+\eqn{\nu_i = n_i - 1} degrees of freedom. For each k this minimises
 \eqn{\sum_i \nu_i \sum_j w_{ij} d^2(\Sigma_i, \Gamma_j)} over k centres \eqn{\Gamma_j} and
 memberships \eqn{w_{ij}} whose rows have mean entropy \code{E}. A random search picks samples as first
 centres, and barycenter steps then improve them.

@@ -18,11 +18,12 @@ wassersteinExp(v, at)
 \arguments{
 \item{from, to, A, B, at}{Covariances: M x M matrices, or elements of \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{lambda}{A ridge without units. Each covariance \eqn{\Sigma_k} is replaced by
-\eqn{\Sigma_k + \lambda s I}, where s is the weighted mean of
-\eqn{\mathrm{tr}\,\Sigma_k / M}{tr \Sigma_k / M}.}
+\item{lambda}{The size of a ridge, which hides the directions of least variance. It has no units.
+Each covariance \eqn{\Sigma_k} is replaced by \eqn{\Sigma_k + \lambda s I}, where s is the
+weighted mean of \eqn{\mathrm{tr}\,\Sigma_k / M}{tr \Sigma_k / M}.}
 
-\item{t}{Times: 0 is \code{A} and 1 is \code{B}. Others extend the path, which may then not be shortest.}
+\item{t}{Positions along the geodesic, where 0 is \code{A} and 1 is \code{B}. Values outside that range
+extend the path, which may then no longer be the shortest.}
 
 \item{factors}{Whether to return factors, as \code{\link[=groupCovariances]{groupCovariances()}} does, in place of M x M
 matrices.}
@@ -32,8 +33,9 @@ matrices.}
 \item{v}{One symmetric M x M tangent vector, or several as an array or a list.}
 }
 \value{
-\code{wassersteinMap()}: an M x M matrix. \code{wassersteinGeodesic()}: an M x M x \code{length(t)}
-array. \code{wassersteinLog()} and \code{wassersteinExp()}: a matrix for a matrix, and else an array.
+\code{wassersteinMap()} returns an M x M matrix, and \code{wassersteinGeodesic()} an M x M x
+\code{length(t)} array. \code{wassersteinLog()} and \code{wassersteinExp()} return a matrix when they are
+given one matrix, and an array otherwise.
 }
 \description{
 The optimal map from A to B is the symmetric matrix
@@ -44,8 +46,9 @@ for which \eqn{t A t = B}. The geodesic at time s is \eqn{t_s A t_s}, with
 \eqn{v} at A is \eqn{(I + v) A (I + v)}.
 }
 \details{
-Powers act on the non-zero eigenvalues. A linear map cannot raise a rank, so from a singular
-covariance there may be no map, and no logarithm; that is an error. The geodesic always exists.
+Matrix powers act on the non-zero eigenvalues only. A linear map cannot raise the rank of a
+covariance, so there may be no map and no logarithm from a singular one. Asking for one is then
+an error. The geodesic always exists.
 }
 \examples{
 sigma <- groupCovariances(iris[1:4], iris$Species)

@@ -15,12 +15,13 @@ wassersteinMedian(
 \arguments{
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.
-Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
+\item{w}{A weight for each covariance, as a vector or a table. None may be negative. They are
+scaled to sum to one. Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
 
-\item{max.iter}{The most steps. Reaching it gives a warning.}
+\item{max.iter}{The largest number of steps. Reaching it gives a warning.}
 
-\item{eps}{Stop once a step is shorter than \code{eps} times the square root of the trace.}
+\item{eps}{The iteration stops once a step is shorter than \code{eps} times the square root of the
+trace.}
 
 \item{factors}{Whether to return factors, as \code{\link[=groupCovariances]{groupCovariances()}} does, in place of M x M
 matrices.}

@@ -28,14 +28,15 @@ Logicals count as numbers, and so do dates, date-times, durations, and zoo's mon
 quarters. Factors and text are coded by treatment contrasts. The intercept of \code{\link[=model.matrix]{model.matrix()}}
 is dropped, as every fit has one. The local method takes one covariate, which is not a factor.}
 
-\item{method}{Global, like \code{\link[=lm]{lm()}}, or local linear.}
+\item{method}{\code{"global"} fits one trend to all the data, as \code{\link[=lm]{lm()}} does. \code{"local"} is a local
+linear smoother.}
 
 \item{bandwidth}{The standard deviation of the local method's kernel. By default, the best of ten
 values by leave-one-out cross-validation. It is in days for dates, in seconds for date-times
 and in years for months and quarters, or it can be a \link{difftime}.}
 
-\item{w}{K weights, not negative, as a vector or a table. They are scaled to sum to one.
-Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
+\item{w}{A weight for each covariance, as a vector or a table. None may be negative. They are
+scaled to sum to one. Names are matched with those of \code{sigma}, by the rule in \link{fdw_weighted}.}
 
 \item{data}{A data frame for the formula, with a row for each covariance. For the
 \code{\link[=groupCovariances]{groupCovariances()}} of \code{\link[=asCurves]{asCurves()}}, it is by default the columns that are constant within
@@ -56,11 +57,11 @@ matrices.}
 \value{
 \code{wassersteinRegression()}: a list of class \code{fdw_regression}.
 \itemize{
-\item \code{r.squared}: the Frechet \eqn{R^2}, 1 - the weighted sum of squared residuals over that of the
-squared distances to the barycenter.
-\item \code{fitted}: the estimates at \code{x}; as factors if \code{sigma} held factors.
+\item \code{r.squared}: the Frechet \eqn{R^2}, which is the share of the weighted sum of squared distances
+to the barycenter that the fit explains.
+\item \code{fitted}: the estimates at \code{x}. They are factors if \code{sigma} held factors.
 \item \code{residuals}: the distance from each covariance to its estimate.
-\item \code{converged}: for each estimate.
+\item \code{converged}: whether each estimate converged.
 \item \code{method}, \code{bandwidth}, and \code{cv}, a data frame of each \code{bandwidth} tried and its \code{error}.
 \item \code{sigma}, \code{x}, \code{w}: the input, in the order of \code{sigma}, with \code{x} as a numeric matrix.
 \item \code{covariates}: \code{x}, or the variables of the formula, as a data frame with dates and factors.
@@ -74,18 +75,19 @@ bandwidth search all converged.
 converge, its result has an attribute \code{converged}. \code{predict()} warns far outside the data.
 }
 \description{
-Frechet regression. The estimate at x minimises \eqn{\sum_i s_i(x) d^2(\Sigma_i, \Gamma)}, where
-\eqn{s_i(x) = w_i (1 + (x_i - \bar{x})^T C^{-1} (x - \bar{x}))}{
-s_i(x) = w_i (1 + (x_i - m)' C^-1 (x - m))} are the weights of least squares, built from the
-weighted mean and covariance of the covariates. The local method first multiplies \eqn{w_i} by a
-Gaussian kernel around x. Covariances that move along one geodesic, linearly in x, are recovered
-exactly.
+Models how covariances change with covariates, by Frechet regression. The estimate at x minimises
+\eqn{\sum_i s_i(x) d^2(\Sigma_i, \Gamma)}, where \eqn{s_i(x) = w_i (1 + (x_i - \bar{x})^T C^{-1}
+(x - \bar{x}))}{s_i(x) = w_i (1 + (x_i - m)' C^-1 (x - m))} are the weights of least squares,
+built from the weighted mean and covariance of the covariates. The local method first multiplies
+\eqn{w_i} by a Gaussian kernel around x. Covariances that move along one geodesic, linearly in x,
+are recovered exactly.
 }
 \details{
 The weights can be negative, so the objective can have corners and several local minima. Every
-estimate is a valid covariance. A smooth minimum is found to 1e-10, and one in a corner to an
-optimality gap of 1e-6 of the total variance or better. If the solver confirms neither, which is
-likelier for singular covariances and far from the data, it warns and \code{converged} is \code{FALSE}.
+estimate is a valid covariance. Where the objective is smooth, its minimum is found to 1e-10. In
+a corner, the optimality gap is at most 1e-6 of the total variance. If the solver can confirm
+neither, it warns and sets \code{converged} to \code{FALSE}. That is more likely for singular covariances,
+and far from the data.
 
 If the covariances have names, the names or row names of \code{x} and \code{w} are matched to them. The
 rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in

@@ -37,9 +37,10 @@ needs at least two curves.}
 
 \item{type}{Whether curves are shuffled between the groups, or drawn with replacement.}
 
-\item{r}{The norm of \eqn{t_k - I}: Hilbert-Schmidt, or the sum or the largest of its absolute
-eigenvalues. The largest leaves out directions in which no curve varies, and needs more curves
-in each group than there are other directions.}
+\item{r}{The norm of \eqn{t_k - I}. \code{"HS"} is the Hilbert-Schmidt norm, \code{"trace"} is the sum of
+the absolute eigenvalues, and \code{"operator"} is the largest of them. The operator norm leaves out
+directions in which no curve varies, and each group needs more curves than there are directions
+left.}
 
 \item{align}{Whether each group is first centred on its own mean. This guards against unequal
 means, but makes the test approximate, most of all with fewer curves than grid points.
@@ -49,12 +50,13 @@ heavy tails. The adaptive statistic does that unless \code{align} is \code{FALSE
 \item{use.future}{Whether to spread the work over the current \code{\link[future:plan]{future::plan()}}. The result is
 the same, to the last bit on one kind of processor.}
 
-\item{iter.bary}{The most steps of each barycenter.}
+\item{iter.bary}{The largest number of steps that are taken to find each barycenter.}
 
-\item{lambda}{A ridge without units: each \eqn{\Sigma_k} is replaced by
-\eqn{\Sigma_k + \lambda s I}, where s is the mean variance at a grid point, with weights
-\eqn{n_k}. \code{"auto"} takes it from Ledoit and Wolf's (2004) shrinkage of the pooled curves,
-without their labels, kept between 1e-4 and 10.}
+\item{lambda}{The size of a ridge, which hides the directions of least variance. It has no units.
+Each \eqn{\Sigma_k} is replaced by \eqn{\Sigma_k + \lambda s I}, where s is the mean variance
+at a grid point, with weights \eqn{n_k}. \code{"auto"} chooses it by Ledoit and Wolf's (2004)
+shrinkage of the pooled curves, without their labels, and keeps it between 1e-4 and 10. The
+transport statistic of incomplete curves needs a ridge, so for those 0 means \code{"auto"}.}
 
 \item{...}{Must be empty. The arguments after it need their full names, so that abbreviations in
 scripts written for fdWasserstein keep their meaning.}
@@ -71,7 +73,8 @@ units: see \link{fdw_weighted}.}
 \item{method}{The estimator. \code{"sample"} needs complete curves. \code{"pairwise"} is for a common grid
 with gaps, and uses the curves that were observed at both points of a pair. \code{"smooth"} is for
 sparse, irregular or noisy curves of one variable, and \code{argvals} is then its output grid.
-\code{"auto"} takes the first of these that the curves support well.}
+\code{"auto"} takes the first of these that the curves support well. The last two assume that the
+gaps do not depend on the missing values.}
 
 \item{subject}{A subject for each curve, or a one-sided formula. Whole subjects are then
 resampled. Use it when a subject gives several curves to one group, as with repeated visits.}
@@ -98,14 +101,18 @@ vary by no more than their rounding, or not at all.
 }
 }
 \description{
-With \eqn{\Sigma_k} the covariance of the \eqn{n_k} curves of group k, \eqn{\Gamma} their
-barycenter with weights \eqn{n_k}, and \eqn{t_k} the optimal map from \eqn{\Gamma} to
-\eqn{\Sigma_k}, the transport statistic is \eqn{\sum_k n_k \|t_k - I\|_r^2}{
-\sum_k n_k ||t_k - I||_r^2} and the distance statistic is
-\eqn{\sum_k n_k d^2(\Sigma_k, \Gamma)}. The p-value is (1 + the number of replicates that are at
-least the statistic) / (1 + B).
+Measures how far the covariances of the groups are from their centre, and compares that with
+\emph{replicates}, in which the curves are resampled between the groups.
+\code{vignette("testing", package = "fdw")} says which form of the test to use, and how to report it.
 }
 \details{
+With \eqn{\Sigma_k} the covariance of the \eqn{n_k} curves of group k, \eqn{\Gamma} their
+barycenter with weights \eqn{n_k}, and \eqn{t_k} the optimal map from \eqn{\Gamma} to
+\eqn{\Sigma_k}, the transport statistic is
+\eqn{\sum_k n_k \|t_k - I\|_r^2}{\sum_k n_k ||t_k - I||_r^2} and the distance statistic is
+\eqn{\sum_k n_k d^2(\Sigma_k, \Gamma)}. The p-value is (1 + the number of replicates that are at
+least the statistic) / (1 + B).
+
 The defaults are those of fdWasserstein. For a new analysis, use \code{statistic = "adaptive"}: it
 keeps its level in small groups, and finds more kinds of difference.
 }
@@ -122,10 +129,11 @@ test computes up to five statistics, its \emph{scales}, with \eqn{\Gamma} the po
 sees one direction for every three curves of the smallest group.
 }
 
-Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). The same
-replicates calibrate that minimum, so the final p-value needs no further adjustment. Each group
-is centred on its spatial median, after Brown and Forsythe (1974). Leave \code{lambda} and \code{r} alone;
-\code{iter.bary} has no effect.
+Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). The
+same replicates calibrate that minimum, so the final p-value needs no further adjustment. Each
+group is centred on its spatial median, after Brown and Forsythe (1974). The adaptive test
+chooses its own ridges and norm, so leave \code{lambda} and \code{r} at their defaults. \code{iter.bary} has no
+effect on it.
 }
 
 \section{Input that is probably a mistake}{
