@@ -19,22 +19,58 @@ help_pages <- function() {
   if (is_source) tools::Rd_db(dir = folder) else tools::Rd_db("fdw", lib.loc = dirname(folder))
 }
 
-test_that("every vignette runs, with errors and warnings only where it shows them on purpose", {
+# Returns the variables that a vignette made, with its knitted text as `.text`.
+knit_vignette <- function(file) {
+  lines <- readLines(file, encoding = "UTF-8")
+  old <- knitr::opts_chunk$get()
+  withr::defer(knitr::opts_chunk$restore(old))
+  knitr::opts_chunk$set(error = FALSE)
+  made <- NULL
+  run_as_user(function(user) {
+    user$.text <- knitr::knit(text = lines, envir = user)
+    made <<- user
+  })
+  made
+}
+
+vignettes_or_skip <- function() {
   skip_if_not_installed("knitr")
   files <- vignette_files()
   skip_if(length(files) == 0, "the sources of the vignettes are not here")
-  expect_true(all(c("fdw.Rmd", "beyond.Rmd", "migration.Rmd") %in% basename(files)))
-  old <- knitr::opts_chunk$get()
-  withr::defer(knitr::opts_chunk$restore(old))
-  for (file in files) {
-    knitr::opts_chunk$set(error = FALSE)
-    text <- NULL
-    run_as_user(function(user) text <<- knitr::knit(text = readLines(file), envir = user))
-    expect_match(text, "#> ", fixed = TRUE, info = basename(file))
-    if (basename(file) != "migration.Rmd") {
-      expect_false(grepl("#> (Warning|Error)", text), info = basename(file))
-    }
+  stats::setNames(files, sub("[.]Rmd$", "", basename(files)))
+}
+
+test_that("every vignette runs, with errors and warnings only where it shows them on purpose", {
+  files <- vignettes_or_skip()
+  expect_identical(setdiff(c("fdw", "data", "testing", "explore"), names(files)), character())
+  for (name in names(files)) {
+    text <- knit_vignette(files[[name]])$.text
+    expect_match(text, "#> ", fixed = TRUE, info = name)
+    if (name != "migration") expect_false(grepl("#> (Warning|Error)", text), info = name)
   }
+})
+
+test_that("the conclusions of the first analysis follow from its results", {
+  made <- knit_vignette(vignettes_or_skip()[["fdw"]])
+  expect_lt(made$test$p.value, 0.05)
+  expect_identical(made$found$parts$estimate > 0, c(TRUE, TRUE, FALSE))
+  expect_identical(made$found$conf.int[[1]], 0)
+  expect_gt(min(made$found$ratio$conf.low[1:2]), 1)
+})
+
+test_that("the conclusions of the guide to testing follow from its results", {
+  made <- knit_vignette(vignettes_or_skip()[["testing"]])
+  expect_equal(made$test$p.value, 1 / 1000)
+  expect_lt(max(tidy(made$pairs)$p.value), 0.05)
+  expect_identical(made$found$ratio$conf.low > 1, c(TRUE, FALSE, TRUE, TRUE))
+  expect_identical(which.max(made$found$ratio$estimate), 3L)
+
+  printed_under <- function(heading) {
+    lines <- strsplit(made$.text, "\n")[[1]]
+    scan(text = sub("#>", "", lines[grep(paste0("^#> +", heading), lines) + 1]), quiet = TRUE)
+  }
+  expect_identical(printed_under("unpaired +paired") < 0.05, c(FALSE, TRUE))
+  expect_identical(printed_under("by.curve +by.subject") < 0.05, c(TRUE, FALSE))
 })
 
 test_that("every export has an example, and every example runs with no warning", {
