@@ -171,12 +171,19 @@ grid_phrase <- function(grid, size) {
   sprintf("%s from %s to %s", points, ends[1], ends[2])
 }
 
-axis_title <- function(argvals) {
+# The data's own name for the axis, or else its kind. Names that are words need no title.
+axis_title <- function(argvals, names = NULL) {
   if (is.null(argvals)) {
-    return("Grid point")
+    return(if (is.null(names)) "Grid point" else if (are_words(names)) "" else "Position")
   }
-  by_class <- switch(class(argvals)[1], Date = "Date", POSIXct = "Time", "argvals")
-  c(attr(argvals, "axis", exact = TRUE), by_class)[1]
+  by_class <- switch(class(argvals)[1], Date = "Date", POSIXct = , difftime = "Time", "Position")
+  title <- c(setdiff(attr(argvals, "axis", exact = TRUE), c("argvals", "x")), by_class)[1]
+  if (inherits(argvals, "difftime")) sprintf("%s (%s)", title, units(argvals)) else title
+}
+
+# Names that are not numbers, and are few enough for an axis to show them all.
+are_words <- function(names) {
+  length(names) <= 40 && anyNA(suppressWarnings(as.double(names)))
 }
 
 # The factors by which the engine multiplied the columns of the curves: the square roots of the

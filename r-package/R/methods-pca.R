@@ -1,7 +1,8 @@
 #' Show principal components of covariances
 #'
-#' `summary()`, `screeplot()` and `biplot()` are those of [prcomp()]. `print()` leaves out the
-#' rotation, which has \eqn{M^2} rows.
+#' `summary()` and `screeplot()` are those of [prcomp()]. `print()` leaves out the rotation, which
+#' has \eqn{M^2} rows. `biplot()` draws the longest loading in each of eight directions, and its
+#' key names their grid points. It draws all the loadings if you give their labels in `ylabs`.
 #'
 #' @inheritParams fdw_test
 #' @param x A result of [tangentPCA()].
@@ -13,6 +14,7 @@
 #'   Names are matched with those of the covariances.
 #' @param components Those to plot: two give one panel, and more give all pairs. By default, the
 #'   first four.
+#' @param choices The two components of a biplot.
 #' @param matrix What to tidy: `"scores"`, `"eigenvalues"` or `"loadings"`. The other names that
 #'   broom has for these work too, and the columns are the same as there. With `argvals`,
 #'   loadings are given without the quadrature weights, at the grid points `point1` and `point2`.

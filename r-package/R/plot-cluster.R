@@ -30,9 +30,9 @@ plot_silhouettes <- function(values, style = list()) {
   best <- which.max(values)
   plot_with_best(
     k, values, best, replace(style, "xaxt", "n"),
-    main = paste("Best k:", k[best]), xlab = "k", ylab = "Trimmed average silhouette"
+    main = paste("Best k:", k[best]), xlab = "Number of clusters k", ylab = "Trimmed average silhouette"
   )
-  if (!isFALSE(style[["axes"]]) && !identical(style[["xaxt"]], "n")) {
+  if (shows_axis(1, style)) {
     graphics::axis(1, at = k)
   }
 }
@@ -44,16 +44,16 @@ plot_with_best <- function(x, y, best, style, ...) {
 }
 
 plot_memberships <- function(w, style) {
-  labels <- key_labels(seq_len(ncol(w)))
+  labels <- seq_len(ncol(w))
   samples <- names_or_numbers(rownames(w), nrow(w))
   upright <- max(nchar(samples, "width")) > 3
-  old <- widen_margin(4, "Cluster", 1)
+  old <- key_margin(labels, "Cluster")
   on.exit(graphics::par(old))
   widen_margin(1, if (upright) samples, 1.5)
   arguments <- styled(
     style,
     height = t(w), names.arg = samples, col = group_colours(ncol(w)), border = NA, xaxs = "i",
-    space = if (nrow(w) > 40) 0 else 0.1, las = if (upright) 2 else 1, cex.names = 0.85,
+    space = if (nrow(w) > 20) 0 else 0.1, las = if (upright) 2 else 1, cex.names = 0.85,
     main = paste("Memberships at k =", ncol(w)), xlab = if (!upright) "Sample", ylab = "Membership"
   )
   draw(graphics::barplot, arguments)

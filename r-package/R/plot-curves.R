@@ -26,25 +26,25 @@ colour_groups <- function(labels) {
 }
 
 plot_sample_panel <- function(x, seen, k, groups, style, labels, title) {
-  # A long key shows some of its labels, which is enough to read an ordered scale of colours.
-  keyed <- unique(round(seq(1, nlevels(groups), length.out = min(nlevels(groups), 12))))
-  old <- widen_margin(4, c(labels[keyed], title), if (is.null(labels)) 0 else 2.5)
+  old <- key_margin(labels, title)
   on.exit(graphics::par(old))
   pen <- styled(style, col = group_colours(nlevels(groups)), lty = 1, lwd = 1, pch = 16, type = "l")
   frame <- styled(
     style[setdiff(names(style), c("col", "lty", "lwd", "pch", "type"))],
     x = range(seen$times), y = range(seen$values[, k], na.rm = TRUE), type = "n",
-    xlab = curves_axis_title(x), ylab = x$variables[k]
+    xlab = curves_axis_title(x), ylab = sub("^value$", "Value", x$variables[k])
   )
   draw(graphics::plot.default, replace(frame, "xaxt", "n"))
   grid_axis(1, curves_points(x), colnames(x$values)[seq_len(curves_points(x))], x$argvals, style)
   draw_each_curve(x, seen, k, as.integer(groups), pen)
-  of_key <- function(name) rep_len(pen[[name]], nlevels(groups))[keyed]
-  draw_key(labels[keyed], col = of_key("col"), lty = of_key("lty"), lwd = 2, title = title)
+  draw_key(labels, col = pen$col, lty = pen$lty, lwd = 2, title = title)
 }
 
 curves_axis_title <- function(x) {
-  if (!is.null(x$time_name)) x$time_name else sub("argvals", "Position", axis_title(x$argvals))
+  if (is.null(x$argvals)) {
+    return(axis_title(NULL, colnames(x$values)[seq_len(curves_points(x))]))
+  }
+  axis_title(described_axis(x$argvals, c(x$time_name, attr(x$argvals, "axis", exact = TRUE))[1]))
 }
 
 # Lines break at the gaps of densely observed curves. Sparse ones are joined, with their points.

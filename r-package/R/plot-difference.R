@@ -26,7 +26,7 @@ plot_ratio <- function(x, variable, style) {
     style[!names(style) %in% c("col", "zlim", "breaks")],
     x = range(at), y = range(values, 0.5, 2, na.rm = TRUE), log = "y", las = 1,
     main = c(variable, "Variance ratio")[1],
-    xlab = axis_title(grid$argvals), ylab = pair_title(x, " / ")
+    xlab = axis_title(grid$argvals, grid$names), ylab = pair_title(x, " / ")
   )
   draw(graphics::plot, replace(arguments, c("type", "xaxt", "yaxt"), "n"))
   grid_axis(1, length(at), grid$names, grid$argvals, style)
@@ -52,31 +52,27 @@ plot_ratio <- function(x, variable, style) {
 plot_surface <- function(x, style) {
   shape <- list(size = nrow(x$ratio), grid = difference_grid(x))
   edges <- cell_edges(shape, seq_len(shape$size))
-  is_even <- diff(range(diff(edges))) < 1e-9 * diff(range(edges)) / length(edges)
-  has_raster <- identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
   largest <- max(abs(x$difference))
-  title <- if (is.null(variables_of(x$argvals))) axis_title(x$argvals) else ""
-  # The margins are set here, as the outline needs them to last beyond the image.
   zlim <- c(-1, 1) * if (largest > 0) largest else 1
-  old <- c(graphics::par(pty = "s"), widen_margin(4, format(pretty(c(zlim, style$zlim))), 2))
+  old <- widen_margin(3, NULL, 3.6)
   on.exit(graphics::par(old))
-  widen_margin(2, if (!has_argvals(shape$grid)) shape$grid$names, 1.5)
-  widen_margin(3, NULL, 3.6)
-  plot_image(shape, style, styled(
+  arguments <- styled(
     style[!names(style) %in% c("xaxt", "yaxt", "log")],
-    x = edges, y = edges, z = x$difference, zlim = zlim,
-    col = grDevices::hcl.colors(75, "RdBu", rev = TRUE)[7:69], xaxt = "n", yaxt = "n",
-    main = pair_title(x, " - "),
-    xlab = title, ylab = if (has_argvals(shape$grid) || is.null(shape$grid$names)) title else "",
-    useRaster = is_even && has_raster
-  ))
+    x = edges, y = edges, z = x$difference, zlim = zlim, col = image_colours(zlim),
+    xaxt = "n", yaxt = "n", main = pair_title(x, " - "), xlab = image_title(shape$grid),
+    ylab = image_title(shape$grid), useRaster = suits_raster(edges)
+  )
   marked <- significant_entries(x)
-  outline(marked, edges)
-  stipple(marked, edges)
-  note_above(style = style, sprintf(
-    if (any(marked)) "covariance; marked: adjusted p <= %s" else "covariance; no adjusted p <= %s",
-    shown(1 - x$level)
-  ))
+  plot_image(shape, style, arguments, overlay = function() {
+    outline(marked, edges)
+    stipple(marked, edges)
+    note_above(surface_note(x), style)
+  })
+}
+
+surface_note <- function(x) {
+  found <- if (any(significant_entries(x))) "marked:" else "no"
+  sprintf("covariance; %s adjusted p <= %s", found, shown(1 - x$level))
 }
 
 # Bare numbers would read as arithmetic.
@@ -100,10 +96,15 @@ stipple <- function(marked, edges, most = 32) {
   graphics::points(centres[at[, 1]], centres[at[, 2]], pch = 16, cex = size)
 }
 
-# Draws the borders between the marked cells of a symmetric matrix and the others.
 outline <- function(marked, edges) {
+  draw(graphics::segments, c(outline_segments(marked, edges), lwd = 1.5))
+}
+
+# The borders between the marked cells of a symmetric matrix and the others.
+outline_segments <- function(marked, edges) {
   at <- which(rbind(FALSE, marked) != rbind(marked, FALSE), arr.ind = TRUE)
   across <- edges[at[, 1]]
-  graphics::segments(across, edges[at[, 2]], across, edges[at[, 2] + 1], lwd = 1.5)
-  graphics::segments(edges[at[, 2]], across, edges[at[, 2] + 1], across, lwd = 1.5)
+  from <- edges[at[, 2]]
+  to <- edges[at[, 2] + 1]
+  table_of(x0 = c(across, from), y0 = c(from, across), x1 = c(across, to), y1 = c(to, across))
 }

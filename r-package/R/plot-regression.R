@@ -32,6 +32,10 @@ covariate_axis <- function(covariates, fit) {
   if (is_in_years(covariate)) {
     covariate <- .Date(in_days(covariate))
   }
+  # A covariate that came with no name is called x.
+  if (name == "x" && is.null(fit[["terms"]])) {
+    name <- if (is_time(covariate)) sub(" [(].*", "", axis_title(covariate)) else "Covariate"
+  }
   list(
     values = as.double(unclass(covariate)), covariate = covariate,
     name = if (inherits(covariate, "difftime")) with_unit(name, covariate) else name
@@ -52,7 +56,8 @@ plot_against <- function(axis, style, ...) {
     return(named_axis(1, nlevels(covariate), levels(covariate), style))
   }
   if (inherits(covariate, c("Date", "POSIXct"))) {
-    arguments$x <- covariate
+    draw(graphics::plot, replace(arguments, "xaxt", "n"))
+    return(grid_axis(1, length(covariate), NULL, covariate, style))
   }
   draw(graphics::plot, arguments)
 }
@@ -69,8 +74,7 @@ keyed_axis <- function(fit) {
   if (is.factor(axis$covariate)) {
     axis$values <- axis$values + 1.3 * axis$width * (axis$level - (count + 1) / 2)
   }
-  labels <- if (has_key) c(names(axis$key), levels(axis$key[[1]]))
-  axis$margins <- widen_margin(4, labels, 2 * has_key)
+  axis$margins <- key_margin(if (has_key) levels(axis$key[[1]]), names(axis$key))
   axis
 }
 
@@ -88,7 +92,7 @@ plot_traces <- function(fit, style) {
   plot_against(
     axis, style,
     y = observed, ylim = range(observed, fitted), pch = 16, col = axis$colour,
-    main = paste("R-squared", shown(fit$r.squared, 2)), ylab = "Trace"
+    main = paste("R-squared", shown(fit$r.squared, 2)), ylab = "Total variance (trace)"
   )
   is_by_level <- length(axis$key) > 0 && is.null(axis$is_trace)
   common <- if (length(axis$key) > 0) "grey40" else group_colours(2)[2]

@@ -28,6 +28,9 @@ plot.fdw_pairwise <- function(x, level = 0.05, ...) {
   differs <- p <= as_level(level)
   old <- widen_margin(2, rownames(p), 1.5)
   on.exit(graphics::par(old))
+  widest <- max(graphics::strwidth(colnames(p), "inches", cex = 0.85))
+  upright <- widest > 0.9 * graphics::par("pin")[1] / ncol(p)
+  widen_margin(1, if (upright) colnames(p), 2.5)
   at <- seq_len(nrow(p))
   arguments <- styled(
     list(...),
@@ -36,12 +39,17 @@ plot.fdw_pairwise <- function(x, level = 0.05, ...) {
     xlab = paste("Coloured if at most", shown(level)), ylab = "",
     main = sprintf("Adjusted p-values (%s)", x$p.adjust.method)
   )
-  draw(graphics::image, arguments)
+  draw(graphics::image, replace(arguments, "xlab", ""))
+  graphics::title(xlab = arguments$xlab, line = min(if (!upright) 2, graphics::par("mar")[1] - 1.3))
   graphics::abline(h = at + 0.5, v = at + 0.5, col = "white", lwd = 2)
-  graphics::axis(1, at, colnames(p), tick = FALSE, cex.axis = 0.85)
-  graphics::axis(2, at, rownames(p), tick = FALSE, cex.axis = 0.85, las = 1)
+  label_axis(1, colnames(p), las = if (upright) 2 else 1)
+  label_axis(2, rownames(p))
   labels <- ifelse(is.na(p), "", formatC(p, digits = 2, format = "g"))
-  graphics::text(col(p), row(p), labels, cex = min(1, 8 / nrow(p)))
+  size <- min(1, 0.85 / graphics::strwidth(labels), 0.7 / abs(graphics::strheight("0")))
+  # Among very many pairs the numbers could not be read, and the colours remain.
+  if (size * graphics::par("cex") >= 0.3) {
+    graphics::text(col(p), row(p), labels, cex = size)
+  }
   invisible(x)
 }
 
@@ -51,6 +59,7 @@ plot_null <- function(test, style) {
   draw(graphics::plot, styled(
     style[names(style) != "breaks"],
     x = bars, xlim = range(pretty(c(bars$breaks, test$stat))), col = "grey70",
+    ylim = c(0, 1.2 * max(if (bars$equidist) bars$counts else bars$density)),
     border = "grey45", main = "Null distribution", ylab = "Replicates",
     xlab = sprintf("Statistic (%s)", names(test$statistic))
   ))
@@ -66,20 +75,22 @@ plot_groups <- function(test, style) {
   groups <- test$groups
   old <- widen_margin(2, groups$group, 1.5)
   on.exit(graphics::par(old))
+  widen_margin(3, NULL, 3.6)
   count <- nrow(groups)
   unit <- ifelse(groups$null.median > 0, groups$null.median, 1)
   arguments <- styled(
     in_group_order(style, groups$group),
     x = groups$contribution / unit, y = seq_len(count), yaxt = "n", pch = 19, ylab = "",
     xlim = c(0, max(1, groups$contribution / unit, groups$null.95 / unit)), ylim = c(count, 0) + 0.5,
-    col = group_colours(count), main = "Groups", xlab = "Contribution / null median"
+    col = group_colours(count), main = "Groups", xlab = "Contribution / null median",
+    cex = if (count > 12) 0.7 else 1.2
   )
   draw(graphics::plot, arguments)
   at <- seq_len(count)
   graphics::rect(0, at - 0.25, groups$null.95 / unit, at + 0.25, col = "grey85", border = NA)
   graphics::abline(v = 1, lty = 3, col = "grey40")
-  graphics::points(arguments$x, at, pch = arguments$pch, col = arguments$col, cex = 1.2)
-  graphics::axis(2, at, groups$group, tick = FALSE, las = 1, cex.axis = 0.85)
+  graphics::points(arguments$x, at, pch = arguments$pch, col = arguments$col, cex = arguments$cex)
+  label_axis(2, groups$group)
   graphics::mtext("Bars hold 95% of the replicates", line = 0.1, cex = 0.75 * graphics::par("cex"))
 }
 

@@ -49,7 +49,7 @@ in_panels <- function(items, panel) {
   count <- length(items)
   if (count > 1) {
     # Setting `mfrow` resets `cex` and `mex`, so those are put back after it.
-    old <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp"))
+    old <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp", "cex.main"))
     on.exit(graphics::par(old))
     size <- graphics::par("din")
     columns <- which.max(pmin(size[1] / 1.2 / seq_len(count), size[2] / ceiling(count / 1:count)))
@@ -57,45 +57,52 @@ in_panels <- function(items, panel) {
     # The last of three panels fills its row.
     cells[cells > count] <- if (count == 3) count else 0
     graphics::layout(matrix(cells, ncol = columns, byrow = TRUE))
+    each <- size / c(columns, length(cells) / columns)
+    graphics::par(cex = max(0.55, min(0.9, each / c(3.6, 3))), cex.main = 1.1)
     graphics::par(mar = c(3.6, 3.6, 2.6, 1), mgp = c(2.3, 0.7, 0))
   }
-  lapply(items, panel)
+  lapply(items, function(item) {
+    if (count > 1) {
+      # Moves to the panel first, so that its margins are fitted to its own size.
+      graphics::plot.new()
+      graphics::par(new = TRUE)
+    }
+    panel(item)
+  })
 }
 
 # Widens one margin to hold `labels` and `extra` lines, within a third of the figure.
 widen_margin <- function(side, labels, extra) {
-  line <- graphics::par("csi") * graphics::par("mex")
+  line <- graphics::par("cin")[2] * graphics::par("cex") * graphics::par("mex")
   wanted <- max(0, graphics::strwidth(labels, "inches", cex = 0.85)) / line + extra
   room <- graphics::par("fin")[if (side %% 2 == 0) 1 else 2] / line / 3
   margins <- graphics::par("mar")
   graphics::par(mar = replace(margins, side, max(margins[side], min(wanted, room))))
 }
 
-# The key stands in the right margin, where it hides no data. A long one would not fit.
-key_labels <- function(labels) {
-  if (length(labels) <= 16) as.character(labels)
-}
-
-draw_key <- function(labels, ...) {
-  if (length(labels) > 0) {
-    graphics::legend(
-      graphics::grconvertX(1, "npc"), graphics::grconvertY(1, "npc"), labels, ...,
-      bty = "n", xpd = NA, cex = 0.85, seg.len = 1.2, x.intersp = 0.6
-    )
-  }
+shows_axis <- function(side, style) {
+  !isFALSE(style[["axes"]]) && !identical(style[[c("xaxt", "yaxt")[side]]], "n")
 }
 
 # An axis of `argvals` if given, with dates as dates, and else of named positions.
 grid_axis <- function(side, count, names, argvals, style) {
-  if (isFALSE(style[["axes"]]) || identical(style[[c("xaxt", "yaxt")[side]]], "n")) {
+  if (!shows_axis(side, style)) {
     return(invisible())
   }
   settings <- style[intersect(names(style), c("las", "cex.axis", "col.axis"))]
   if (is.null(argvals)) {
     named_axis(side, count, names, settings)
   } else {
-    draw(graphics::Axis, c(list(x = argvals, side = side), settings))
+    ticks <- if (inherits(argvals, c("Date", "POSIXct"))) time_ticks(argvals, side)
+    draw(graphics::Axis, c(list(x = argvals, side = side), ticks, settings))
   }
+}
+
+# Round dates or times, as many as the axis has room for.
+time_ticks <- function(times, side) {
+  room <- graphics::par("pin")[side] / graphics::strwidth("Jan 00 ", "inches")
+  at <- pretty(range(times), n = max(2, min(6, floor(room))))
+  list(at = at, labels = attr(at, "labels"))
 }
 
 # An axis of positions 1, 2, ..., labelled by `names` if there are any.
@@ -142,17 +149,17 @@ plot_curves <- function(curves, labels, style, ..., argvals = NULL, key = NULL, 
   }
   style <- in_group_order(style, labels)
   argvals <- new_grid(argvals = argvals)$argvals
-  labels <- key_labels(labels)
-  old <- widen_margin(4, c(labels, key), if (is.null(labels)) 0 else 2.5)
+  old <- key_margin(labels, key)
   on.exit(graphics::par(old))
   count <- nrow(curves)
   arguments <- styled(
     styled(style, ...),
     x = if (is.null(argvals)) seq_len(count) else as.double(argvals), y = curves,
-    type = if (count <= 12) "o" else "l", pch = 16, lty = 1, lwd = 1.5,
-    col = group_colours(ncol(curves)), xlab = axis_title(argvals)
+    type = if (count <= 12) "o" else "l", pch = 16, lty = group_lines(ncol(curves)), lwd = 1.5,
+    col = group_colours(ncol(curves)), xlab = axis_title(argvals, rownames(curves))
   )
+  arguments <- styled(arguments, cex.main = title_size(arguments[["main"]]))
   draw(graphics::matplot, replace(arguments, "xaxt", "n"))
   grid_axis(1, count, rownames(curves), argvals, style)
-  draw_key(labels, col = arguments$col, lty = arguments$lty, lwd = 2, title = key)
+  draw_key(labels, col = arguments$col, lty = arguments$lty, lwd = 1.5, title = key)
 }

@@ -7,6 +7,7 @@
 \alias{tidy.fdw_pca}
 \alias{glance.fdw_pca}
 \alias{plot.fdw_pca}
+\alias{biplot.fdw_pca}
 \title{Show principal components of covariances}
 \usage{
 \method{print}{fdw_pca}(x, print.x = FALSE, digits = NULL, ...)
@@ -25,6 +26,8 @@
   groups = NULL,
   components = NULL
 )
+
+\method{biplot}{fdw_pca}(x, choices = 1:2, ...)
 }
 \arguments{
 \item{x}{A result of \code{\link[=tangentPCA]{tangentPCA()}}.}
@@ -52,6 +55,8 @@ Names are matched with those of the covariances.}
 
 \item{components}{Those to plot: two give one panel, and more give all pairs. By default, the
 first four.}
+
+\item{choices}{The two components of a biplot.}
 }
 \value{
 \code{as.data.frame()}: a row for each covariance, with its name in \code{sample}, and its scores.
@@ -59,8 +64,9 @@ first four.}
 invisibly.
 }
 \description{
-\code{summary()}, \code{screeplot()} and \code{biplot()} are those of \code{\link[=prcomp]{prcomp()}}. \code{print()} leaves out the
-rotation, which has \eqn{M^2} rows.
+\code{summary()} and \code{screeplot()} are those of \code{\link[=prcomp]{prcomp()}}. \code{print()} leaves out the rotation, which
+has \eqn{M^2} rows. \code{biplot()} draws the longest loading in each of eight directions, and its
+key names their grid points. It draws all the loadings if you give their labels in \code{ylabs}.
 }
 \examples{
 sigma <- groupCovariances(iris[1:4], paste(iris$Species, 1:5))

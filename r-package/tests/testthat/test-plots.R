@@ -71,7 +71,9 @@ test_that("names of groups, samples and grid points reach the plots", {
 
 test_that("groups take the colours of Okabe and Ito", {
   colours <- drawn(plot(shown_results()$test, "groups"))$colours
-  expect_length(colours, 4)
+  is_grey <- apply(col2rgb(colours), 2, sd) == 0
+  colours <- colours[!is_grey]
+  expect_length(colours, 3)
   expect_identical(setdiff(colours, palette.colors(9, "Okabe-Ito")), character())
 })
 
@@ -82,7 +84,6 @@ test_that("a PCA still plots as a prcomp", {
       plot(pca, npcs = 3, type = "lines")
       plot(pca, "A title")
       screeplot(pca)
-      suppressWarnings(biplot(pca))
     })
   }
   pca <- shown_results()$pca
@@ -127,4 +128,61 @@ test_that("plots explain bad arguments", {
   expect_refused(plot(results$geodesic, functions = 5), "`functions` must be .* from 1 to 4")
   expect_refused(plot(results$geodesic, argvals = 4:1), "`argvals` must increase")
   expect_refused(plot(results$regression, "bandwidth"), "did not cross-validate")
+})
+
+test_that("a biplot names its longest loadings by their grid points", {
+  pca <- shown_results()$pca
+  at <- arrayInd(which.max(rowSums(pca$rotation[, 1:2]^2)), c(4, 4))
+  text <- drawn(biplot(pca))$text
+  expect_true(paste("A:", toString(names(iris)[at])) %in% text)
+  expect_false(any(startsWith(text, "Var")))
+  expect_drawn(suppressWarnings(biplot(pca, ylabs = paste0("e", 1:16))), paste0("e", 1:16))
+})
+
+test_that("images are square, and share one colour bar", {
+  sigma <- shown_results()$covariances
+  expect_identical(sum(drawn(plot(sigma))$text == "0.3"), 1L)
+  sides <- NULL
+  hooks <- getHook("plot.new")
+  withr::defer(setHook("plot.new", hooks, "replace"))
+  setHook("plot.new", function() sides <<- rbind(sides, par("pin")))
+  for (count in 1:3) {
+    drawn(plot(sigma[seq_len(count)]))
+  }
+  expect_identical(nrow(sides), 6L)
+  expect_equal(sides[, 1], sides[, 2])
+})
+
+test_that("negative covariances are blue, zero is white, and positive ones are red", {
+  colours <- col2rgb(image_colours(c(-1, 3))[c(1, 26, 101)])
+  expect_gt(colours["blue", 1], colours["red", 1])
+  expect_gt(min(colours[, 2]), 240)
+  expect_gt(colours["red", 3], colours["blue", 3])
+  expect_identical(image_colours(c(0, 3)), hcl.colors(101, "viridis"))
+})
+
+test_that("29 groups are all in the key", {
+  curves <- example_curves(rep(8, 29), points = 3)
+  groups <- paste("week", 11:39)
+  sigma <- groupCovariances(curves$data, groups[curves$grp])
+  expect_drawn(plot(sigma, "variances"), groups)
+  expect_drawn(plot(tangentPCA(sigma), groups = groups), groups)
+  expect_drawn(plot(tangentPCA(sigma), groups = groups, components = 1:2), groups)
+  expect_gt(sum(groups %in% drawn(plot(tangentPCA(sigma), components = 1:2))$text), 15)
+})
+
+test_that("a key that is too wide keeps its effect sizes", {
+  withr::local_pdf(NULL, width = 3, height = 3)
+  key <- key_layout(paste(strrep(c("north", "south"), 10), c("(x 2.84)", "(x 0.539)")))
+  expect_identical(sub(".* [(]", "(", key$labels), c("(x 2.84)", "(x 0.539)"))
+  expect_lt(max(strwidth(key$labels, "inches", cex = key$size)), 0.4 * 3)
+})
+
+test_that("an axis with no name has a title that says what it is", {
+  curves <- example_curves(rep(8, 4))
+  on <- function(argvals) groupCovariances(curves$data, curves$grp, argvals)
+  expect_drawn(plot(on(1:5)), "Position")
+  expect_drawn(plot(on(as.Date("2020-01-01") + 1:5), "variances"), "Date")
+  expect_drawn(plot(on(as.difftime(1:5, units = "hours")), "variances"), "Time (hours)")
+  expect_drawn(plot(wassersteinRegression(on(1:5), 1:4)), "Covariate")
 })
