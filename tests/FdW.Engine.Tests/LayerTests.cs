@@ -44,6 +44,7 @@ public class LayerTests
     [InlineData("Curves", "Novel", false)]
     [InlineData("Pca", "Inference", false)]
     [InlineData("Novel", "Pca", false)]
+    [InlineData("Classification", "Pca", false)]
     public void A_use_is_found_even_if_it_names_no_type(string user, string owner, bool isAllowed)
     {
         var breaches = Breaches(
