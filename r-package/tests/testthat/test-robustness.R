@@ -8,6 +8,7 @@ dated <- wassersteinRegression(sigma, data.frame(day = days, arm = c("a", "b")))
 by_dose <- as.formula("~ log(dose)", baseenv())
 dosed <- wassersteinRegression(sigma, by_dose, data = list(dose = 1:4))
 one <- sigma[, , 1]
+classifier <- wassersteinClassifier(sigma, c(1, 2, 1, 2), folds = 0, penalty = 1)
 
 # A valid call of every export and predict method.
 valid_calls <- list(
@@ -33,6 +34,9 @@ valid_calls <- list(
   wassersteinRegression = list(sigma = sigma, x = c(1, 2, 4, 8), method = "local"),
   wassersteinRegressionTest = list(fit = line, B = 2),
   anova.fdw_regression = list(object = dosed, B = 2),
+  wassersteinClassifier = list(sigma = sigma, y = c(1, 2, 1, 2)),
+  tangentFeatures = list(sigma = sigma, reference = classifier),
+  predict.fdw_classifier = list(object = classifier, sigma = sigma),
   principalGeodesic = list(pca = pca, t = 0.1),
   predict.fdw_pca = list(object = pca, sigma = sigma),
   predict.fdw_cluster = c(list(object = fit), curves),

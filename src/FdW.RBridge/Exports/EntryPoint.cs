@@ -95,6 +95,9 @@ internal static unsafe class EntryPoint
             "regression_predict" => RegressionCalls.Predict,
             "regression_test" => RegressionCalls.Test,
             "regression_anova" => RegressionCalls.Anova,
+            "classifier" => ClassifierCalls.Fit,
+            "classifier_predict" => ClassifierCalls.Predict,
+            "tangent_features" => ClassifierCalls.Features,
             _ => throw new ArgumentException(
                 $"The engine has no operation `{operation}`. Restart R if fdw was updated while loaded."),
         };
