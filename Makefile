@@ -11,7 +11,7 @@ endif
 
 VALIDATION := dotnet run -c Release --project src/FdW.Validation --
 
-.PHONY: demo install test lint validate record simulate bench bench-tests bench-kernels docs dist check clean run-tools test-tools
+.PHONY: demo install test lint validate record simulate bench bench-tests bench-classifier bench-kernels docs dist check clean run-tools test-tools
 
 demo: install
 	Rscript r-package/inst/case-study/run.R build/demo
@@ -31,6 +31,9 @@ validate record simulate bench: test-tools install
 
 bench-tests: install
 	Rscript scripts/bench-tests.R $(ARGS)
+
+bench-classifier: install
+	Rscript scripts/bench-classifier.R
 
 bench-kernels:
 	dotnet run -c Release --project src/FdW.Benchmarks -- $(ARGS)
