@@ -23,6 +23,7 @@
 #' | How does a covariance depend on covariates? | [wassersteinRegression()] |
 #' | Do the covariates have any effect? | [wassersteinRegressionTest()] |
 #' | Which of the covariates have an effect? | [anova()][anova.fdw_regression] |
+#' | Can I predict a class from a covariance? | [wassersteinClassifier()], [tangentFeatures()] |
 #' | How do I get a table of results? | [tidy()][generics::tidy], [glance()][generics::glance] |
 #' | Does my script give what fdWasserstein gave? | [compareWithCran()] |
 #' | What should a bug report say about my installation? | [fdwInfo()] |
