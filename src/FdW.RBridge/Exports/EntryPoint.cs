@@ -91,6 +91,7 @@ internal static unsafe class EntryPoint
             "cluster_test" => ClusterCalls.NullTest,
             "memberships" => ClusterCalls.Memberships,
             "silhouette" => ClusterCalls.Silhouette,
+            "changepoints" => ChangepointCalls.Search,
             "regression" => RegressionCalls.Fit,
             "regression_predict" => RegressionCalls.Predict,
             "regression_test" => RegressionCalls.Test,

@@ -9,6 +9,8 @@ internal static class RNames
         [nameof(ClusterOptions.MaxClusters)] = "kmax",
         [nameof(ClusterOptions.Entropy)] = "E",
         [nameof(BarycenterOptions.Weights)] = "w",
+        [nameof(ChangepointOptions.MinSize)] = "min.size",
+        [nameof(ChangepointOptions.Block)] = "block",
         [nameof(TestOptions.Strata)] = "strata",
         [nameof(TestOptions.Subjects)] = "subject",
         [nameof(TestOptions.Lambda)] = "lambda",

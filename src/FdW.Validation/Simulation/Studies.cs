@@ -38,6 +38,7 @@ internal static class Studies
         new("variants", "Size of the other forms of the test", Variants),
         new("lambda", "Regularisation on smooth curves", Regularisation),
         new("incomplete", "The default test on incomplete curves", Incomplete),
+        ChangepointStudy.Study,
         .. AdaptiveStudies.All,
         DifferenceStudy.Study,
         AnovaStudy.Study,

@@ -1,0 +1,107 @@
+#' Find when a covariance changes
+#'
+#' Splits curves in time order, or a sequence of covariances, into segments with different
+#' covariances. It finds any number of changes, including a rise and a later return. A shift or a
+#' slow drift of the mean curve is not a change.
+#'
+#' @section The scan:
+#' Let \eqn{S_i} be covariance i, or \eqn{x_i x_i^T}{x_i x_i'} for the centred curve \eqn{x_i}. Near
+#' their average \eqn{\Sigma}, in its eigenbasis and with its eigenvalues \eqn{\lambda_a}, the
+#' squared Wasserstein distance is
+#' \deqn{d^2(\Sigma, \Sigma + \Delta) \approx \|\Delta\|^2 =
+#'   \sum_{a,b} \frac{\Delta_{ab}^2}{2 (\lambda_a + \lambda_b)}.}{
+#'   d^2(Sigma, Sigma + D) ~ |D|^2 = sum_ab D_ab^2 / (2 (lambda_a + lambda_b)).}
+#' An interval I that holds m of the n observations has the contrast
+#' \deqn{T(I) = \frac{n}{m (n - m)} \Big\| \sum_{i \in I} (S_i - \Sigma) \Big\|^2.}{
+#'   T(I) = n / (m (n - m)) |sum over I of (S_i - Sigma)|^2.}
+#' The 32 leading eigenvectors enter in full, and the others through their total variance. So that a
+#' few large curves do not decide the result, an \eqn{S_i} whose trace t exceeds c, which is 1.5
+#' times the median, is first scaled to the trace \eqn{c (1 + \log(t / c))}{c (1 + log(t / c))}.
+#'
+#' @section The search:
+#' A segment is tested by its largest contrast across one split, and by its largest for an inner
+#' interval, on a lattice of at most 64 cells. Both are standardised by `B` permutations, and the
+#' larger counts. Changes are added while a joint test of all segments rejects at `level`. Each is
+#' placed by the exact distance on those eigenvectors, and is kept if the test of the two segments
+#' beside it rejects too.
+#'
+#' That last test gives its p-value, which is optimistic where the neighbouring changes were
+#' themselves chosen from the data. The overall `p.value` involves no such choice. A covariance that
+#' moves gradually is reported as a staircase.
+#'
+#' @section The mean:
+#' The curves are centred on a robust fit of their mean by constant or straight pieces, with a new
+#' piece only where the data demand it. A mean that repeats quickly, such as a weekly pattern in
+#' daily curves, counts as variance unless you subtract it first. A turbulent spell may get a few
+#' pieces that it does not need, which lowers its variance slightly. So `mean.breaks` is no test.
+#'
+#' @section Dependent curves:
+#' Permutations assume that the observations are independent. If they are not, false changes are
+#' common, and a warning suggests a `block`. Blocks should be several times as long as the
+#' dependence lasts, and a multiple of any short period. The warning can miss weak dependence in a
+#' short series. A segment of over 2,000 blocks is permuted in 2,000 longer ones.
+#'
+#' @param data Complete curves in time order: a numeric matrix or data frame with one in each row, a
+#'   result of [asCurves()], or a container that it reads. Or covariances in time order: an
+#'   M x M x n array, a list of symmetric matrices, or a result of [groupCovariances()]. Covariances
+#'   count equally, so they should come from samples of about one size. A single time series is cut
+#'   into its periods, and the rows of a multiple one are taken as curves.
+#' @param B The number of permutations in each test. They follow [set.seed()].
+#' @param level The chance of reporting a change where there is none.
+#' @param min.size The fewest observations in a segment. By default it is n / 20, but at most 30,
+#'   and at least 5 curves or 2 covariances.
+#' @param block The number of consecutive observations that are permuted together.
+#' @param time The increasing time of each observation, as numbers, dates or date-times, or a
+#'   formula such as `~ date` on the columns that [asCurves()] kept. By default it is read from the
+#'   identifiers or names, if those are years, other increasing numbers, or dates like `2014-01-31`,
+#'   or else from the curves' only column of dates.
+#' @param argvals The positions of the curves' grid points, as in [groupCovariances()].
+#' @return A list of class [fdw_changepoints]:
+#' * `changepoints`: the last index of each segment but the final one, and `times`, their times if
+#'   the data have any.
+#' * `p.values`: one for each change, and `distances`, the squared distance across each.
+#' * `covariances`: that of each segment, as in [groupCovariances()]. It is the average of the
+#'   segment's \eqn{S_i}, with none scaled down.
+#' * `p.value`: that of the hypothesis that the covariance never changes.
+#' * `scan`: the contrast of the first k observations, for k from 1 to n - 1.
+#' * `mean.breaks`: the last index of each piece of the mean but the final one.
+#' * `autocorrelation`: that of consecutive blocks of the \eqn{S_i}, within the segments.
+#' * `n`, `time`, `unit` (`"curve"` or `"covariance"`), `B`, `level`, `min.size` and `block`.
+#' @references The distance is that of Masarotto, Panaretos and Zemel (2019), *Sankhya A* 81,
+#'   172-213. Testing inner intervals by permutation is the idea of circular binary segmentation:
+#'   Olshen, Venkatraman, Lucito and Wigler (2004), *Biostatistics* 5, 557-572.
+#' @seealso `vignette("changes", package = "fdw")`, and [wassersteinTest()] for groups that are
+#'   known in advance.
+#' @examples
+#' set.seed(1)
+#' spread <- rep(c(1, 2, 1), c(80, 50, 70))
+#' curves <- spread * t(replicate(200, cumsum(rnorm(12))))
+#' fit <- wassersteinChangepoints(curves, B = 199, time = as.Date("2024-01-01") + 0:199)
+#' fit
+#' plot(fit)
+#' @export
+wassersteinChangepoints <- function(data, B = 999, level = 0.05, min.size = NULL, block = 1,
+                                    time = NULL, argvals = NULL) {
+  settings <- list(
+    B = as_count(B, "B", 1, 1e8), level = as.double(as_level(level)),
+    min.size = if (!is.null(min.size)) as_count(min.size, "min.size", 1),
+    block = as_count(block, "block", 1)
+  )
+  check_no_model(data, "data")
+  read <- if (are_covariances(data, NULL, NULL)) covariance_series else curve_series
+  series <- read(data, argvals)
+  time <- series_time(time, series)
+  result <- engine("changepoints", c(series$arguments, settings))
+  at <- result$changepoints
+  sizes <- diff(c(0L, at, series$count))
+  names(sizes) <- paste(c(0L, at) + 1L, c(at, series$count), sep = "-")
+  covariances <- covariances_in(result, "sigma", series$grid, names(sizes), factors = TRUE)
+  settings$min.size <- result$min.size
+  fit <- list(
+    changepoints = at, times = time[at], p.values = result$p.values, distances = result$distances,
+    covariances = structure(covariances, n = if (series$unit == "curve") sizes),
+    p.value = result$p.value, scan = result$scan, mean.breaks = result$mean.breaks,
+    autocorrelation = result$autocorrelation, n = series$count, time = time, unit = series$unit
+  )
+  structure(c(fit, settings), class = "fdw_changepoints")
+}

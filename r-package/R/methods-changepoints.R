@@ -1,0 +1,114 @@
+#' Show the changes of a covariance
+#'
+#' `print()` lists the changes, and `summary()` adds the segments between them. `plot()` shows the
+#' scan, and how the covariance differs across each change.
+#'
+#' @param x,object A result of [wassersteinChangepoints()].
+#' @param digits The significant digits to print.
+#' @param row.names,optional As for [as.data.frame()].
+#' @param which The panels to draw, by default the first two:
+#' * `"scan"`: the contrast across each split of the whole series, with a line at each change.
+#' * `"differences"`: the covariance after each change less that before it, in the data's units.
+#'   Red is a rise and blue is a fall, on one scale.
+#' * `"variances"`: the variance along the grid in each segment.
+#' @param changes The changes whose differences are drawn, by default the five largest.
+#' @param ... For `plot()`, graphical parameters such as `main`, which apply to every panel.
+#' @return `tidy()`: a row for each change, with `changepoint`, its `time` if known, `p.value`,
+#'   `squared.distance`, and `variance.ratio`, the total variance after it over that before.
+#'   `as.data.frame()`: a row for each segment, with its first and last index and time, its size `n`
+#'   and its total `variance`. `glance()`: one row, with the overall `p.value` and the settings.
+#'   `summary()`: a list of data frames. `print()` and `plot()`: `x`, invisibly.
+#' @examples
+#' set.seed(1)
+#' curves <- rep(1:2, each = 60) * t(replicate(120, cumsum(rnorm(12))))
+#' fit <- wassersteinChangepoints(curves, B = 199, time = 1901:2020)
+#' summary(fit)
+#' tidy(fit)
+#' plot(fit, which = c("scan", "variances"))
+#' @name fdw_changepoints
+NULL
+
+#' @rdname fdw_changepoints
+#' @export
+print.fdw_changepoints <- function(x, digits = NULL, ...) {
+  writeLines(changepoints_heading(x, digits))
+  if (length(x$changepoints) > 0) {
+    writeLines("")
+    print_table(with_times_as_text(tidy(x)), digits)
+  }
+  invisible(x)
+}
+
+#' @rdname fdw_changepoints
+#' @export
+summary.fdw_changepoints <- function(object, ...) {
+  pieces <- length(object$mean.breaks) + 1
+  heading <- c(
+    changepoints_heading(object),
+    if (object$unit == "curve") paste("The mean was fitted in", counted(pieces, "piece")),
+    paste("Autocorrelation of the blocks within segments:", shown(object$autocorrelation, 2))
+  )
+  changes <- if (length(object$changepoints) > 0) with_times_as_text(tidy(object))
+  tables <- list(changes = changes, segments = with_times_as_text(as.data.frame(object)))
+  new_summary(object, heading, tables, c("Changes", "Segments"))
+}
+
+#' @rdname fdw_changepoints
+#' @export
+as.data.frame.fdw_changepoints <- function(x, row.names = NULL, optional = FALSE, ...) {
+  first <- c(0L, x$changepoints) + 1L
+  last <- c(x$changepoints, x$n)
+  with_row_names(table_of(
+    segment = seq_along(first), first = first, last = last, start = x[["time"]][first],
+    end = x[["time"]][last], n = last - first + 1L, variance = segment_variances(x)
+  ), row.names)
+}
+
+#' @rdname fdw_changepoints
+#' @export
+tidy.fdw_changepoints <- function(x, ...) {
+  variances <- segment_variances(x)
+  table_of(
+    changepoint = x$changepoints, time = x[["times"]], p.value = x$p.values,
+    squared.distance = x$distances, variance.ratio = variances[-1] / variances[-length(variances)]
+  )
+}
+
+#' @rdname fdw_changepoints
+#' @export
+glance.fdw_changepoints <- function(x, ...) {
+  table_of(
+    changes = length(x$changepoints), p.value = x$p.value, nobs = x$n, replicates = x$B,
+    level = x$level, min.size = x$min.size, block = x$block, autocorrelation = x$autocorrelation
+  )
+}
+
+segment_variances <- function(fit) {
+  vapply(unclass(fit$covariances), function(factor) sum(unclass(factor)^2), 1, USE.NAMES = FALSE)
+}
+
+# A time such as 1995.25 would lose its fraction to the few digits of a printed table.
+with_times_as_text <- function(table) {
+  for (name in intersect(names(table), c("time", "start", "end"))) {
+    if (!is.object(table[[name]]) && any(table[[name]] != round(table[[name]]))) {
+      table[[name]] <- format(table[[name]], digits = 7)
+    }
+  }
+  table
+}
+
+changepoints_heading <- function(fit, digits = NULL) {
+  first <- fit$covariances[[1]]
+  count <- length(fit$changepoints)
+  c(
+    sprintf(
+      "%s of covariance at level %s, in %s on %s",
+      if (count == 0) "No change" else counted(count, "change"), shown(fit$level),
+      counted(fit$n, fit$unit), grid_phrase(grid_of(first), nrow(first))
+    ),
+    sprintf(
+      "Test of no change: p-value = %s, from %s%s", shown(fit$p.value, digits),
+      counted(fit$B, "permutation"), if (fit$block > 1) paste(" of blocks of", fit$block) else ""
+    )
+  )
+}

@@ -1,0 +1,108 @@
+spell <- example_curves(c(70, 40, 50), points = 6, sd = c(1, 3, 1))$data
+days <- as.Date("2024-01-01") + 0:159
+search <- function(data, ...) seeded(wassersteinChangepoints(data, B = 199, level = 0.01, ...))
+fit <- search(spell)
+
+test_that("a rise and its return are found, with each segment's covariance", {
+  expect_length(fit$changepoints, 2)
+  expect_lte(max(abs(fit$changepoints - c(70, 110))), 2)
+  expect_identical(c(fit$p.value, fit$p.values), rep(1 / 200, 3))
+  expect_equal(as.matrix(fit$covariances[[1]]), cov(spell[1:70, ]), tolerance = 0.1)
+  expect_equal(fit$distances[1], dwasserstein(fit$covariances[[1]], fit$covariances[[2]]))
+  expect_silent(search(spell))
+})
+
+test_that("the draws follow set.seed, and neither threads nor units matter", {
+  noise <- example_curves(300, points = 40)$data
+  on_threads <- function(count) withr::with_options(list(fdw.threads = count), search(noise))
+  plain <- on_threads(1)
+  expect_identical(on_threads(2), plain)
+  expect_identical(search(noise * 1e-26)$p.value, plain$p.value)
+  others <- vapply(2:4, function(seed) seeded(wassersteinChangepoints(noise, 199), seed)$p.value, 1)
+  expect_true(any(others != plain$p.value))
+})
+
+test_that("a mean that jumps and drifts moves no change", {
+  moved <- search(spell + 50 * (seq_len(160) > 30) + seq_len(160) / 10)
+  expect_identical(moved$changepoints, fit$changepoints)
+  expect_true(30 %in% moved$mean.breaks)
+})
+
+test_that("times are read from wherever the data hold them", {
+  wanted <- days[fit$changepoints]
+  expect_identical(search(spell, time = days)$times, wanted)
+  expect_identical(search(`rownames<-`(spell, format(days)))$times, wanted)
+  expect_identical(search(data.frame(day = days, spell))$time, days)
+  curves <- asCurves(spell, info = data.frame(day = days, due = days + 9))
+  expect_identical(search(curves, time = ~day)$times, wanted)
+  long <- data.frame(day = days, hour = rep(1:6, each = 160), value = c(spell))
+  expect_s3_class(search(asCurves(value ~ hour | day, long))$times, "Date")
+  expect_identical(search(ts(c(t(spell)), 1801, frequency = 6))$times, 1800 + fit$changepoints)
+  expect_null(fit$times)
+  expect_refused(search(spell, time = rev(days)), "not in time order")
+  expect_refused(search(spell, time = days[-1]), "159 values")
+  expect_warning(search(`rownames<-`(spell, sort(paste0("day", 1:160)))), "comes before")
+})
+
+test_that("covariances come as an array, a list or factors", {
+  curves <- example_curves(rep(12, 30), sd = rep(1:2, c(18, 12)))
+  factors <- groupCovariances(curves$data, curves$grp)
+  sigma <- as.array(factors)
+  for (form in list(factors, sigma, lapply(1:30, function(k) sigma[, , k]))) {
+    found <- search(form)
+    expect_identical(found$changepoints, 18L)
+    expect_equal(as.matrix(found$covariances[[2]]), rowMeans(unname(sigma)[, , 19:30], dims = 2))
+  }
+})
+
+test_that("the tables hold the changes and the segments, even if there is no change", {
+  dated <- search(spell, time = days)
+  expect_identical(tidy(dated)$time, dated$times)
+  expect_equal(tidy(dated)$variance.ratio, c(9, 1 / 9), tolerance = 0.35)
+  expect_identical(as.data.frame(dated)$end, c(dated$times, days[160]))
+  expect_identical(glance(dated)$changes, 2L)
+  expect_output(print(summary(dated)), "2 changes.*2024-03-1.*Segments")
+  none <- search(spell[1:70, ], time = days[1:70])
+  expect_identical(dim(tidy(none)), c(0L, 5L))
+  expect_identical(as.data.frame(none)$n, 70L)
+  expect_output(print(summary(none)), "No change")
+  withr::local_pdf(NULL)
+  before <- par(c("mfrow", "mar", "pty"))
+  for (each in list(fit, dated, none)) {
+    expect_silent(plot(each, c("scan", "differences", "variances")))
+  }
+  expect_identical(par(names(before)), before)
+  expect_refused(plot(none, "differences"), "No change")
+})
+
+test_that("bad input is refused in R's words", {
+  gappy <- replace(spell, 5, NA)
+  expect_refused(search(gappy), "row 5, column 1")
+  expect_refused(search(asCurves(gappy)), "gaps in 1 curve, the first in \"5\"")
+  expect_refused(search(spell, min.size = 81), "`min.size` is 81")
+  expect_refused(search(spell, block = 21), "`block` is 21")
+  expect_refused(wassersteinChangepoints(spell, B = 9), "19 or more")
+  expect_refused(search(spell[1:5, ]), "8 or more curves")
+})
+
+test_that("a time limit stops the search", {
+  skip_on_cran()
+  expect_match(timed_out(wassersteinChangepoints(spell, B = 1e7), 0.4), "time limit")
+})
+
+test_that("electricity prices are dependent, and calm down in spring", {
+  prices <- outside_data("electricity")$electricity
+  curves <- `rownames<-`(t(prices$data), prices$labels)
+  expect_warning(seeded(wassersteinChangepoints(curves)), "dependent.*Set `block` to about")
+  found <- expect_silent(seeded(wassersteinChangepoints(curves, block = 21)))
+  expect_match(format(found$times[1]), "2014-0[34]")
+  expect_lt(tidy(found)$variance.ratio[1], 0.6)
+  shuffled <- function() wassersteinChangepoints(unname(curves)[sample(365), ], B = 19)$p.value
+  expect_lte(sum(seeded(replicate(40, shuffled())) <= 0.05), 5)
+})
+
+test_that("EEG trials change where the person does, and not in a steady recording", {
+  trials <- outside_data("motor_imagery")
+  expect_true(all(c(200, 400) %in% search(trials$covariance, block = 10)$changepoints))
+  expect_length(search(outside_data("ERP")$ERP$covariance)$changepoints, 0)
+})
