@@ -43,14 +43,16 @@
 #' @param domain The subject or site of each covariance, to recentre each on its own mean.
 #' @param groups A label for each covariance, such as its subject. No fold splits a group. By
 #'   default, the domains.
-#' @param folds The number of folds, which is lowered to the number of groups; or the fold of each
-#'   covariance; or 0, not to estimate the accuracy.
+#' @param folds The number of folds, which is lowered to the number of groups if there are fewer. It
+#'   may instead be a vector with the fold of each covariance. With 0, the accuracy is not
+#'   estimated.
 #' @param penalty A number of at least 1e-8. By default it is cross-validated.
 #' @return An object of class [fdw_classifier], with these fields.
 #' * `method`, `penalty`, `converged`, and the classes `y` as a factor.
 #' * `accuracy`, and the table `confusion`, both cross-validated.
 #' * `validation`: the `fold` of each covariance, and its held-out `class` and `prob`.
-#' * `fitted`: the `class` and `prob` of each from the final model, which flatter it.
+#' * `fitted`: the `class` and `prob` of each from the final model. These look better than they
+#'   should, because that model has seen them.
 #' * `tuning`: each `penalty` that was tried, with its `log.loss`.
 #' * `patterns`: an M x M matrix for each class, in the data's units. It is the change in the
 #'   covariance that goes with one standard deviation of that class's score (Haufe et al., 2014).

@@ -1,19 +1,22 @@
 #' Show a barycenter or a median
 #'
 #' None of these methods prints the matrix, which is in the field `gamma`. If that is a factor, only
-#' `as.array()` and `as.data.frame()` expand it. An image of more than 400 grid points shows 400,
-#' evenly spaced. With `argvals`, variances and covariances are shown in the data's units: see
-#' [fdw_weighted].
+#' `as.array()` and `as.data.frame()` expand it. If there are more than 400 grid points, an image
+#' shows 400 evenly spaced ones. With `argvals`, variances and covariances are shown in the data's
+#' units: see [fdw_weighted].
 #'
 #' @inheritParams fdw_test
 #' @param x,object A result of [gaussBary()] or [wassersteinMedian()].
 #' @param ... For `plot()`, arguments of [image()], such as `main`, `col` and `zlim`.
 #' @param weighted With `FALSE`, a centre that has `argvals` is given in the data's units.
-#' @return `as.array()`: the full matrix.
-#'   `as.data.frame()`: a row for each entry, with `row`, `column` and `covariance`. `tidy()`:
-#'   the `variance` at each grid `point`. `glance()`: one row, with `points`, `trace`, `iter` and
-#'   `converged`. `summary()`: a list of the tables `variances`, their quantiles, and `eigenvalues`,
-#'   the first five. `print()` and `plot()`: `x`, invisibly.
+#' @return
+#' * `as.array()` returns the full matrix.
+#' * `as.data.frame()` has a row for each entry, with its `row`, `column` and `covariance`.
+#' * `tidy()` gives the `variance` at each grid `point`.
+#' * `glance()` gives one row, with `points`, `trace`, `iter` and `converged`.
+#' * `summary()` returns a list of two tables. `variances` has the quantiles of the variances, and
+#'   `eigenvalues` has the first five eigenvalues.
+#' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' centre <- gaussBary(groupCovariances(iris[1:4], iris$Species))
 #' summary(centre)

@@ -13,11 +13,15 @@
 #' * `"variances"`: the variance along the grid in each segment.
 #' @param changes The changes whose differences are drawn, by default the five largest.
 #' @param ... For `plot()`, graphical parameters such as `main`, which apply to every panel.
-#' @return `tidy()`: a row for each change, with `changepoint`, its `time` if known, `p.value`,
-#'   `squared.distance`, and `variance.ratio`, the total variance after it over that before.
-#'   `as.data.frame()`: a row for each segment, with its first and last index and time, its size `n`
-#'   and its total `variance`. `glance()`: one row, with the overall `p.value` and the settings.
-#'   `summary()`: a list of data frames. `print()` and `plot()`: `x`, invisibly.
+#' @return
+#' * `tidy()` has a row for each change, with `changepoint`, its `time` if that is known, `p.value`
+#'   and `squared.distance`. Its `variance.ratio` is the total variance after the change, divided by
+#'   that before it.
+#' * `as.data.frame()` has a row for each segment, with its first and last index and time, its size
+#'   `n` and its total `variance`.
+#' * `glance()` gives one row, with the overall `p.value` and the settings.
+#' * `summary()` returns a list of data frames.
+#' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' set.seed(1)
 #' curves <- rep(1:2, each = 60) * t(replicate(120, cumsum(rnorm(12))))

@@ -10,10 +10,13 @@
 #'   first. `"variances"`: the diagonals of those images. `"tuning"`: the log loss of each penalty.
 #' @param matrix What to tidy: `"classes"`, `"confusion"`, `"pattern"` or `"tuning"`.
 #' @param ... For `plot()`, graphical parameters.
-#' @return `summary()`: the tables `classes`, `confusion` and `folds`. `tidy()`: a row for each
-#'   class, cell of the confusion table, entry of a pattern or penalty. `glance()`: one row.
-#'   `as.data.frame()`: a row for each covariance, with its held-out prediction. `print()` and
-#'   `plot()`: `x`, invisibly.
+#' @return
+#' * `summary()` returns the tables `classes`, `confusion` and `folds`.
+#' * `tidy()` has a row for each class, each cell of the confusion table, each entry of a pattern or
+#'   each penalty, depending on `matrix`.
+#' * `glance()` gives one row.
+#' * `as.data.frame()` has a row for each covariance, with its held-out prediction.
+#' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' sigma <- groupCovariances(iris[1:4], paste(iris$Species, 1:5))
 #' fit <- wassersteinClassifier(sigma, rep(levels(iris$Species), each = 5))

@@ -10,13 +10,18 @@
 #' * `"silhouette"`: the silhouette against k, with the best marked.
 #' * `"memberships"`: each sample's memberships, as a stacked bar.
 #' * `"profiles"`: the same as lines, one for each cluster, across the samples.
-#' * `"centers"`: an image of each centre, on one colour scale. It stands alone.
-#' @return `tidy()`: a row for each k, with its `silhouette`, `obj`, `eta`, and whether it is the
-#'   `best` and has `converged`. `glance()`: one row on the best k, with the `p.value` of the test
-#'   for no clusters, or `NA`, and whether every k `converged`. `as.data.frame()`: a row for each
-#'   `sample`, with its size `n`, its `cluster`, its `membership` there and `squared.distance` to
-#'   that centre, and all its memberships `w1`, `w2` and so on. `summary()`: a list of the tables
-#'   `fits` and `clusters`. `print()` and `plot()`: `x`, invisibly.
+#' * `"centers"`: an image of each centre, on one colour scale. This cannot be combined with other
+#'   panels.
+#' @return
+#' * `tidy()` has a row for each k, with its `silhouette`, `obj` and `eta`, and says whether it is
+#'   the `best` and has `converged`.
+#' * `glance()` describes the best k in one row. It has the `p.value` of the test for no clusters,
+#'   which is `NA` if that was not run, and says whether every k `converged`.
+#' * `as.data.frame()` has a row for each `sample`, with its size `n`, its `cluster`, its
+#'   `membership` of that cluster and its `squared.distance` to that centre. The columns `w1`, `w2`
+#'   and so on hold all its memberships.
+#' * `summary()` returns a list of the tables `fits` and `clusters`.
+#' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' set.seed(1)
 #' fit <- wassersteinCluster(iris[1:4], paste(iris$Species, 1:3), kmax = 5, verbose = FALSE)

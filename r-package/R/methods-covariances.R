@@ -1,21 +1,24 @@
 #' Show covariances that are held as factors
 #'
-#' Only `as.data.frame()` expands the factors. An image of more than 400 grid points shows 400,
-#' evenly spaced. With `argvals`, variances and covariances are shown in the data's units: see
-#' [fdw_weighted].
+#' Only `as.data.frame()` expands the factors. If there are more than 400 grid points, an image
+#' shows 400 evenly spaced ones. With `argvals`, variances and covariances are shown in the data's
+#' units: see [fdw_weighted].
 #'
 #' @inheritParams fdw_test
 #' @param x,object A result of [groupCovariances()], or of a call with `factors = TRUE`.
 #' @param ... For `plot()`, arguments of [image()]. `main` gives a title for each covariance.
 #' @param which `"images"`, of up to the first 12 covariances on one colour scale, or `"variances"`,
 #'   a curve for each covariance.
-#' @return `tidy()`: a row for each `group`, with its size `n` if known, the `rank` of its factor
-#'   and its `trace`. Incomplete curves add the `noise` variance, the share by which an estimate
-#'   `moved` to become a valid covariance, and the share of it that is `uncovered` by any curve.
-#'   `summary()`: a list whose table `covariances` adds the `largest.eigenvalue`,
-#'   and `components.95`, the number of eigenvalues that hold 95% of the trace. `glance()`: one row.
-#'   `as.data.frame()`: a row for each entry of each covariance. `print()` and `plot()`: `x`,
-#'   invisibly.
+#' @return
+#' * `tidy()` has a row for each `group`, with its size `n` if that is known, the `rank` of its
+#'   factor and its `trace`. For incomplete curves it adds the `noise` variance, the share by which
+#'   an estimate `moved` to become a valid covariance, and the share of it that is `uncovered` by
+#'   any curve.
+#' * `summary()` returns a list. Its table `covariances` adds the `largest.eigenvalue`, and
+#'   `components.95`, which is the number of eigenvalues that hold 95% of the trace.
+#' * `glance()` gives one row.
+#' * `as.data.frame()` has a row for each entry of each covariance.
+#' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' sigma <- groupCovariances(iris[1:4], iris$Species)
 #' summary(sigma)

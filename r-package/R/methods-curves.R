@@ -15,14 +15,18 @@
 #' @param grp The groups, as a one-sided formula such as `~ Diet` or a label for each curve. In a
 #'   plot, a number with more than eight different values is cut at its quartiles.
 #' @param ... For `plot()`, graphical parameters. `col` and `lty` give a value for each group.
-#' @return `length()`: the number of curves. `dim()`: the numbers of curves, of distinct times and,
-#'   if there are several, of variables. `as.matrix()`: a row for each curve, with the variables
-#'   side by side and `NA` in the gaps. `as.data.frame()` and `tidy()`: a long table with a row for
-#'   each curve and observed time. `glance()`: one row. `summary()`: a list with the tables
-#'   `variables` and `sampling`. `[` and `subset()`: curves. `print()` and `plot()`: `x`, invisibly.
+#' @return
+#' * `length()` is the number of curves. `dim()` adds the number of distinct times and, if there are
+#'   several variables, their number.
+#' * `as.matrix()` has a row for each curve, with the variables side by side and `NA` in the gaps.
+#' * `as.data.frame()` and `tidy()` give a long table, with a row for each curve and observed time.
+#' * `glance()` gives one row.
+#' * `summary()` returns a list with the tables `variables` and `sampling`.
+#' * `[` and `subset()` return curves.
+#' * `print()` and `plot()` return `x`, invisibly.
 #'
-#'   `x$ids` identifies the curves, `x$argvals` is the grid (`NULL` if unknown), `x$info` has a row
-#'   for each curve, and `x$scaling` has the divisor of each variable.
+#' `x$ids` identifies the curves, `x$argvals` is the grid (`NULL` if unknown), `x$info` has a row
+#' for each curve, and `x$scaling` has the divisor of each variable.
 #' @examples
 #' chicks <- asCurves(weight ~ Time | Chick, ChickWeight)
 #' summary(chicks, ~Diet)

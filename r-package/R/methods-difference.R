@@ -10,11 +10,15 @@
 #' @param which For `plot()`, some of `"ratio"` and `"surface"`. For `tidy()` and
 #'   `as.data.frame()`, one of `"distance"`, `"ratio"` and `"surface"`.
 #' @param ... For `plot()`, graphical parameters. `col` is the colours of the surface.
-#' @return `tidy()` and `as.data.frame()`: the table `parts`, the table `ratio`, or a row for each
-#'   entry on or above the diagonal with `point1`, `point2`, `difference` and `p.adjusted`. Points
-#'   are `argvals`, or else column numbers. `glance()`: one row. `summary()`: a list with the tables
-#'   `groups`, `parts` and `stretches`, which has the runs of points where the band leaves out 1.
-#'   `print()` and `plot()`: `x`, invisibly.
+#' @return
+#' * `tidy()` and `as.data.frame()` return the table `parts` for `"distance"`, and the table `ratio`
+#'   for `"ratio"`. For `"surface"` they have a row for each entry on or above the diagonal, with
+#'   `point1`, `point2`, `difference` and `p.adjusted`. The points are the `argvals`, or the column
+#'   numbers if there are none.
+#' * `glance()` gives one row.
+#' * `summary()` returns a list with the tables `groups`, `parts` and `stretches`. The last lists
+#'   the runs of points at which the band leaves out 1.
+#' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' set.seed(1)
 #' found <- covarianceDifference(iris[1:4], iris$Species, pair = c("virginica", "setosa"))

@@ -2,17 +2,21 @@
 #'
 #' The plot has a panel for each leading eigenfunction, with a curve for each value of `t`. Each
 #' curve is multiplied by the square root of its eigenvalue, so that it shows the change in both
-#' shape and size, and takes the sign that is nearest to its neighbour's.
+#' shape and size. The sign of an eigenfunction is arbitrary, so each is chosen to agree with its
+#' neighbour's.
 #'
 #' @inheritParams fdw_test
 #' @param x,object A result of [principalGeodesic()].
 #' @param functions The numbers of the eigenfunctions to plot. By default, the first two.
 #' @param argvals The grid to draw the curves against, without its quadrature weights. It is needed
 #'   only for covariances that are in weighted coordinates but have lost their grid.
-#' @return `tidy()`: a row for each `t`, with the `trace`, the `largest.eigenvalue`, and
-#'   `components.95`, the number of eigenvalues that hold 95% of the trace. `summary()`: a list with
-#'   that table, `covariances`. `glance()`: one row. `as.data.frame()`: a row for each entry of each
-#'   covariance. `print()` and `plot()`: `x`, invisibly.
+#' @return
+#' * `tidy()` has a row for each `t`, with the `trace`, the `largest.eigenvalue`, and
+#'   `components.95`, which is the number of eigenvalues that hold 95% of the trace.
+#' * `summary()` returns a list that holds the same table as `covariances`.
+#' * `glance()` gives one row.
+#' * `as.data.frame()` has a row for each entry of each covariance.
+#' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' pca <- tangentPCA(groupCovariances(iris[1:4], paste(iris$Species, 1:5)))
 #' path <- principalGeodesic(pca, 1)

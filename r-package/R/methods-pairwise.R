@@ -6,11 +6,14 @@
 #' @inheritParams fdw_test
 #' @param x,object A result of [pairwiseWassersteinTest()].
 #' @param level The significance level.
-#' @param ... For `plot()`, graphical parameters. `col` is the fill of pairs that differ, and of
-#'   the others.
-#' @return `tidy()` and `as.data.frame()`: a row for each pair, with `group1`, `group2`,
-#'   `statistic`, `p.unadjusted` and the adjusted `p.value`. `glance()`: one row, which counts the
-#'   pairs that differ. `summary()`: a list with the table of `pairs`. `plot()`: `x`, invisibly.
+#' @param ... For `plot()`, graphical parameters. `col` gives two colours: one for the pairs that
+#'   differ, and one for the others.
+#' @return
+#' * `tidy()` and `as.data.frame()` have a row for each pair, with `group1`, `group2`, `statistic`,
+#'   `p.unadjusted` and the adjusted `p.value`.
+#' * `glance()` gives one row, which counts the pairs that differ.
+#' * `summary()` returns a list with the table of `pairs`.
+#' * `plot()` returns `x`, invisibly.
 #' @examples
 #' set.seed(1)
 #' pairs <- pairwiseWassersteinTest(iris[1:4], iris$Species, B = 199)

@@ -12,8 +12,8 @@
 #'   or `components` is given.
 #' @param groups A label for each covariance, which sets the colour and symbol of its point.
 #'   Names are matched with those of the covariances.
-#' @param components Those to plot: two give one panel, and more give all pairs. By default, the
-#'   first four.
+#' @param components The components to plot, by default the first four. Two components give one
+#'   panel, and more give a panel for each pair.
 #' @param choices The two components of a biplot.
 #' @param matrix What to tidy: `"scores"`, `"eigenvalues"` or `"loadings"`. The other names that
 #'   broom has for these work too, and the columns are the same as there. With `argvals`,

@@ -5,14 +5,18 @@
 #' @inheritParams fdw_test
 #' @param x,object A result of [wassersteinRegression()].
 #' @param which The panels to draw, by default all that the fit has:
-#' * `"fit"`: the trace of each covariance and of its estimate, against the covariate. A factor
-#'   beside that covariate is shown by colour. With more, one trace is drawn against the other.
+#' * `"fit"`: the trace of each covariance and of its estimate, against the covariate. If the fit
+#'   also has a factor, it is shown by colour. With more covariates than that, the observed and the
+#'   fitted traces are drawn against each other.
 #' * `"residuals"`: the residuals against the covariate, or against the fitted trace.
 #' * `"bandwidth"`: the cross-validation error of each bandwidth that was tried.
-#' @return `as.data.frame()` and `tidy()`: a row for each `sample`, with its covariates, `trace`,
-#'   `fitted.trace`, `residual`, and whether its estimate `converged`. `glance()`: one row, with
-#'   `r.squared` and whether every fit `converged`. `summary()`: a list of the tables `residuals`,
-#'   their quantiles, and `cv`. `print()` and `plot()`: `x`, invisibly.
+#' @return
+#' * `as.data.frame()` and `tidy()` have a row for each `sample`, with its covariates, `trace`,
+#'   `fitted.trace` and `residual`, and whether its estimate `converged`.
+#' * `glance()` gives one row, with `r.squared` and whether every fit `converged`.
+#' * `summary()` returns a list of two tables. `residuals` has the quantiles of the residuals, and
+#'   `cv` has the error of each bandwidth.
+#' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' returns <- 100 * diff(log(EuStockMarkets))
 #' sigma <- groupCovariances(returns, floor(time(returns)))

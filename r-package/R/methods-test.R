@@ -18,11 +18,13 @@
 #'   quadrature weights are taken out again, so that the curves are functions on the grid.
 #' @param ... For `plot()`, graphical parameters such as `main`, `xlab` and `col`, which apply to
 #'   every panel.
-#' @return `tidy()` and `glance()`: a data frame of one row, with `statistic`, `p.value`,
-#'   `p.std.error`, `replicates` and `method`; `glance()` adds the sizes and `lambda`, or for a
-#'   regression test whether every fit `converged`.
-#'   `as.data.frame()`: a row for each group, or for each replicate of a regression test.
-#'   `summary()`: a list of data frames. `print()` and `plot()`: `x`, invisibly.
+#' @return
+#' * `tidy()` gives one row, with `statistic`, `p.value`, `p.std.error`, `replicates` and `method`.
+#' * `glance()` adds the sizes and `lambda`. For a regression test, it adds whether every fit
+#'   `converged`.
+#' * `as.data.frame()` has a row for each group, or for each replicate of a regression test.
+#' * `summary()` returns a list of data frames.
+#' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' set.seed(1)
 #' test <- wassersteinTest(iris[1:4], iris$Species, B = 199)

@@ -37,17 +37,21 @@
 \item{weighted}{With \code{FALSE}, a centre that has \code{argvals} is given in the data's units.}
 }
 \value{
-\code{as.array()}: the full matrix.
-\code{as.data.frame()}: a row for each entry, with \code{row}, \code{column} and \code{covariance}. \code{tidy()}:
-the \code{variance} at each grid \code{point}. \code{glance()}: one row, with \code{points}, \code{trace}, \code{iter} and
-\code{converged}. \code{summary()}: a list of the tables \code{variances}, their quantiles, and \code{eigenvalues},
-the first five. \code{print()} and \code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{as.array()} returns the full matrix.
+\item \code{as.data.frame()} has a row for each entry, with its \code{row}, \code{column} and \code{covariance}.
+\item \code{tidy()} gives the \code{variance} at each grid \code{point}.
+\item \code{glance()} gives one row, with \code{points}, \code{trace}, \code{iter} and \code{converged}.
+\item \code{summary()} returns a list of two tables. \code{variances} has the quantiles of the variances, and
+\code{eigenvalues} has the first five eigenvalues.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 }
 \description{
 None of these methods prints the matrix, which is in the field \code{gamma}. If that is a factor, only
-\code{as.array()} and \code{as.data.frame()} expand it. An image of more than 400 grid points shows 400,
-evenly spaced. With \code{argvals}, variances and covariances are shown in the data's units: see
-\link{fdw_weighted}.
+\code{as.array()} and \code{as.data.frame()} expand it. If there are more than 400 grid points, an image
+shows 400 evenly spaced ones. With \code{argvals}, variances and covariances are shown in the data's
+units: see \link{fdw_weighted}.
 }
 \examples{
 centre <- gaussBary(groupCovariances(iris[1:4], iris$Species))

@@ -42,11 +42,16 @@ Red is a rise and blue is a fall, on one scale.
 \item{changes}{The changes whose differences are drawn, by default the five largest.}
 }
 \value{
-\code{tidy()}: a row for each change, with \code{changepoint}, its \code{time} if known, \code{p.value},
-\code{squared.distance}, and \code{variance.ratio}, the total variance after it over that before.
-\code{as.data.frame()}: a row for each segment, with its first and last index and time, its size \code{n}
-and its total \code{variance}. \code{glance()}: one row, with the overall \code{p.value} and the settings.
-\code{summary()}: a list of data frames. \code{print()} and \code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{tidy()} has a row for each change, with \code{changepoint}, its \code{time} if that is known, \code{p.value}
+and \code{squared.distance}. Its \code{variance.ratio} is the total variance after the change, divided by
+that before it.
+\item \code{as.data.frame()} has a row for each segment, with its first and last index and time, its size
+\code{n} and its total \code{variance}.
+\item \code{glance()} gives one row, with the overall \code{p.value} and the settings.
+\item \code{summary()} returns a list of data frames.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 }
 \description{
 \code{print()} lists the changes, and \code{summary()} adds the segments between them. \code{plot()} shows the

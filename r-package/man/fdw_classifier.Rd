@@ -38,10 +38,14 @@ by one standard deviation of its score. Two classes have one image, for the seco
 first. \code{"variances"}: the diagonals of those images. \code{"tuning"}: the log loss of each penalty.}
 }
 \value{
-\code{summary()}: the tables \code{classes}, \code{confusion} and \code{folds}. \code{tidy()}: a row for each
-class, cell of the confusion table, entry of a pattern or penalty. \code{glance()}: one row.
-\code{as.data.frame()}: a row for each covariance, with its held-out prediction. \code{print()} and
-\code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{summary()} returns the tables \code{classes}, \code{confusion} and \code{folds}.
+\item \code{tidy()} has a row for each class, each cell of the confusion table, each entry of a pattern or
+each penalty, depending on \code{matrix}.
+\item \code{glance()} gives one row.
+\item \code{as.data.frame()} has a row for each covariance, with its held-out prediction.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 }
 \description{
 Every accuracy here is cross-validated. The baseline is the share of the largest class, which a

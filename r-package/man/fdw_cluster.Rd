@@ -39,16 +39,22 @@ every panel.}
 \item \code{"silhouette"}: the silhouette against k, with the best marked.
 \item \code{"memberships"}: each sample's memberships, as a stacked bar.
 \item \code{"profiles"}: the same as lines, one for each cluster, across the samples.
-\item \code{"centers"}: an image of each centre, on one colour scale. It stands alone.
+\item \code{"centers"}: an image of each centre, on one colour scale. This cannot be combined with other
+panels.
 }}
 }
 \value{
-\code{tidy()}: a row for each k, with its \code{silhouette}, \code{obj}, \code{eta}, and whether it is the
-\code{best} and has \code{converged}. \code{glance()}: one row on the best k, with the \code{p.value} of the test
-for no clusters, or \code{NA}, and whether every k \code{converged}. \code{as.data.frame()}: a row for each
-\code{sample}, with its size \code{n}, its \code{cluster}, its \code{membership} there and \code{squared.distance} to
-that centre, and all its memberships \code{w1}, \code{w2} and so on. \code{summary()}: a list of the tables
-\code{fits} and \code{clusters}. \code{print()} and \code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{tidy()} has a row for each k, with its \code{silhouette}, \code{obj} and \code{eta}, and says whether it is
+the \code{best} and has \code{converged}.
+\item \code{glance()} describes the best k in one row. It has the \code{p.value} of the test for no clusters,
+which is \code{NA} if that was not run, and says whether every k \code{converged}.
+\item \code{as.data.frame()} has a row for each \code{sample}, with its size \code{n}, its \code{cluster}, its
+\code{membership} of that cluster and its \code{squared.distance} to that centre. The columns \code{w1}, \code{w2}
+and so on hold all its memberships.
+\item \code{summary()} returns a list of the tables \code{fits} and \code{clusters}.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 }
 \description{
 The best k is the one with the highest \code{\link[=trimmedAverageSilhouette]{trimmedAverageSilhouette()}}. A sample's cluster is the

@@ -35,18 +35,22 @@
 a curve for each covariance.}
 }
 \value{
-\code{tidy()}: a row for each \code{group}, with its size \code{n} if known, the \code{rank} of its factor
-and its \code{trace}. Incomplete curves add the \code{noise} variance, the share by which an estimate
-\code{moved} to become a valid covariance, and the share of it that is \code{uncovered} by any curve.
-\code{summary()}: a list whose table \code{covariances} adds the \code{largest.eigenvalue},
-and \code{components.95}, the number of eigenvalues that hold 95\% of the trace. \code{glance()}: one row.
-\code{as.data.frame()}: a row for each entry of each covariance. \code{print()} and \code{plot()}: \code{x},
-invisibly.
+\itemize{
+\item \code{tidy()} has a row for each \code{group}, with its size \code{n} if that is known, the \code{rank} of its
+factor and its \code{trace}. For incomplete curves it adds the \code{noise} variance, the share by which
+an estimate \code{moved} to become a valid covariance, and the share of it that is \code{uncovered} by
+any curve.
+\item \code{summary()} returns a list. Its table \code{covariances} adds the \code{largest.eigenvalue}, and
+\code{components.95}, which is the number of eigenvalues that hold 95\% of the trace.
+\item \code{glance()} gives one row.
+\item \code{as.data.frame()} has a row for each entry of each covariance.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 }
 \description{
-Only \code{as.data.frame()} expands the factors. An image of more than 400 grid points shows 400,
-evenly spaced. With \code{argvals}, variances and covariances are shown in the data's units: see
-\link{fdw_weighted}.
+Only \code{as.data.frame()} expands the factors. If there are more than 400 grid points, an image
+shows 400 evenly spaced ones. With \code{argvals}, variances and covariances are shown in the data's
+units: see \link{fdw_weighted}.
 }
 \examples{
 sigma <- groupCovariances(iris[1:4], iris$Species)

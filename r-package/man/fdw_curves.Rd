@@ -62,11 +62,16 @@ plot, a number with more than eight different values is cut at its quartiles.}
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
-\code{length()}: the number of curves. \code{dim()}: the numbers of curves, of distinct times and,
-if there are several, of variables. \code{as.matrix()}: a row for each curve, with the variables
-side by side and \code{NA} in the gaps. \code{as.data.frame()} and \code{tidy()}: a long table with a row for
-each curve and observed time. \code{glance()}: one row. \code{summary()}: a list with the tables
-\code{variables} and \code{sampling}. \code{[} and \code{subset()}: curves. \code{print()} and \code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{length()} is the number of curves. \code{dim()} adds the number of distinct times and, if there are
+several variables, their number.
+\item \code{as.matrix()} has a row for each curve, with the variables side by side and \code{NA} in the gaps.
+\item \code{as.data.frame()} and \code{tidy()} give a long table, with a row for each curve and observed time.
+\item \code{glance()} gives one row.
+\item \code{summary()} returns a list with the tables \code{variables} and \code{sampling}.
+\item \code{[} and \code{subset()} return curves.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 
 \code{x$ids} identifies the curves, \code{x$argvals} is the grid (\code{NULL} if unknown), \code{x$info} has a row
 for each curve, and \code{x$scaling} has the divisor of each variable.

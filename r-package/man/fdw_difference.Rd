@@ -35,11 +35,16 @@
 \code{as.data.frame()}, one of \code{"distance"}, \code{"ratio"} and \code{"surface"}.}
 }
 \value{
-\code{tidy()} and \code{as.data.frame()}: the table \code{parts}, the table \code{ratio}, or a row for each
-entry on or above the diagonal with \code{point1}, \code{point2}, \code{difference} and \code{p.adjusted}. Points
-are \code{argvals}, or else column numbers. \code{glance()}: one row. \code{summary()}: a list with the tables
-\code{groups}, \code{parts} and \code{stretches}, which has the runs of points where the band leaves out 1.
-\code{print()} and \code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{tidy()} and \code{as.data.frame()} return the table \code{parts} for \code{"distance"}, and the table \code{ratio}
+for \code{"ratio"}. For \code{"surface"} they have a row for each entry on or above the diagonal, with
+\code{point1}, \code{point2}, \code{difference} and \code{p.adjusted}. The points are the \code{argvals}, or the column
+numbers if there are none.
+\item \code{glance()} gives one row.
+\item \code{summary()} returns a list with the tables \code{groups}, \code{parts} and \code{stretches}. The last lists
+the runs of points at which the band leaves out 1.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 }
 \description{
 The plot has two panels. \code{"ratio"} is the first group's variance over the second's with its

@@ -38,15 +38,20 @@ every panel.}
 only for covariances that are in weighted coordinates but have lost their grid.}
 }
 \value{
-\code{tidy()}: a row for each \code{t}, with the \code{trace}, the \code{largest.eigenvalue}, and
-\code{components.95}, the number of eigenvalues that hold 95\% of the trace. \code{summary()}: a list with
-that table, \code{covariances}. \code{glance()}: one row. \code{as.data.frame()}: a row for each entry of each
-covariance. \code{print()} and \code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{tidy()} has a row for each \code{t}, with the \code{trace}, the \code{largest.eigenvalue}, and
+\code{components.95}, which is the number of eigenvalues that hold 95\% of the trace.
+\item \code{summary()} returns a list that holds the same table as \code{covariances}.
+\item \code{glance()} gives one row.
+\item \code{as.data.frame()} has a row for each entry of each covariance.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 }
 \description{
 The plot has a panel for each leading eigenfunction, with a curve for each value of \code{t}. Each
 curve is multiplied by the square root of its eigenvalue, so that it shows the change in both
-shape and size, and takes the sign that is nearest to its neighbour's.
+shape and size. The sign of an eigenfunction is arbitrary, so each is chosen to agree with its
+neighbour's.
 }
 \examples{
 pca <- tangentPCA(groupCovariances(iris[1:4], paste(iris$Species, 1:5)))

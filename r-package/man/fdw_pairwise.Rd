@@ -25,17 +25,21 @@
 \arguments{
 \item{x, object}{A result of \code{\link[=pairwiseWassersteinTest]{pairwiseWassersteinTest()}}.}
 
-\item{...}{For \code{plot()}, graphical parameters. \code{col} is the fill of pairs that differ, and of
-the others.}
+\item{...}{For \code{plot()}, graphical parameters. \code{col} gives two colours: one for the pairs that
+differ, and one for the others.}
 
 \item{level}{The significance level.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
-\code{tidy()} and \code{as.data.frame()}: a row for each pair, with \code{group1}, \code{group2},
-\code{statistic}, \code{p.unadjusted} and the adjusted \code{p.value}. \code{glance()}: one row, which counts the
-pairs that differ. \code{summary()}: a list with the table of \code{pairs}. \code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{tidy()} and \code{as.data.frame()} have a row for each pair, with \code{group1}, \code{group2}, \code{statistic},
+\code{p.unadjusted} and the adjusted \code{p.value}.
+\item \code{glance()} gives one row, which counts the pairs that differ.
+\item \code{summary()} returns a list with the table of \code{pairs}.
+\item \code{plot()} returns \code{x}, invisibly.
+}
 }
 \description{
 The result prints as any \code{pairwise.htest} does. Its plot is the triangle of adjusted p-values,

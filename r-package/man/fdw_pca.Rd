@@ -53,8 +53,8 @@ or \code{components} is given.}
 \item{groups}{A label for each covariance, which sets the colour and symbol of its point.
 Names are matched with those of the covariances.}
 
-\item{components}{Those to plot: two give one panel, and more give all pairs. By default, the
-first four.}
+\item{components}{The components to plot, by default the first four. Two components give one
+panel, and more give a panel for each pair.}
 
 \item{choices}{The two components of a biplot.}
 }

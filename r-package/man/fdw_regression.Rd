@@ -34,17 +34,22 @@ every panel.}
 
 \item{which}{The panels to draw, by default all that the fit has:
 \itemize{
-\item \code{"fit"}: the trace of each covariance and of its estimate, against the covariate. A factor
-beside that covariate is shown by colour. With more, one trace is drawn against the other.
+\item \code{"fit"}: the trace of each covariance and of its estimate, against the covariate. If the fit
+also has a factor, it is shown by colour. With more covariates than that, the observed and the
+fitted traces are drawn against each other.
 \item \code{"residuals"}: the residuals against the covariate, or against the fitted trace.
 \item \code{"bandwidth"}: the cross-validation error of each bandwidth that was tried.
 }}
 }
 \value{
-\code{as.data.frame()} and \code{tidy()}: a row for each \code{sample}, with its covariates, \code{trace},
-\code{fitted.trace}, \code{residual}, and whether its estimate \code{converged}. \code{glance()}: one row, with
-\code{r.squared} and whether every fit \code{converged}. \code{summary()}: a list of the tables \code{residuals},
-their quantiles, and \code{cv}. \code{print()} and \code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{as.data.frame()} and \code{tidy()} have a row for each \code{sample}, with its covariates, \code{trace},
+\code{fitted.trace} and \code{residual}, and whether its estimate \code{converged}.
+\item \code{glance()} gives one row, with \code{r.squared} and whether every fit \code{converged}.
+\item \code{summary()} returns a list of two tables. \code{residuals} has the quantiles of the residuals, and
+\code{cv} has the error of each bandwidth.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 }
 \description{
 A residual is the distance from a covariance to its estimate, so it is never negative.

@@ -44,11 +44,14 @@ quadrature weights are taken out again, so that the curves are functions on the 
 }}
 }
 \value{
-\code{tidy()} and \code{glance()}: a data frame of one row, with \code{statistic}, \code{p.value},
-\code{p.std.error}, \code{replicates} and \code{method}; \code{glance()} adds the sizes and \code{lambda}, or for a
-regression test whether every fit \code{converged}.
-\code{as.data.frame()}: a row for each group, or for each replicate of a regression test.
-\code{summary()}: a list of data frames. \code{print()} and \code{plot()}: \code{x}, invisibly.
+\itemize{
+\item \code{tidy()} gives one row, with \code{statistic}, \code{p.value}, \code{p.std.error}, \code{replicates} and \code{method}.
+\item \code{glance()} adds the sizes and \code{lambda}. For a regression test, it adds whether every fit
+\code{converged}.
+\item \code{as.data.frame()} has a row for each group, or for each replicate of a regression test.
+\item \code{summary()} returns a list of data frames.
+\item \code{print()} and \code{plot()} return \code{x}, invisibly.
+}
 }
 \description{
 A test prints like any \code{htest}, with the Monte Carlo standard error of its p-value,

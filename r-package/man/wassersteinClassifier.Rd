@@ -41,8 +41,9 @@ as much as large ones, which suits EEG. Try \code{FALSE} if the leading componen
 \item{groups}{A label for each covariance, such as its subject. No fold splits a group. By
 default, the domains.}
 
-\item{folds}{The number of folds, which is lowered to the number of groups; or the fold of each
-covariance; or 0, not to estimate the accuracy.}
+\item{folds}{The number of folds, which is lowered to the number of groups if there are fewer. It
+may instead be a vector with the fold of each covariance. With 0, the accuracy is not
+estimated.}
 
 \item{penalty}{A number of at least 1e-8. By default it is cross-validated.}
 
@@ -60,7 +61,8 @@ An object of class \link{fdw_classifier}, with these fields.
 \item \code{method}, \code{penalty}, \code{converged}, and the classes \code{y} as a factor.
 \item \code{accuracy}, and the table \code{confusion}, both cross-validated.
 \item \code{validation}: the \code{fold} of each covariance, and its held-out \code{class} and \code{prob}.
-\item \code{fitted}: the \code{class} and \code{prob} of each from the final model, which flatter it.
+\item \code{fitted}: the \code{class} and \code{prob} of each from the final model. These look better than they
+should, because that model has seen them.
 \item \code{tuning}: each \code{penalty} that was tried, with its \code{log.loss}.
 \item \code{patterns}: an M x M matrix for each class, in the data's units. It is the change in the
 covariance that goes with one standard deviation of that class's score (Haufe et al., 2014).
