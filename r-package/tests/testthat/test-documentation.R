@@ -42,12 +42,31 @@ vignettes_or_skip <- function() {
 
 test_that("every vignette runs, with errors and warnings only where it shows them on purpose", {
   files <- vignettes_or_skip()
-  expect_identical(setdiff(c("fdw", "data", "testing", "explore"), names(files)), character())
   for (name in names(files)) {
     text <- knit_vignette(files[[name]])$.text
     expect_match(text, "#> ", fixed = TRUE, info = name)
     if (name != "migration") expect_false(grepl("#> (Warning|Error)", text), info = name)
   }
+})
+
+test_that("the first vignette links to all others, and every vignette that is named exists", {
+  files <- vignettes_or_skip()
+  captured <- function(pattern, text) {
+    sub(pattern, "\\1", unlist(regmatches(text, gregexpr(pattern, text))))
+  }
+  texts <- lapply(files, readLines, encoding = "UTF-8")
+  expect_setequal(captured("[(]([a-z]+)[.]html[)]", texts$fdw), setdiff(names(files), "fdw"))
+  pages <- vapply(help_pages(), paste, "", collapse = "")
+  named <- captured("vignette[(]\"([a-z]+)\"", c(unlist(texts), pages))
+  expect_true("migration" %in% named)
+  expect_identical(setdiff(named, names(files)), character())
+})
+
+test_that("the package's help page gives a question for every export", {
+  page <- paste(help_pages()[["fdw-package.Rd"]], collapse = "")
+  table <- regmatches(page, regexpr("tabular.*section[{]Options", page))
+  listed <- unlist(regmatches(table, gregexpr("[[:alpha:]]+(?=[(][)])", table, perl = TRUE)))
+  expect_identical(setdiff(getNamespaceExports("fdw"), listed), character())
 })
 
 test_that("the conclusions of the first analysis follow from its results", {
