@@ -20,6 +20,7 @@ valid_calls <- list(
   wassersteinCluster = c(curves, kmax = 3, nstart = 1, nrefine = 1, verbose = FALSE),
   trimmedAverageSilhouette = list(a = fit, plot = FALSE),
   groupCovariances = curves,
+  covarianceDifference = list(data = curves$data, grp = rep(1:2, 10), B = 3),
   asCurves = list(x = curves$data),
   asCurves.formula = list(x = as.formula("uptake ~ conc | Plant", baseenv()), data = CO2),
   asCurves.data.frame = list(x = iris[1:6, ]),
