@@ -24,8 +24,9 @@
 #' * up to three transport statistics, with ridges that are chosen without the labels. The finest
 #'   sees one direction for every three curves of the smallest group.
 #'
-#' Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). The
-#' same replicates calibrate that minimum, so the final p-value needs no further adjustment. Each
+#' Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). That
+#' of the finest scale is halved first, because no other scale sees the small directions. The same
+#' replicates calibrate that minimum, so the final p-value needs no further adjustment. Each
 #' group is centred on its spatial median, after Brown and Forsythe (1974). The adaptive test
 #' chooses its own ridges and norm, so leave `lambda` and `r` at their defaults. `iter.bary` has no
 #' effect on it.

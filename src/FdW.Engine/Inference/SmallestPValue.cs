@@ -5,10 +5,13 @@ namespace FdW;
 /// </summary>
 internal static class SmallestPValue
 {
+    // The coarse statistics see much the same and help each other, while only the last one sees the small directions.
+    const double FinestWeight = 2;
+
     /// <summary>
-    /// The test on −log10 of that p-value, and the statistic that gave it. Data and replicates are treated alike, so
-    /// the
-    /// test is as exact as each of its parts. The mean p-value breaks ties, which would cost power at a small B.
+    /// The test on −log10 of that p-value, and the statistic that gave it. The last statistic's p-value is halved first.
+    /// Data and replicates are treated alike, so the test is as exact as each of its parts. The mean p-value breaks
+    /// ties, which would cost power at a small B.
     /// </summary>
     public static (MonteCarloResult Test, int Best) Combine(IReadOnlyList<MonteCarloResult> parts)
     {
@@ -16,11 +19,12 @@ internal static class SmallestPValue
         double[][] ranks = [.. parts.Select(part => part.CountsAtLeast())];
         double[] scores = [.. Enumerable.Range(0, count).Select(b =>
         {
-            var (least, meanP) = (ranks.Min(each => each[b]), ranks.Average(each => each[b]) / count);
-            return Math.Log10(count / (least + meanP));
+            var least = Math.Min(ranks.Min(each => each[b]), ranks[^1][b] / FinestWeight);
+            var meanP = ranks.Average(each => each[b]) / count;
+            return Math.Log10(count / (least + meanP / FinestWeight));
         })];
-        var best = Enumerable.Range(0, parts.Count).OrderBy(c => ranks[c][0]).ThenByDescending(c =>
-            Excess(parts[c])).First();
+        var best = Enumerable.Range(0, parts.Count).OrderBy(c => ranks[c][0])
+            .ThenByDescending(c => Excess(parts[c])).First();
         return (new MonteCarloResult(scores[0], scores[1..], scale: 0), best);
     }
 

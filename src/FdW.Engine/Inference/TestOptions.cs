@@ -11,9 +11,8 @@ public enum TestStatistic
 
     /// <summary>
     /// The smallest p-value of the total variance, the distance and a few regularised transport statistics, all
-    /// measured
-    /// from the pooled covariance and calibrated by the same draws. It chooses its own ridges, and centres on spatial
-    /// medians.
+    /// measured from the pooled covariance and calibrated by the same draws. It chooses its own ridges, and centres on
+    /// spatial medians.
     /// </summary>
     Adaptive,
 }

@@ -29,7 +29,7 @@ internal static class Studies
     public static readonly (string Name, Scenario Scenario)[] IncompleteDesigns =
     [
         ("15 % gaps, pairwise", new(40, 12, Polynomial) { Missing = 0.18 }),
-        ("5 points a curve, smooth", new(50, 40, Exponential) { Missing = 0.92, Noise = 0.3 }),
+        ("5 points a curve, smoothed", new(50, 40, Exponential) { Missing = 0.92, Noise = 0.3 }),
     ];
 
     public static IReadOnlyList<Study> All { get; } =
