@@ -4,6 +4,7 @@ asCurves.formula <- function(x, data = NULL, scale = "none", dec = NULL, ...) {
   if (!is.null(data) && !is.list(data)) {
     abort("`data` must be a data frame, but is %s.", described(data))
   }
+  check_table(data, "data")
   if (length(x) == 2 && is.data.frame(data)) {
     return(asCurves(data, values = x, scale = scale, dec = dec, ...))
   }

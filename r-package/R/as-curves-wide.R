@@ -3,6 +3,7 @@
 asCurves.data.frame <- function(x, values = NULL, id = NULL, argvals = NULL,
                                 curves = c("rows", "columns"), scale = "none", dec = NULL, ...) {
   check_no_dots(...)
+  check_table(x, "x")
   if (is.null(values) && all(c(".id", ".index", ".value") %in% names(x))) {
     values <- .value ~ .index | .id
   }

@@ -165,3 +165,19 @@ check_class <- function(x, class, name, maker) {
     abort("`%s` must be a result of %s(), but is %s.", name, maker, described(x))
   }
 }
+
+# Code that builds a data frame from a list can leave it with columns that are no columns.
+check_table <- function(x, name) {
+  if (is.data.frame(x)) {
+    is_column <- function(column) {
+      (is.atomic(column) || is.list(column)) && !is.pairlist(column) && NROW(column) == nrow(x)
+    }
+    odd <- which(!vapply(x, is_column, NA))
+    if (length(odd) > 0) {
+      abort(
+        "`%s` is a damaged data frame: column %d does not hold a value for each of its %s.",
+        name, odd[1], counted(nrow(x), "row")
+      )
+    }
+  }
+}
