@@ -1,9 +1,8 @@
 # The examples in the README and in docs/. Blocks marked `R`, with a capital, need a cluster.
-manual_blocks <- function(language) {
+manual_blocks <- function(language, pages = c("README.md", "docs/parallel.md", "docs/csharp.md")) {
   root <- file.path(Sys.getenv("FDW_GOLDEN"), "..", "..")
   skip_if_not(file.exists(file.path(root, "FdW.sln")), "needs the checkout, through FDW_GOLDEN")
-  pages <- file.path(root, c("README.md", "docs/parallel.md", "docs/csharp.md"))
-  lines <- unlist(lapply(pages, readLines, encoding = "UTF-8"))
+  lines <- unlist(lapply(file.path(root, pages), readLines, encoding = "UTF-8"))
   fences <- grep("^```", lines)
   blocks <- lapply(which(lines == paste0("```", language)), function(start) {
     lines[(start + 1):(min(fences[fences > start]) - 1)]
@@ -20,6 +19,15 @@ test_that("the manual's R examples run", {
     code <- parse(text = block)
     expect_output(source(exprs = code, local = new.env(), print.eval = TRUE), "p-value")
   }
+})
+
+test_that("the recipe for profiling a benchmark runs", {
+  blocks <- manual_blocks("r", "docs/benchmarks.md")
+  withr::local_dir(attr(blocks, "root"))
+  withr::local_preserve_seed()
+  scope <- new.env()
+  scope$source <- function(file) sys.source(file, scope)
+  expect_s3_class(eval(parse(text = blocks[[1]]), scope), "proc_time")
 })
 
 test_that("the manual's C# examples compile and find the effects that they plant", {

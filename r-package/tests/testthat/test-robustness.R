@@ -21,6 +21,7 @@ valid_calls <- list(
   trimmedAverageSilhouette = list(a = fit, plot = FALSE),
   groupCovariances = curves,
   covarianceDifference = list(data = curves$data, grp = rep(1:2, 10), B = 3),
+  wassersteinChangepoints = list(data = curves$data, B = 19, min.size = 5),
   asCurves = list(x = curves$data),
   asCurves.formula = list(x = as.formula("uptake ~ conc | Plant", baseenv()), data = CO2),
   asCurves.data.frame = list(x = iris[1:6, ]),
@@ -83,6 +84,7 @@ spoilt_call <- function() {
   for (target in sample(targets, pick(c(1, 1, 2)), replace = TRUE)) {
     arguments[target] <- list(spoilt(arguments[[target]]))
   }
+  if (startsWith(name, "asCurves")) method <- asCurves
   outcome <- tryCatch(
     suppressMessages(suppressWarnings(do.call(method, arguments, quote = TRUE))),
     error = identity
