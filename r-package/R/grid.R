@@ -149,9 +149,6 @@ warn_of_plain_matrix <- function(plain, weighted) {
 
 # What a table shows for each grid point.
 grid_points <- function(grid, size) {
-  if (!is.null(variables_of(grid$argvals))) {
-    return(paste(rep(variables_of(grid$argvals), lengths(blocks_of(grid$argvals))), grid$argvals))
-  }
   if (has_argvals(grid)) described_axis(grid$argvals, NULL) else names_or_numbers(grid$names, size)
 }
 

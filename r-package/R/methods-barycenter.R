@@ -5,6 +5,11 @@
 #' shows 400 evenly spaced ones. With `argvals`, variances and covariances are shown in the data's
 #' units: see [fdw_weighted].
 #'
+#' In the tables, `point`, `row` and `column` hold the `argvals`, or else the names or the numbers
+#' of the columns. `point1` and `point2` are always numbers or dates, and a `point` that is a name
+#' has its number in `position`. Several variables are named in `variable`, or in `variable1` and
+#' `variable2`.
+#'
 #' @inheritParams fdw_test
 #' @param x,object A result of [gaussBary()] or [wassersteinMedian()].
 #' @param ... For `plot()`, arguments of [image()], such as `main`, `col` and `zlim`.
@@ -61,8 +66,12 @@ as.array.fdw_barycenter <- function(x, ..., weighted = TRUE) {
 #' @rdname fdw_barycenter
 #' @export
 tidy.fdw_barycenter <- function(x, ...) {
-  points <- grid_points(grid_of(x$gamma), nrow(x$gamma))
-  table_of(point = points, variance = shown_variances(x$gamma))
+  grid <- grid_of(x$gamma)
+  points <- grid_points(grid, nrow(x$gamma))
+  table_of(
+    variable = grid_variables(grid), point = points, variance = shown_variances(x$gamma),
+    position = if (is.character(points)) seq_along(points)
+  )
 }
 
 #' @rdname fdw_barycenter

@@ -12,6 +12,8 @@
 #' * `"profiles"`: the same as lines, one for each cluster, across the samples.
 #' * `"centers"`: an image of each centre, on one colour scale. This cannot be combined with other
 #'   panels.
+#'
+#' `tidy()` takes `"silhouette"`, or `"memberships"` for a row for each sample and cluster.
 #' @return
 #' * `tidy()` has a row for each k, with its `silhouette`, `obj` and `eta`, and says whether it is
 #'   the `best` and has `converged`.
@@ -73,7 +75,13 @@ as.data.frame.fdw_cluster <- function(x, row.names = NULL, optional = FALSE, ...
 
 #' @rdname fdw_cluster
 #' @export
-tidy.fdw_cluster <- function(x, ...) {
+tidy.fdw_cluster <- function(x, which = c("silhouette", "memberships"), k = NULL, ...) {
+  if (as_choice(which, "which", c("silhouette", "memberships")) == "memberships") {
+    w <- fit_with(x, k)$w
+    return(table_of(
+      sample = names_or_numbers(rownames(w), nrow(w)), cluster = c(col(w)), membership = c(w)
+    ))
+  }
   silhouettes <- trimmedAverageSilhouette(x, plot = FALSE)
   field <- function(name) vapply(x, `[[`, 1, name)
   table_of(

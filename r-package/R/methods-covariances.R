@@ -8,7 +8,8 @@
 #' @param x,object A result of [groupCovariances()], or of a call with `factors = TRUE`.
 #' @param ... For `plot()`, arguments of [image()]. `main` gives a title for each covariance.
 #' @param which `"images"`, of up to the first 12 covariances on one colour scale, or `"variances"`,
-#'   a curve for each covariance.
+#'   a curve for each covariance. `tidy()` takes `"groups"`, or `"variances"` for a row for each
+#'   `group` and grid `point`.
 #' @return
 #' * `tidy()` has a row for each `group`, with its size `n` if that is known, the `rank` of its
 #'   factor and its `trace`. For incomplete curves it adds the `noise` variance, the share by which
@@ -17,7 +18,7 @@
 #' * `summary()` returns a list. Its table `covariances` adds the `largest.eigenvalue`, and
 #'   `components.95`, which is the number of eigenvalues that hold 95% of the trace.
 #' * `glance()` gives one row.
-#' * `as.data.frame()` has a row for each entry of each covariance.
+#' * `as.data.frame()` has a row for each entry of each covariance, as in [fdw_barycenter].
 #' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' sigma <- groupCovariances(iris[1:4], iris$Species)
@@ -68,7 +69,10 @@ as.data.frame.fdw_covariances <- function(x, row.names = NULL, optional = FALSE,
 
 #' @rdname fdw_covariances
 #' @export
-tidy.fdw_covariances <- function(x, ...) {
+tidy.fdw_covariances <- function(x, which = c("groups", "variances"), ...) {
+  if (as_choice(which, "which", c("groups", "variances")) == "variances") {
+    return(variances_table(x, list(group = distinct_names(x))))
+  }
   quality <- attr(x, "quality", exact = TRUE)
   table_of(
     group = names_or_numbers(names(x), length(x)), n = attr(x, "n", exact = TRUE),

@@ -8,6 +8,8 @@
 #' @inheritParams fdw_test
 #' @param x,object A result of [principalGeodesic()].
 #' @param functions The numbers of the eigenfunctions to plot. By default, the first two.
+#' @param which What to tidy: `"steps"`, or `"eigenfunctions"` for the curves of the plot, with a
+#'   `value` for each `eigenfunction`, `t` and grid `point`.
 #' @param argvals The grid to draw the curves against, without its quadrature weights. It is needed
 #'   only for covariances that are in weighted coordinates but have lost their grid.
 #' @return
@@ -47,7 +49,11 @@ as.data.frame.fdw_geodesic <- function(x, row.names = NULL, optional = FALSE, ..
 
 #' @rdname fdw_geodesic
 #' @export
-tidy.fdw_geodesic <- function(x, ...) {
+tidy.fdw_geodesic <- function(x, which = c("steps", "eigenfunctions"),
+                              functions = seq_len(min(2, nrow(x))), ...) {
+  if (as_choice(which, "which", c("steps", "eigenfunctions")) == "eigenfunctions") {
+    return(eigenfunctions_table(x, functions))
+  }
   cbind(t = attr(x, "t"), spectra_table(x))
 }
 

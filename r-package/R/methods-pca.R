@@ -16,8 +16,8 @@
 #'   panel, and more give a panel for each pair.
 #' @param choices The two components of a biplot.
 #' @param matrix What to tidy: `"scores"`, `"eigenvalues"` or `"loadings"`. The other names that
-#'   broom has for these work too, and the columns are the same as there. With `argvals`,
-#'   loadings are given without the quadrature weights, at the grid points `point1` and `point2`.
+#'   broom has for these work too, and the columns are the same as there. Loadings add
+#'   their grid points `point1` and `point2`, and are given without the quadrature weights.
 #' @param ... For `plot()`, graphical parameters, and for the scree those of [screeplot()]. `col`
 #'   and `pch` give one value for each group.
 #' @return `as.data.frame()`: a row for each covariance, with its name in `sample`, and its scores.
@@ -83,15 +83,21 @@ tidy.fdw_pca <- function(x, matrix = "scores", ...) {
     seq_len(ncol(values)), c(t(values))
   ))
   grid <- grid_of_pca(x)
-  if (kind == "column" && has_argvals(grid)) loadings_on_grid(table, grid$argvals) else table
+  if (kind == "column") loadings_on_grid(table, grid, nrow(x$gamma)) else table
 }
 
-loadings_on_grid <- function(table, argvals) {
-  at <- arrayInd(table$column, rep(length(argvals), 2))
-  roots <- weight_roots(argvals)
-  table$value <- table$value / (roots[at[, 1]] * roots[at[, 2]])
-  points <- grid_points(new_grid(argvals = argvals), length(argvals))
-  cbind(table, point1 = points[at[, 1]], point2 = points[at[, 2]])
+loadings_on_grid <- function(table, grid, size) {
+  at <- arrayInd(table$column, c(size, size))
+  if (has_argvals(grid)) {
+    roots <- weight_roots(grid$argvals)
+    table$value <- table$value / (roots[at[, 1]] * roots[at[, 2]])
+  }
+  points <- grid_positions(grid, size)
+  variables <- grid_variables(grid)
+  cbind(table, table_of(
+    variable1 = variables[at[, 1]], point1 = points[at[, 1]],
+    variable2 = variables[at[, 2]], point2 = points[at[, 2]]
+  ))
 }
 
 #' @rdname fdw_pca

@@ -16,6 +16,8 @@
 #' * `"directions"`: the curve along which each group differs most from the barycenter. The key
 #'   gives the group's variance along it, as a multiple of the barycenter's. With `argvals`, the
 #'   quadrature weights are taken out again, so that the curves are functions on the grid.
+#'
+#' `tidy()` takes the name of one panel, and gives the table behind it.
 #' @param ... For `plot()`, graphical parameters such as `main`, `xlab` and `col`, which apply to
 #'   every panel.
 #' @return
@@ -71,7 +73,27 @@ as.data.frame.fdw_test <- function(x, row.names = NULL, optional = FALSE, ...) {
 
 #' @rdname fdw_test
 #' @export
-tidy.fdw_test <- function(x, ...) {
+tidy.fdw_test <- function(x, which = c("test", "null", "groups", "directions"), ...) {
+  switch(as_choice(which, "which", c("test", "null", "groups", "directions")),
+    test = test_table(x),
+    null = replicates_table(x),
+    groups = as.data.frame(x),
+    directions = curves_table(
+      unweighted(x$directions, x[["argvals"]]), x$groups[c("group", "ratio")], directions_grid(x),
+      "direction"
+    )
+  )
+}
+
+directions_grid <- function(test) {
+  new_grid(rownames(test$directions), test[["argvals"]])
+}
+
+replicates_table <- function(test) {
+  table_of(replicate = seq_along(test$trep), statistic = test$trep)
+}
+
+test_table <- function(x) {
   table_of(
     statistic = x$stat, p.value = x$p.value, p.std.error = monte_carlo_error(x),
     replicates = length(x$trep), method = x$method
@@ -96,12 +118,12 @@ summary.fdw_regression_test <- function(object, ...) {
 
 #' @export
 as.data.frame.fdw_regression_test <- function(x, row.names = NULL, optional = FALSE, ...) {
-  with_row_names(table_of(replicate = seq_along(x$trep), statistic = x$trep), row.names)
+  with_row_names(replicates_table(x), row.names)
 }
 
 #' @export
-tidy.fdw_regression_test <- function(x, ...) {
-  tidy.fdw_test(x)
+tidy.fdw_regression_test <- function(x, which = c("test", "null"), ...) {
+  tidy.fdw_test(x, as_choice(which, "which", c("test", "null")))
 }
 
 #' @export

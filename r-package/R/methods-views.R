@@ -66,13 +66,9 @@ entries_at <- function(covariance, grid, points = seq_len(nrow(covariance))) {
 entries_table <- function(sigma, by = NULL) {
   shape <- as_covariances(sigma, "x")
   check_room(
-    5 * as.double(shape$size)^2 * shape$count,
+    7 * as.double(shape$size)^2 * shape$count,
     sprintf("A table of all entries on %d grid points", shape$size),
     "Use tidy() or summary() instead."
   )
-  points <- grid_points(shape$grid, shape$size)
-  do.call(table_of, c(lapply(by, rep, each = shape$size^2), list(
-    row = points, column = rep(points, each = shape$size),
-    covariance = unlist(each_covariance(sigma, entries_at, shape$grid))
-  )))
+  images_table(each_covariance(sigma, entries_at, shape$grid), by, shape$grid, shape$size)
 }

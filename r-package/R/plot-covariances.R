@@ -16,10 +16,7 @@ plot.fdw_covariances <- function(x, which = c("images", "variances"), ...) {
     plot_curves(variances, groups, list(...), ylab = "Variance", argvals = grid$argvals)
     return(invisible(x))
   }
-  first <- seq_len(min(length(x), 12))
-  if (length(x) > 12) {
-    message(sprintf("Showing the first 12 of %d covariances. Pick others with x[i].", length(x)))
-  }
+  first <- first_images(x)
   plot_images(unclass(x)[first], groups[first], list(...))
   invisible(x)
 }
@@ -69,4 +66,12 @@ followed_eigenfunction <- function(spectra, number, size) {
     curves[, i] <- previous * sqrt(spectra[[i]]$values[number])
   }
   curves
+}
+
+first_images <- function(sigma) {
+  count <- length(sigma)
+  if (count > 12) {
+    message(sprintf("Showing the first 12 of %d covariances. Pick others with x[i].", count))
+  }
+  seq_len(min(count, 12))
 }

@@ -52,8 +52,7 @@ plot_ratio <- function(x, variable, style) {
 plot_surface <- function(x, style) {
   shape <- list(size = nrow(x$ratio), grid = difference_grid(x))
   edges <- cell_edges(shape, seq_len(shape$size))
-  largest <- max(abs(x$difference))
-  zlim <- c(-1, 1) * if (largest > 0) largest else 1
+  zlim <- symmetric_limits(x$difference)
   old <- widen_margin(3, NULL, 3.6)
   on.exit(graphics::par(old))
   arguments <- styled(
@@ -88,12 +87,16 @@ note_above <- function(text, style) {
 }
 
 # Dots on a coarse lattice show which side of an outline is the marked one.
-stipple <- function(marked, edges, most = 32) {
+stipple <- function(marked, edges) {
+  dots <- stipple_dots(marked, edges)
+  graphics::points(dots$x, dots$y, pch = 16, cex = if (nrow(marked) <= 12) 0.8 else 0.3)
+}
+
+stipple_dots <- function(marked, edges, most = 32) {
   kept <- unique(round(seq(1, nrow(marked), length.out = most)))
   centres <- (edges[kept] + edges[kept + 1]) / 2
   at <- which(marked[kept, kept, drop = FALSE], arr.ind = TRUE)
-  size <- if (length(kept) <= 12) 0.8 else 0.3
-  graphics::points(centres[at[, 1]], centres[at[, 2]], pch = 16, cex = size)
+  table_of(x = centres[at[, 1]], y = centres[at[, 2]])
 }
 
 outline <- function(marked, edges) {

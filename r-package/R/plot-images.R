@@ -40,6 +40,11 @@ image_limits <- function(values) {
   limits + c(-1, 1) * if (limits[1] == 0) 1 else abs(limits[1]) / 2
 }
 
+symmetric_limits <- function(values) {
+  largest <- max(abs(c(0, values)))
+  c(-1, 1) * if (largest > 0) largest else 1
+}
+
 # Viridis, unless some values are visibly negative. Then zero is white, between blue and red.
 image_colours <- function(limits, count = 101) {
   if (limits[1] >= -0.01 * abs(limits[2])) {

@@ -76,6 +76,8 @@ group_lines <- function(count) {
   rep_len(if (count > 8) c("solid", "31", "11") else "solid", count)
 }
 
+group_symbols <- c(16, 17, 15, 18, 1, 2, 0, 5)
+
 # Names points, from the outermost inwards, wherever a name fits inside the panel and clear of the
 # other names and points.
 label_points <- function(x, y, labels, size = 0.7) {

@@ -32,7 +32,7 @@ plot_scores <- function(pca, groups, components, style) {
     groups <- as_score_groups(groups, nrow(scores), rownames(scores))
     style <- in_group_order(style, levels(groups))
     count <- nlevels(groups)
-    style <- styled(style, col = group_colours(count), pch = c(16, 17, 15, 18, 1, 2, 0, 5))
+    style <- styled(style, col = group_colours(count), pch = group_symbols)
     key <- lapply(style[c("col", "pch")], rep_len, count)
     style[names(key)] <- lapply(key, `[`, as.integer(groups))
     key$labels <- levels(groups)
@@ -117,7 +117,7 @@ biplot.fdw_pca <- function(x, choices = 1:2, ...) {
   size <- nrow(x$gamma)
   points <- if (has_argvals(grid)) grid$argvals else names_or_numbers(grid$names, size)
   points <- if (is.numeric(points)) as.character(signif(points, 4)) else format(points, trim = TRUE)
-  variables <- rep(variables_of(grid$argvals), lengths(blocks_of(grid$argvals)))
+  variables <- grid_variables(grid)
   points <- trimws(paste(variables, points))
   plain <- structure(unclass(x), class = "prcomp")
   key <- NULL

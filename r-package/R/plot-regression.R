@@ -5,7 +5,7 @@ plot.fdw_regression <- function(x, which = NULL, ...) {
   available <- names(panels)[c(TRUE, TRUE, !is.null(x[["cv"]]))]
   which <- if (is.null(which)) available else as_panels(which, names(panels))
   if (!all(which %in% available)) {
-    abort("This fit did not cross-validate. Fit with `method = \"local\"` and no `bandwidth`.")
+    abort_no_bandwidths()
   }
   style <- list(...)
   in_panels(panels[which], function(panel) panel(x, style))
@@ -130,6 +130,35 @@ plot_bandwidths <- function(fit, style) {
   plot_with_best(
     cv$bandwidth, cv$error, match(fit$bandwidth, cv$bandwidth), style,
     log = "x", main = "Cross-validation", ylab = "Leave-one-out error",
-    xlab = with_unit("Bandwidth", smoothed_covariate(covariate_table(fit), fit[["terms"]]))
+    xlab = bandwidth_title(fit)
   )
+}
+
+bandwidth_title <- function(fit) {
+  with_unit("Bandwidth", smoothed_covariate(covariate_table(fit), fit[["terms"]]))
+}
+
+abort_no_bandwidths <- function() {
+  abort("This fit did not cross-validate. Fit with `method = \"local\"` and no `bandwidth`.")
+}
+
+#' @rdname anova.fdw_regression
+#' @export
+plot.fdw_anova <- function(x, ...) {
+  terms <- terms_table(x)
+  old <- widen_margin(2, terms$label, 1.5)
+  on.exit(graphics::par(old))
+  plot_against_null(terms$label, terms$statistic, terms$null.95, styled(
+    list(...),
+    col = group_colours(1), main = "Terms", xlab = "F statistic"
+  ))
+  invisible(x)
+}
+
+# The terms, with the 95th percentile of each one's permutations.
+terms_table <- function(anova) {
+  terms <- utils::head(tidy(anova), -1)
+  terms$null.95 <- unname(apply(anova$trep, 2, stats::quantile, 0.95, na.rm = TRUE))
+  terms$label <- sprintf("%s (p = %.2g)", terms$term, terms$p.value)
+  terms
 }

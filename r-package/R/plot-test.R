@@ -75,22 +75,28 @@ plot_groups <- function(test, style) {
   groups <- test$groups
   old <- widen_margin(2, groups$group, 1.5)
   on.exit(graphics::par(old))
-  widen_margin(3, NULL, 3.6)
-  count <- nrow(groups)
   unit <- ifelse(groups$null.median > 0, groups$null.median, 1)
-  arguments <- styled(
+  plot_against_null(groups$group, groups$contribution / unit, groups$null.95 / unit, styled(
     in_group_order(style, groups$group),
-    x = groups$contribution / unit, y = seq_len(count), yaxt = "n", pch = 19, ylab = "",
-    xlim = c(0, max(1, groups$contribution / unit, groups$null.95 / unit)), ylim = c(count, 0) + 0.5,
-    col = group_colours(count), main = "Groups", xlab = "Contribution / null median",
-    cex = if (count > 12) 0.7 else 1.2
+    col = group_colours(nrow(groups)), main = "Groups", xlab = "Contribution / null median"
+  ), reference = 1)
+}
+
+# A row for each label, with a point at `observed` and a bar up to `bars`.
+plot_against_null <- function(labels, observed, bars, style, reference = NULL) {
+  old <- widen_margin(3, NULL, 3.6)
+  on.exit(graphics::par(old))
+  at <- seq_along(labels)
+  arguments <- styled(
+    style,
+    x = observed, y = at, yaxt = "n", pch = 19, ylab = "", cex = if (length(at) > 12) 0.7 else 1.2,
+    xlim = c(0, max(1, Filter(is.finite, c(observed, bars)))), ylim = c(length(at), 0) + 0.5
   )
   draw(graphics::plot, arguments)
-  at <- seq_len(count)
-  graphics::rect(0, at - 0.25, groups$null.95 / unit, at + 0.25, col = "grey85", border = NA)
-  graphics::abline(v = 1, lty = 3, col = "grey40")
-  graphics::points(arguments$x, at, pch = arguments$pch, col = arguments$col, cex = arguments$cex)
-  label_axis(2, groups$group)
+  graphics::rect(0, at - 0.25, bars, at + 0.25, col = "grey85", border = NA)
+  graphics::abline(v = reference, lty = 3, col = "grey40")
+  graphics::points(observed, at, pch = arguments$pch, col = arguments$col, cex = arguments$cex)
+  label_axis(2, labels)
   graphics::mtext("Bars hold 95% of the replicates", line = 0.1, cex = 0.75 * graphics::par("cex"))
 }
 

@@ -42,7 +42,8 @@
 #' @param x A result of `anova()`.
 #' @param digits The number of significant digits.
 #' @param row.names,optional As in [as.data.frame()].
-#' @param ... Must be empty in `anova()`, which does not compare fits. The other methods ignore it.
+#' @param ... Must be empty in `anova()`, which does not compare fits. For `plot()`, graphical
+#'   parameters.
 #' @return `anova()`: a list of class `fdw_anova`.
 #' * `table`: a data frame with a row for each `term` and one for the residuals of the whole model,
 #'   with `df`, `sumsq`, `partial.r.squared`, `statistic` and `p.value`.
@@ -52,7 +53,8 @@
 #' * `converged`: whether the barycenter converged. The tests hold at any point near it.
 #'
 #' `tidy()` and `as.data.frame()`: the table. `glance()`: one row, with the `r.squared` of the
-#' linear model. `print()`: `x`, invisibly.
+#' linear model. `print()` and `plot()`: `x`, invisibly. The plot shows each term's statistic as a
+#' point, against a bar that holds 95% of its permutations.
 #' @references Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported
 #'   significance levels. *Journal of Business & Economic Statistics*, 1.
 #' @seealso [wassersteinRegressionTest()] tests the whole fit, global or local.

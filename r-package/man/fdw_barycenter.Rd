@@ -53,6 +53,12 @@ None of these methods prints the matrix, which is in the field \code{gamma}. If 
 shows 400 evenly spaced ones. With \code{argvals}, variances and covariances are shown in the data's
 units: see \link{fdw_weighted}.
 }
+\details{
+In the tables, \code{point}, \code{row} and \code{column} hold the \code{argvals}, or else the names or the numbers
+of the columns. \code{point1} and \code{point2} are always numbers or dates, and a \code{point} that is a name
+has its number in \code{position}. Several variables are named in \code{variable}, or in \code{variable1} and
+\code{variable2}.
+}
 \examples{
 centre <- gaussBary(groupCovariances(iris[1:4], iris$Species))
 summary(centre)

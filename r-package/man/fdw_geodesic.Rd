@@ -16,7 +16,12 @@
 
 \method{as.data.frame}{fdw_geodesic}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{fdw_geodesic}(x, ...)
+\method{tidy}{fdw_geodesic}(
+  x,
+  which = c("steps", "eigenfunctions"),
+  functions = seq_len(min(2, nrow(x))),
+  ...
+)
 
 \method{glance}{fdw_geodesic}(x, ...)
 
@@ -31,6 +36,9 @@
 every panel.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
+
+\item{which}{What to tidy: \code{"steps"}, or \code{"eigenfunctions"} for the curves of the plot, with a
+\code{value} for each \code{eigenfunction}, \code{t} and grid \code{point}.}
 
 \item{functions}{The numbers of the eigenfunctions to plot. By default, the first two.}
 

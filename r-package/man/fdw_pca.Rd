@@ -42,8 +42,8 @@ and \code{pch} give one value for each group.}
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{matrix}{What to tidy: \code{"scores"}, \code{"eigenvalues"} or \code{"loadings"}. The other names that
-broom has for these work too, and the columns are the same as there. With \code{argvals},
-loadings are given without the quadrature weights, at the grid points \code{point1} and \code{point2}.}
+broom has for these work too, and the columns are the same as there. Loadings add
+their grid points \code{point1} and \code{point2}, and are given without the quadrature weights.}
 
 \item{main}{The title.}
 

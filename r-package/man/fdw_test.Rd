@@ -16,7 +16,7 @@
 
 \method{as.data.frame}{fdw_test}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{fdw_test}(x, ...)
+\method{tidy}{fdw_test}(x, which = c("test", "null", "groups", "directions"), ...)
 
 \method{glance}{fdw_test}(x, ...)
 
@@ -41,7 +41,9 @@ median, so that groups of different sizes can be compared.
 \item \code{"directions"}: the curve along which each group differs most from the barycenter. The key
 gives the group's variance along it, as a multiple of the barycenter's. With \code{argvals}, the
 quadrature weights are taken out again, so that the curves are functions on the grid.
-}}
+}
+
+\code{tidy()} takes the name of one panel, and gives the table behind it.}
 }
 \value{
 \itemize{

@@ -1,0 +1,60 @@
+# Long tables of things on a grid. A position is a number or a date, and is the column's number for
+# curves with no `argvals`. Several variables add a column that names them.
+
+grid_positions <- function(grid, size) {
+  if (has_argvals(grid)) described_axis(grid$argvals, NULL) else seq_len(size)
+}
+
+grid_variables <- function(grid) {
+  rep(variables_of(grid$argvals), lengths(blocks_of(grid$argvals)))
+}
+
+# A row for each value of `curves`, which has a curve in each column. `by` is a named list of
+# vectors that describe the curves.
+curves_table <- function(curves, by, grid, value) {
+  size <- nrow(curves)
+  do.call(table_of, c(
+    lapply(by, rep, each = size),
+    list(
+      variable = grid_variables(grid), point = grid_positions(grid, size),
+      name = if (!has_argvals(grid)) grid$names
+    ),
+    stats::setNames(list(c(curves)), value)
+  ))
+}
+
+# A row for each entry of `images`, a list of matrices on some `points` of the grid.
+images_table <- function(images, by, grid, size, points = seq_len(size), value = "covariance") {
+  columns <- rep(points, each = length(points))
+  labels <- grid_points(grid, size)
+  positions <- grid_positions(grid, size)
+  variables <- grid_variables(grid)
+  do.call(table_of, c(
+    lapply(by, rep, each = length(columns)),
+    list(row = labels[points], column = labels[columns]),
+    stats::setNames(list(unlist(images, use.names = FALSE)), value),
+    list(
+      variable1 = variables[points], point1 = positions[points],
+      variable2 = variables[columns], point2 = positions[columns]
+    )
+  ))
+}
+
+# Names that tell the covariances apart, as a key or a facet needs.
+distinct_names <- function(sigma) {
+  if (is.null(names(sigma))) seq_along(sigma) else make.unique(names(sigma))
+}
+
+variances_table <- function(sigma, by) {
+  grid <- as_covariances(sigma, "x")$grid
+  curves_table(do.call(cbind, each_covariance(sigma, shown_variances, grid)), by, grid, "variance")
+}
+
+eigenfunctions_table <- function(path, functions, grid = grid_of(path)) {
+  functions <- as_indices(functions, "functions", nrow(path))
+  t <- attr(path, "t")
+  spectra <- each_covariance(path, spectrum_of, max(functions))[order(t)]
+  curves <- do.call(cbind, lapply(functions, followed_eigenfunction, spectra = spectra, nrow(path)))
+  by <- list(eigenfunction = rep(functions, each = length(t)), t = rep(sort(t), length(functions)))
+  curves_table(unweighted(curves, grid$argvals), by, grid, "value")
+}
