@@ -12,6 +12,14 @@ gg_covariances <- function(sigma, titles = NULL, grid = NULL) {
   gg_images(table, "covariance", shape, points, names(by)) + ggplot2::labs(fill = "Covariance")
 }
 
+# Changes of a covariance at image_points(), on a scale that is centred on zero.
+gg_changes <- function(images, by, shape, value) {
+  points <- image_points(shape$size)
+  table <- images_table(images, by, shape$grid, shape$size, points, value)
+  gg_images(table, value, shape, points, names(by), symmetric_limits(images)) +
+    ggplot2::labs(fill = "Change")
+}
+
 # `table` has a row for each entry at `points`, column by column, for each value of `facet`.
 gg_images <- function(table, value, shape, points, facet = NULL,
                       limits = image_limits(table[[value]])) {

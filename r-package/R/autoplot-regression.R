@@ -9,7 +9,7 @@ autoplot.fdw_regression <- function(object, which = c("fit", "residuals", "bandw
   )
 }
 
-# The column `y` against the axis of regression_axis(), which is the column `.at`. The key is `.key`.
+# The column `y` against regression_axis(), which adds the columns `.at` and `.key`.
 gg_against <- function(fit, axis, y) {
   table <- tidy(fit)
   covariate <- axis$covariate

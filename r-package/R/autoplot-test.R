@@ -133,6 +133,7 @@ gg_surface <- function(x) {
   marked <- significant_entries(x)[points, points, drop = FALSE]
   edges <- cell_edges(shape, points)
   placed <- function(table) list2DF(lapply(table, image_positions, shape$grid))
+  dots <- placed(stipple_dots(marked, edges))
   gg_images(table, "difference", shape, points, limits = symmetric_limits(x$difference)) + list(
     if (any(marked)) {
       list(
@@ -140,7 +141,7 @@ gg_surface <- function(x) {
           mapped(x = "x0", y = "y0", xend = "x1", yend = "y1"),
           placed(outline_segments(marked, edges))
         ),
-        ggplot2::geom_point(mapped(x = "x", y = "y"), placed(stipple_dots(marked, edges)), size = 0.1)
+        ggplot2::geom_point(mapped(x = "x", y = "y"), dots, size = 0.1)
       )
     },
     ggplot2::labs(title = pair_title(x, " - "), subtitle = surface_note(x), fill = "Difference")

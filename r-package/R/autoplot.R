@@ -13,6 +13,7 @@
 #' | [fdw_pca] | `"scree"`, `"scores"` |
 #' | [fdw_cluster] | `"silhouette"`, `"memberships"`, `"profiles"`, `"centers"` |
 #' | [fdw_regression] | `"fit"`, `"residuals"`, `"bandwidth"` |
+#' | [fdw_classifier] | `"pattern"`, `"variances"`, `"tuning"` |
 #'
 #' Curves, pairwise tests, barycenters, medians, geodesics and regression tests have one plot each.
 #' The result of [anova.fdw_regression()] shows each term's statistic against its permutations. An
@@ -83,7 +84,7 @@ gg_named_scale <- function(scale, names, ...) {
   count <- length(names)
   at <- if (are_words(names)) seq_len(count) else unique(pmax(1, floor(pretty(c(1, count)))))
   at <- at[at <= count]
-  scale(breaks = at, labels = names[at], minor_breaks = NULL, ...)
+  scale(breaks = at, labels = tick_names(names)[at], minor_breaks = NULL, ...)
 }
 
 gg_upright <- function(labels, room = 45) {
@@ -112,13 +113,16 @@ gg_curves <- function(table, value, by, grid, facets = NULL, is_ordered = FALSE)
   count <- nlevels(table[[by]])
   is_dashed <- count > 8 && !is_ordered
   facets <- c(facets, intersect("variable", names(table)))
-  ggplot2::ggplot(table, mapped(x = "point", y = value, colour = by, linetype = if (is_dashed) by)) +
+  dashes <- if (is_dashed) by
+  ggplot2::ggplot(table, mapped(x = "point", y = value, colour = by, linetype = dashes)) +
     list(
       if (length(unique(table$point)) > 1) ggplot2::geom_line(),
       if (length(unique(table$point)) <= 12) ggplot2::geom_point(),
       gg_key(count, if (is_ordered) ordered_colours(count) else group_colours(count)),
       if (is_dashed) ggplot2::scale_linetype_manual(values = group_lines(count)),
       if (length(facets) > 0) ggplot2::facet_wrap(facets, scales = "free_y"),
+      # ggplot2 finds no round ticks for very small numbers.
+      if (max(abs(table[[value]])) < 1e-12) ggplot2::scale_y_continuous(breaks = pretty),
       gg_grid_axis(grid)
     )
 }

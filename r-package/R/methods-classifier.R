@@ -129,15 +129,12 @@ pattern_table <- function(fit) {
   check_room(8 * length(fit$patterns), "The table", "Use the field `patterns` as it is.")
   grid <- grid_of_space(fit$space)
   at <- arrayInd(seq_along(fit$patterns), dim(fit$patterns))
-  variables <- rep(variables_of(grid$argvals), lengths(blocks_of(grid$argvals)))
-  points <- if (has_argvals(grid)) {
-    described_axis(grid$argvals, NULL)
-  } else {
-    names_or_numbers(grid$names, nrow(fit$patterns))
-  }
+  variables <- grid_variables(grid)
+  points <- grid_positions(grid, nrow(fit$patterns))
   table_of(
     class = levels(fit$y)[at[, 3]], variable1 = variables[at[, 1]], point1 = points[at[, 1]],
-    variable2 = variables[at[, 2]], point2 = points[at[, 2]], value = c(fit$patterns)
+    variable2 = variables[at[, 2]], point2 = points[at[, 2]], value = c(fit$patterns),
+    name1 = grid$names[at[, 1]], name2 = grid$names[at[, 2]]
   )
 }
 

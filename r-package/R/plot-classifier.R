@@ -20,24 +20,34 @@ shown_patterns <- function(fit) {
   list(values = fit$patterns[, , 2, drop = FALSE], titles = title)
 }
 
-# plot_images() takes weighted coordinates, and shows the data's units.
+pattern_shape <- function(fit) {
+  list(size = nrow(fit$patterns), grid = grid_of_space(fit$space))
+}
+
+pattern_images <- function(patterns) {
+  points <- image_points(nrow(patterns$values))
+  lapply(seq_along(patterns$titles), function(k) {
+    matrix(patterns$values[points, points, k], length(points))
+  })
+}
+
+pattern_variances <- function(patterns) {
+  size <- nrow(patterns$values)
+  variances <- matrix(patterns$values, size^2)[seq(1, size^2, size + 1), , drop = FALSE]
+  `rownames<-`(variances, rownames(patterns$values))
+}
+
 plot_patterns <- function(fit, style) {
   patterns <- shown_patterns(fit)
-  grid <- grid_of_space(fit$space)
-  roots <- if (has_argvals(grid)) weight_roots(grid$argvals) else 1
-  limits <- image_limits(c(-1, 1) * max(abs(patterns$values)))
-  weighted <- patterns$values * c(outer(roots, roots))
-  plot_images(weighted, patterns$titles, styled(style, zlim = limits), grid)
+  images <- pattern_images(patterns)
+  plot_matrices(images, patterns$titles, pattern_shape(fit), style, symmetric_limits(images))
 }
 
 plot_pattern_variances <- function(fit, style) {
   patterns <- shown_patterns(fit)
-  size <- nrow(patterns$values)
-  variances <- matrix(patterns$values, size^2)[seq(1, size^2, size + 1), , drop = FALSE]
-  rownames(variances) <- rownames(patterns$values)
-  is_single <- ncol(variances) == 1
+  is_single <- length(patterns$titles) == 1
   plot_curves(
-    variances, if (!is_single) patterns$titles, style,
+    pattern_variances(patterns), if (!is_single) patterns$titles, style,
     main = if (is_single) patterns$titles, ylab = "Change in variance",
     argvals = grid_of_space(fit$space)$argvals
   )

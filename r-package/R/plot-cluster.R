@@ -33,7 +33,8 @@ plot_silhouettes <- function(values, style = list()) {
   best <- which.max(values)
   plot_with_best(
     k, values, best, replace(style, "xaxt", "n"),
-    main = paste("Best k:", k[best]), xlab = "Number of clusters k", ylab = "Trimmed average silhouette"
+    main = paste("Best k:", k[best]), xlab = "Number of clusters k",
+    ylab = "Trimmed average silhouette"
   )
   if (shows_axis(1, style)) {
     graphics::axis(1, at = k)

@@ -5,14 +5,18 @@ plot_images <- function(sigma, titles, style, grid = NULL) {
   if (!is.null(grid)) {
     shape$grid <- grid
   }
-  points <- image_points(shape$size)
-  images <- each_covariance(sigma, entries_at, shape$grid, points)
-  limits <- if (is.null(style[["zlim"]])) image_limits(images) else style[["zlim"]]
-  edges <- cell_edges(shape, points)
+  images <- each_covariance(sigma, entries_at, shape$grid, image_points(shape$size))
+  plot_matrices(images, titles, shape, style, image_limits(images))
+}
+
+# `images` hold the entries at image_points().
+plot_matrices <- function(images, titles, shape, style, limits) {
+  limits <- if (is.null(style[["zlim"]])) limits else style[["zlim"]]
+  edges <- cell_edges(shape, image_points(shape$size))
   if ("main" %in% names(style)) {
     titles <- if (is.null(style$main)) "" else style$main
   }
-  titles <- rep_len(if (is.language(titles)) as.expression(titles) else titles, shape$count)
+  titles <- rep_len(if (is.language(titles)) as.expression(titles) else titles, length(images))
   arguments <- lapply(seq_along(images), function(k) {
     styled(
       style[!names(style) %in% c("main", "xaxt", "yaxt")],
@@ -41,7 +45,7 @@ image_limits <- function(values) {
 }
 
 symmetric_limits <- function(values) {
-  largest <- max(abs(c(0, values)))
+  largest <- max(abs(c(0, unlist(values))))
   c(-1, 1) * if (largest > 0) largest else 1
 }
 

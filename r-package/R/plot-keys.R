@@ -73,7 +73,7 @@ draw_key <- function(labels, ..., title = NULL, room = key_room(),
 
 # Beyond eight groups, neighbours have similar colours, and line types tell them apart.
 group_lines <- function(count) {
-  rep_len(if (count > 8) c("solid", "31", "11") else "solid", count)
+  rep_len(if (count > 8) c("solid", "43", "13") else "solid", count)
 }
 
 group_symbols <- c(16, 17, 15, 18, 1, 2, 0, 5)

@@ -132,6 +132,9 @@ biplot.fdw_pca <- function(x, choices = 1:2, ...) {
   old <- key_margin(key)
   on.exit(graphics::par(old))
   style <- styled(list(...), col = c("grey30", group_colours(2)[2]), cex = 0.8, cex.axis = 0.8)
+  if (nrow(x$x) > 20) {
+    style <- styled(style, xlabs = rep("o", nrow(x$x)))
+  }
   # The axis of the loadings stands between the panel and the key.
   graphics::par(mar = graphics::par("mar") + c(0, 0, 0, 1.5))
   draw(stats::biplot, c(list(plain, choices = choices), style))

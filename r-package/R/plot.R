@@ -101,7 +101,7 @@ grid_axis <- function(side, count, names, argvals, style) {
 # Round dates or times, as many as the axis has room for.
 time_ticks <- function(times, side) {
   room <- graphics::par("pin")[side] / graphics::strwidth("Jan 00 ", "inches")
-  at <- pretty(range(times), n = max(2, min(6, floor(room))))
+  at <- pretty(range(times), n = max(2, min(5, floor(room))))
   list(at = at, labels = attr(at, "labels"))
 }
 
@@ -109,7 +109,7 @@ time_ticks <- function(times, side) {
 named_axis <- function(side, count, names, settings) {
   at <- if (count <= 12) seq_len(count) else unique(pmax(1, pretty(c(1, count))))
   at <- at[at <= count]
-  labels <- if (is.null(names)) at else names[at]
+  labels <- if (is.null(names)) at else tick_names(names)[at]
   # axis() drops labels that touch, so they shrink a little first.
   room <- graphics::par("pin")[1] / length(at) / max(graphics::strwidth(labels, "inches"))
   size <- if (side == 1) max(0.6, min(1, 0.9 * room)) else 0.85
@@ -117,6 +117,13 @@ named_axis <- function(side, count, names, settings) {
     settings,
     side = side, at = at, labels = labels, las = 1, cex.axis = size, gap.axis = 0.25
   ))
+}
+
+# Many names such as x.1, x.2, ... are shown by their numbers.
+tick_names <- function(names) {
+  stems <- unique(sub("[0-9]+$", "", names))
+  is_numbered <- length(names) > 40 && length(stems) == 1 && grepl("^[[:alpha:]._]+$", stems)
+  if (is_numbered) substring(names, nchar(stems) + 1) else names
 }
 
 # One variable's rows of `curves`, with its name in the title.

@@ -116,7 +116,7 @@ test_that("curves are coloured by group, and break at their gaps", {
   chicks <- rendered(autoplot(asCurves(weight ~ Time | Chick, ChickWeight), ~Diet))
   expect_equal(sort(chicks$data$value), sort(ChickWeight$weight))
   expect_identical(c(table(chicks$data$group)), c(table(ChickWeight$Diet)))
-  expect_identical(unname(unlist(chicks$labels[c("x", "y", "colour")])), c("Time", "weight", "Diet"))
+  expect_identical(with(chicks$labels, c(x, y, colour)), c("Time", "weight", "Diet"))
   gap <- autoplot(asCurves(rbind(c(1, 2, NA, 4, 5), 1:5)))
   expect_identical(gap$data$run, rep(1:3, c(2, 2, 5)))
 })
@@ -159,6 +159,18 @@ test_that("a difference shows its band and its surface", {
   surface <- rendered(autoplot(found, "surface"))
   expect_equal(surface$data$difference, c(found$difference))
   expect_identical(nrow(ggplot2::layer_data(surface, 3)), sum(found$p.adjusted <= 0.05))
+})
+
+test_that("a classifier shows its patterns and its tuning", {
+  sigma <- groupCovariances(iris[1:4], paste(iris$Species, 1:5))
+  fit <- seeded(wassersteinClassifier(sigma, rep(levels(iris$Species), each = 5)))
+  plots <- lapply(every_autoplot(fit), rendered)
+  patterns <- tidy(fit, "pattern")
+  columns <- c("point1", "point2", "value")
+  expect_identical(plots[[1]]$data[columns], patterns[columns])
+  expect_identical(names(iris)[patterns$point1], patterns$name1)
+  expect_equal(ggplot2::layer_data(plots[[2]])$y, with(patterns, value[point1 == point2]))
+  expect_equal(10^ggplot2::layer_data(plots[[3]], 3)$x, fit$penalty)
 })
 
 test_that("autoplot() explains bad arguments", {

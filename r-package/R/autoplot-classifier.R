@@ -1,0 +1,22 @@
+#' @rdname fdw_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.fdw_classifier <- function(object, which = c("pattern", "variances", "tuning"), ...) {
+  check_no_dots(...)
+  which <- one_panel(which, c("pattern", "variances", "tuning"))
+  if (which == "tuning") {
+    tuning <- tidy(object, "tuning")
+    return(
+      gg_with_best(tuning, "penalty", "log.loss", tuning$penalty == object$penalty) +
+        ggplot2::scale_x_log10() + ggplot2::labs(x = "Penalty", y = "Cross-validated log loss")
+    )
+  }
+  patterns <- shown_patterns(object)
+  shape <- pattern_shape(object)
+  by <- list(class = patterns$titles)
+  if (which == "pattern") {
+    return(gg_changes(pattern_images(patterns), by, shape, "value"))
+  }
+  table <- curves_table(pattern_variances(patterns), by, shape$grid, "value")
+  gg_curves(table, "value", "class", shape$grid) +
+    gg_key_title("Class") + ggplot2::labs(y = "Change in variance")
+}
