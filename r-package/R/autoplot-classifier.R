@@ -1,5 +1,6 @@
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_classifier
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_classifier)
 autoplot.fdw_classifier <- function(object, which = c("pattern", "variances", "tuning"), ...) {
   check_no_dots(...)
   which <- one_panel(which, c("pattern", "variances", "tuning"))

@@ -1,5 +1,6 @@
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_curves
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_curves)
 autoplot.fdw_curves <- function(object, grp = NULL, ...) {
   check_no_dots(...)
   wide <- tidy(object)
@@ -39,7 +40,8 @@ autoplot.fdw_curves <- function(object, grp = NULL, ...) {
 }
 
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_covariances
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_covariances)
 autoplot.fdw_covariances <- function(object, which = c("images", "variances"), ...) {
   check_no_dots(...)
   if (one_panel(which, c("images", "variances")) == "variances") {
@@ -52,14 +54,16 @@ autoplot.fdw_covariances <- function(object, which = c("images", "variances"), .
 }
 
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_barycenter
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_barycenter)
 autoplot.fdw_barycenter <- function(object, ...) {
   check_no_dots(...)
   gg_covariances(object$gamma) + ggplot2::labs(title = centre_title(object))
 }
 
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_geodesic
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_geodesic)
 autoplot.fdw_geodesic <- function(object, functions = seq_len(min(2, nrow(object))),
                                   argvals = NULL, ...) {
   check_no_dots(...)
@@ -78,7 +82,8 @@ short_numbers <- function(x) {
 }
 
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_pca
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_pca)
 autoplot.fdw_pca <- function(object, which = c("scree", "scores"), groups = NULL,
                              components = NULL, ...) {
   check_no_dots(...)
@@ -133,7 +138,8 @@ gg_point_labels <- function(column, ...) {
 }
 
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_cluster
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_cluster)
 autoplot.fdw_cluster <- function(object,
                                  which = c("silhouette", "memberships", "profiles", "centers"),
                                  k = NULL, ...) {

@@ -1,5 +1,6 @@
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_regression
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_regression)
 autoplot.fdw_regression <- function(object, which = c("fit", "residuals", "bandwidth"), ...) {
   check_no_dots(...)
   switch(one_panel(which, c("fit", "residuals", "bandwidth")),
@@ -71,7 +72,8 @@ gg_bandwidths <- function(fit) {
 }
 
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_anova
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_anova)
 autoplot.fdw_anova <- function(object, ...) {
   check_no_dots(...)
   table <- terms_table(object)

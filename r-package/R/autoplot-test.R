@@ -1,5 +1,6 @@
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_test
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_test)
 autoplot.fdw_test <- function(object, which = c("null", "groups", "directions"), ...) {
   check_no_dots(...)
   switch(one_panel(which, c("null", "groups", "directions")),
@@ -10,7 +11,8 @@ autoplot.fdw_test <- function(object, which = c("null", "groups", "directions"),
 }
 
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_regression_test
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_regression_test)
 autoplot.fdw_regression_test <- function(object, which = "null", ...) {
   check_no_dots(...)
   one_panel(which, "null")
@@ -70,7 +72,8 @@ gg_directions <- function(test) {
 }
 
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_pairwise
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_pairwise)
 autoplot.fdw_pairwise <- function(object, level = 0.05, ...) {
   check_no_dots(...)
   table <- tidy(object)
@@ -94,7 +97,8 @@ autoplot.fdw_pairwise <- function(object, level = 0.05, ...) {
 }
 
 #' @rdname fdw_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fdw_difference
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_difference)
 autoplot.fdw_difference <- function(object, which = c("ratio", "surface"), ...) {
   check_no_dots(...)
   if (one_panel(which, c("ratio", "surface")) == "ratio") gg_ratio(object) else gg_surface(object)

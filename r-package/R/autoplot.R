@@ -14,6 +14,7 @@
 #' | [fdw_cluster] | `"silhouette"`, `"memberships"`, `"profiles"`, `"centers"` |
 #' | [fdw_regression] | `"fit"`, `"residuals"`, `"bandwidth"` |
 #' | [fdw_classifier] | `"pattern"`, `"variances"`, `"tuning"` |
+#' | [fdw_changepoints] | `"scan"`, `"differences"`, `"variances"` |
 #'
 #' Curves, pairwise tests, barycenters, medians, geodesics and regression tests have one plot each.
 #' The result of [anova.fdw_regression()] shows each term's statistic against its permutations. An
@@ -28,6 +29,7 @@
 #' @param components The one or two components whose scores are drawn.
 #' @param functions,argvals The eigenfunctions to draw and their grid, as in [fdw_geodesic].
 #' @param k The number of clusters to show. By default, the best.
+#' @param changes The changes whose differences are drawn, by default the five largest.
 #' @return A ggplot.
 #' @examples
 #' if (requireNamespace("ggplot2", quietly = TRUE)) {

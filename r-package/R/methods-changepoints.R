@@ -11,6 +11,8 @@
 #' * `"differences"`: the covariance after each change less that before it, in the data's units.
 #'   Red is a rise and blue is a fall, on one scale.
 #' * `"variances"`: the variance along the grid in each segment.
+#'
+#' `tidy()` takes `"changes"`, or `"scan"` or `"variances"` for the table behind that panel.
 #' @param changes The changes whose differences are drawn, by default the five largest.
 #' @param ... For `plot()`, graphical parameters such as `main`, which apply to every panel.
 #' @return
@@ -70,7 +72,15 @@ as.data.frame.fdw_changepoints <- function(x, row.names = NULL, optional = FALSE
 
 #' @rdname fdw_changepoints
 #' @export
-tidy.fdw_changepoints <- function(x, ...) {
+tidy.fdw_changepoints <- function(x, which = c("changes", "scan", "variances"), ...) {
+  switch(as_choice(which, "which", c("changes", "scan", "variances")),
+    changes = changes_table(x),
+    scan = table_of(index = seq_along(x$scan), time = x[["time"]][-x$n], contrast = x$scan),
+    variances = variances_table(x$covariances, list(segment = seq_along(x$covariances)))
+  )
+}
+
+changes_table <- function(x) {
   variances <- segment_variances(x)
   table_of(
     changepoint = x$changepoints, time = x[["times"]], p.value = x$p.values,

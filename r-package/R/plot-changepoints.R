@@ -2,15 +2,7 @@
 #' @export
 plot.fdw_changepoints <- function(x, which = c("scan", "differences"), changes = NULL, ...) {
   panels <- as_panels(which, c("scan", "differences", "variances"))
-  count <- length(x$changepoints)
-  if (count == 0 && (all(panels == "differences") || !is.null(changes))) {
-    abort("No change was found, so there is no difference to draw. Try `which = \"scan\"`.")
-  }
-  changes <- if (is.null(changes)) {
-    sort(utils::head(order(-x$distances), 5))
-  } else {
-    as_indices(changes, "changes", count)
-  }
+  changes <- shown_changes(x, panels, changes)
   shape <- as_covariances(x$covariances, "x")
   style <- list(...)
   drawings <- lapply(panels, function(panel) {
@@ -24,13 +16,29 @@ plot.fdw_changepoints <- function(x, which = c("scan", "differences"), changes =
   invisible(x)
 }
 
+shown_changes <- function(x, panels, changes) {
+  count <- length(x$changepoints)
+  if (count == 0 && (all(panels == "differences") || !is.null(changes))) {
+    abort("No change was found, so there is no difference to draw. Try `which = \"scan\"`.")
+  }
+  if (is.null(changes)) {
+    sort(utils::head(order(-x$distances), 5))
+  } else {
+    as_indices(changes, "changes", count)
+  }
+}
+
+scan_title <- function(time) {
+  if (is.null(time)) "Index" else if (inherits(time, "Date")) "Date" else "Time"
+}
+
 plot_scan <- function(fit, style) {
   time <- fit[["time"]]
   at <- if (is.null(time)) seq_len(fit$n) else as.double(time)
   arguments <- styled(
     style,
     x = at[-fit$n], y = fit$scan, type = "l", ylim = c(0, max(fit$scan)), ylab = "Contrast",
-    xlab = if (is.null(time)) "Index" else if (inherits(time, "Date")) "Date" else "Time",
+    xlab = scan_title(time),
     main = paste("Scan, p =", shown(fit$p.value, 2))
   )
   draw(graphics::plot, replace(arguments, "xaxt", "n"))
@@ -59,15 +67,20 @@ variance_drawings <- function(fit, grid, style) {
   })
 }
 
-difference_drawings <- function(fit, changes, shape, style) {
+change_images <- function(fit, changes, shape) {
   points <- image_points(shape$size)
-  images <- lapply(changes, function(k) {
+  lapply(changes, function(k) {
     sides <- each_covariance(fit$covariances[k + 0:1], entries_at, shape$grid, points)
     sides[[2]] - sides[[1]]
   })
+}
+
+difference_drawings <- function(fit, changes, shape, style) {
+  points <- image_points(shape$size)
+  images <- change_images(fit, changes, shape)
   limits <- style[["zlim"]]
   if (is.null(limits)) {
-    limits <- image_limits(c(-1, 1) * max(abs(c(0, unlist(images)))))
+    limits <- symmetric_limits(images)
   }
   edges <- cell_edges(shape, points)
   lapply(seq_along(changes), function(k) {

@@ -122,7 +122,9 @@ plot_residuals <- function(fit, style) {
   draw_levels(axis$key)
   worst <- which.max(fit$residuals)
   label <- names_or_numbers(names(fit$residuals), length(fit$residuals))[worst]
-  graphics::text(axis$values[worst], fit$residuals[worst], label, pos = 3, cex = 0.85, xpd = NA)
+  # The label leans towards the middle, so that it stays in the panel.
+  lean <- c(graphics::grconvertX(axis$values[worst], to = "npc"), -0.8)
+  graphics::text(axis$values[worst], fit$residuals[worst], label, adj = lean, cex = 0.85, xpd = NA)
 }
 
 plot_bandwidths <- function(fit, style) {

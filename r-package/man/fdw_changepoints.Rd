@@ -16,7 +16,7 @@
 
 \method{as.data.frame}{fdw_changepoints}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{fdw_changepoints}(x, ...)
+\method{tidy}{fdw_changepoints}(x, which = c("changes", "scan", "variances"), ...)
 
 \method{glance}{fdw_changepoints}(x, ...)
 
@@ -37,7 +37,9 @@
 \item \code{"differences"}: the covariance after each change less that before it, in the data's units.
 Red is a rise and blue is a fall, on one scale.
 \item \code{"variances"}: the variance along the grid in each segment.
-}}
+}
+
+\code{tidy()} takes \code{"changes"}, or \code{"scan"} or \code{"variances"} for the table behind that panel.}
 
 \item{changes}{The changes whose differences are drawn, by default the five largest.}
 }

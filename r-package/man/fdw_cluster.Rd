@@ -16,7 +16,7 @@
 
 \method{as.data.frame}{fdw_cluster}(x, row.names = NULL, optional = FALSE, ..., k = NULL)
 
-\method{tidy}{fdw_cluster}(x, ...)
+\method{tidy}{fdw_cluster}(x, which = c("silhouette", "memberships"), k = NULL, ...)
 
 \method{glance}{fdw_cluster}(x, ...)
 
@@ -41,7 +41,9 @@ every panel.}
 \item \code{"profiles"}: the same as lines, one for each cluster, across the samples.
 \item \code{"centers"}: an image of each centre, on one colour scale. This cannot be combined with other
 panels.
-}}
+}
+
+\code{tidy()} takes \code{"silhouette"}, or \code{"memberships"} for a row for each sample and cluster.}
 }
 \value{
 \itemize{

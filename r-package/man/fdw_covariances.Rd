@@ -16,7 +16,7 @@
 
 \method{as.data.frame}{fdw_covariances}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{fdw_covariances}(x, ...)
+\method{tidy}{fdw_covariances}(x, which = c("groups", "variances"), ...)
 
 \method{glance}{fdw_covariances}(x, ...)
 
@@ -32,7 +32,8 @@
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{which}{\code{"images"}, of up to the first 12 covariances on one colour scale, or \code{"variances"},
-a curve for each covariance.}
+a curve for each covariance. \code{tidy()} takes \code{"groups"}, or \code{"variances"} for a row for each
+\code{group} and grid \code{point}.}
 }
 \value{
 \itemize{
@@ -43,7 +44,7 @@ any curve.
 \item \code{summary()} returns a list. Its table \code{covariances} adds the \code{largest.eigenvalue}, and
 \code{components.95}, which is the number of eigenvalues that hold 95\% of the trace.
 \item \code{glance()} gives one row.
-\item \code{as.data.frame()} has a row for each entry of each covariance.
+\item \code{as.data.frame()} has a row for each entry of each covariance, as in \link{fdw_barycenter}.
 \item \code{print()} and \code{plot()} return \code{x}, invisibly.
 }
 }

@@ -173,6 +173,22 @@ test_that("a classifier shows its patterns and its tuning", {
   expect_equal(10^ggplot2::layer_data(plots[[3]], 3)$x, fit$penalty)
 })
 
+test_that("change points show their scan, their differences and their segments", {
+  curves <- example_curves(c(60, 60), sd = c(1, 3))$data
+  fit <- seeded(wassersteinChangepoints(curves, B = 99, time = days[1] + 0:119))
+  plots <- lapply(every_autoplot(fit), rendered)
+  expect_equal(ggplot2::layer_data(plots[[1]])$y, fit$scan)
+  expect_equal(as.double(ggplot2::layer_data(plots[[1]], 2)$xintercept), as.double(fit$times))
+  expect_identical(plots[[1]]$labels$x, "Date")
+  sides <- as.array(fit$covariances)
+  expect_equal(plots[[2]]$data$difference, c(sides[, , 2] - sides[, , 1]))
+  expect_equal(ggplot2::layer_data(plots[[3]])$y, c(apply(sides, 3, diag)))
+
+  none <- seeded(wassersteinChangepoints(curves[1:60, ], B = 99))
+  rendered(autoplot(none))
+  expect_refused(autoplot(none, "differences"), "No change was found")
+})
+
 test_that("autoplot() explains bad arguments", {
   results <- shown_results()
   expect_refused(autoplot(results$test, "pie"), "`which` must be one of \"null\"")
