@@ -19,6 +19,11 @@ internal unsafe interface ILanes<TV, T> where TV : struct, ILanes<TV, T>
     static abstract void Store(T* target, TV value);
     static abstract TV All(T value);
     static abstract TV MulAdd(TV a, TV b, TV addend);
+
+    /// <summary>One number, in a register that only <see cref="MulAddScalar"/> may read.</summary>
+    static abstract TV Scalar(T value);
+    static abstract TV MulAddScalar(TV a, TV scalar, TV addend);
+
     static abstract T Sum(TV value);
     static abstract TV Sqrt(TV value);
     static abstract TV CopySign(TV value, TV sign);
@@ -85,6 +90,13 @@ internal readonly unsafe struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes51
         typeof(T) == typeof(double)
             ? Vector512.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), addend.v.AsDouble()).As<double, T>()
             : Vector512.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), addend.v.AsSingle()).As<float, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> Scalar(T value) => All(value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> MulAddScalar(Lanes512<T> a, Lanes512<T> scalar, Lanes512<T> addend) =>
+        MulAdd(a, scalar, addend);
 }
 
 internal readonly unsafe struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes256<T>, T>
@@ -139,6 +151,13 @@ internal readonly unsafe struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes25
         typeof(T) == typeof(double)
             ? Vector256.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), addend.v.AsDouble()).As<double, T>()
             : Vector256.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), addend.v.AsSingle()).As<float, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> Scalar(T value) => All(value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> MulAddScalar(Lanes256<T> a, Lanes256<T> scalar, Lanes256<T> addend) =>
+        MulAdd(a, scalar, addend);
 }
 
 internal readonly unsafe struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes128<T>, T>
@@ -193,6 +212,22 @@ internal readonly unsafe struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes12
         typeof(T) == typeof(double)
             ? Vector128.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), addend.v.AsDouble()).As<double, T>()
             : Vector128.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), addend.v.AsSingle()).As<float, T>());
+
+    // NEON multiplies by one lane of a register. Filling the other lanes would take a turn of the arithmetic units.
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> Scalar(T value) =>
+        new(AdvSimd.Arm64.IsSupported ? Vector128.CreateScalarUnsafe(value) : Vector128.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> MulAddScalar(Lanes128<T> a, Lanes128<T> scalar, Lanes128<T> addend)
+    {
+        if (!AdvSimd.Arm64.IsSupported) return MulAdd(a, scalar, addend);
+        return new(typeof(T) == typeof(double)
+            ? AdvSimd.Arm64.FusedMultiplyAddBySelectedScalar(
+                addend.v.AsDouble(), a.v.AsDouble(), scalar.v.AsDouble(), 0).As<double, T>()
+            : AdvSimd.Arm64.FusedMultiplyAddBySelectedScalar(
+                addend.v.AsSingle(), a.v.AsSingle(), scalar.v.AsSingle(), 0).As<float, T>());
+    }
 }
 
 /// <summary>A single number, for runs shorter than any register.</summary>
@@ -217,4 +252,7 @@ internal readonly unsafe struct OneLane<T>(T value) : ILanes<OneLane<T>, T>
     public static OneLane<T> operator *(OneLane<T> a, OneLane<T> b) => new(a.v * b.v);
     public static OneLane<T> operator /(OneLane<T> a, OneLane<T> b) => new(a.v / b.v);
     public static OneLane<T> MulAdd(OneLane<T> a, OneLane<T> b, OneLane<T> addend) => new(a.v * b.v + addend.v);
+    public static OneLane<T> Scalar(T value) => new(value);
+    public static OneLane<T> MulAddScalar(OneLane<T> a, OneLane<T> scalar, OneLane<T> addend) =>
+        new(a.v * scalar.v + addend.v);
 }

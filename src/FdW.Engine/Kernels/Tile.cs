@@ -3,7 +3,10 @@ using System.Runtime.CompilerServices;
 
 namespace FdW.Kernels;
 
-/// <summary>The inner loop of a product: up to four registers of rows by six columns, summed in registers.</summary>
+/// <summary>
+/// The inner loop of a product: up to four registers of rows by six columns, summed in registers. The 24 sums, four
+/// registers of a and one number of b take 29 of the 32 registers of AVX-512 and NEON.
+/// </summary>
 internal unsafe struct Tile<TV, T> where TV : struct, ILanes<TV, T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     public T* A;
@@ -65,51 +68,51 @@ internal unsafe struct Tile<TV, T> where TV : struct, ILanes<TV, T> where T : un
             if (TH.Value > 3) r = TV.Load(a + 2 * TV.Count);
             if (TW.Value > 0)
             {
-                var x = TV.All(b[0]);
-                z0 = TV.MulAdd(z, x, z0);
-                if (TH.Value > 1) p0 = TV.MulAdd(p, x, p0);
-                if (TH.Value > 2) q0 = TV.MulAdd(q, x, q0);
-                if (TH.Value > 3) r0 = TV.MulAdd(r, x, r0);
+                var x = TV.Scalar(b[0]);
+                z0 = TV.MulAddScalar(z, x, z0);
+                if (TH.Value > 1) p0 = TV.MulAddScalar(p, x, p0);
+                if (TH.Value > 2) q0 = TV.MulAddScalar(q, x, q0);
+                if (TH.Value > 3) r0 = TV.MulAddScalar(r, x, r0);
             }
             if (TW.Value > 1)
             {
-                var x = TV.All(b[b1]);
-                z1 = TV.MulAdd(z, x, z1);
-                if (TH.Value > 1) p1 = TV.MulAdd(p, x, p1);
-                if (TH.Value > 2) q1 = TV.MulAdd(q, x, q1);
-                if (TH.Value > 3) r1 = TV.MulAdd(r, x, r1);
+                var x = TV.Scalar(b[b1]);
+                z1 = TV.MulAddScalar(z, x, z1);
+                if (TH.Value > 1) p1 = TV.MulAddScalar(p, x, p1);
+                if (TH.Value > 2) q1 = TV.MulAddScalar(q, x, q1);
+                if (TH.Value > 3) r1 = TV.MulAddScalar(r, x, r1);
             }
             if (TW.Value > 2)
             {
-                var x = TV.All(b[b2]);
-                z2 = TV.MulAdd(z, x, z2);
-                if (TH.Value > 1) p2 = TV.MulAdd(p, x, p2);
-                if (TH.Value > 2) q2 = TV.MulAdd(q, x, q2);
-                if (TH.Value > 3) r2 = TV.MulAdd(r, x, r2);
+                var x = TV.Scalar(b[b2]);
+                z2 = TV.MulAddScalar(z, x, z2);
+                if (TH.Value > 1) p2 = TV.MulAddScalar(p, x, p2);
+                if (TH.Value > 2) q2 = TV.MulAddScalar(q, x, q2);
+                if (TH.Value > 3) r2 = TV.MulAddScalar(r, x, r2);
             }
             if (TW.Value > 3)
             {
-                var x = TV.All(b[b3]);
-                z3 = TV.MulAdd(z, x, z3);
-                if (TH.Value > 1) p3 = TV.MulAdd(p, x, p3);
-                if (TH.Value > 2) q3 = TV.MulAdd(q, x, q3);
-                if (TH.Value > 3) r3 = TV.MulAdd(r, x, r3);
+                var x = TV.Scalar(b[b3]);
+                z3 = TV.MulAddScalar(z, x, z3);
+                if (TH.Value > 1) p3 = TV.MulAddScalar(p, x, p3);
+                if (TH.Value > 2) q3 = TV.MulAddScalar(q, x, q3);
+                if (TH.Value > 3) r3 = TV.MulAddScalar(r, x, r3);
             }
             if (TW.Value > 4)
             {
-                var x = TV.All(b[b4]);
-                z4 = TV.MulAdd(z, x, z4);
-                if (TH.Value > 1) p4 = TV.MulAdd(p, x, p4);
-                if (TH.Value > 2) q4 = TV.MulAdd(q, x, q4);
-                if (TH.Value > 3) r4 = TV.MulAdd(r, x, r4);
+                var x = TV.Scalar(b[b4]);
+                z4 = TV.MulAddScalar(z, x, z4);
+                if (TH.Value > 1) p4 = TV.MulAddScalar(p, x, p4);
+                if (TH.Value > 2) q4 = TV.MulAddScalar(q, x, q4);
+                if (TH.Value > 3) r4 = TV.MulAddScalar(r, x, r4);
             }
             if (TW.Value > 5)
             {
-                var x = TV.All(b[b5]);
-                z5 = TV.MulAdd(z, x, z5);
-                if (TH.Value > 1) p5 = TV.MulAdd(p, x, p5);
-                if (TH.Value > 2) q5 = TV.MulAdd(q, x, q5);
-                if (TH.Value > 3) r5 = TV.MulAdd(r, x, r5);
+                var x = TV.Scalar(b[b5]);
+                z5 = TV.MulAddScalar(z, x, z5);
+                if (TH.Value > 1) p5 = TV.MulAddScalar(p, x, p5);
+                if (TH.Value > 2) q5 = TV.MulAddScalar(q, x, q5);
+                if (TH.Value > 3) r5 = TV.MulAddScalar(r, x, r5);
             }
         }
         Write<TH>(c, p0, q0, r0, z0);
