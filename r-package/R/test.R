@@ -272,7 +272,8 @@ as_test_lambda <- function(lambda) {
 
 test_title <- function(settings) {
   paste0(
-    if (settings$statistic == "adaptive") "Adaptive ", "Wasserstein ", settings$type, " test of equal covariances",
+    if (settings$statistic == "adaptive") "Adaptive ",
+    "Wasserstein ", settings$type, " test of equal covariances",
     if (settings$statistic == "transport" && settings$r != "HS") sprintf(", %s norm", settings$r),
     if (!is.null(settings$centring) && settings$statistic != "adaptive") ", about medians",
     if (!is.null(settings$subject)) ", by subject",

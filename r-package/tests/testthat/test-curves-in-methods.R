@@ -72,7 +72,6 @@ test_that("new curves are scaled as those of the fit were", {
   samples <- rep(1:6, each = 10)
   curves <- function(rows) asCurves(values[rows, , ], curves = "rows", scale = "sd")
   fit <- wassersteinCluster(curves(1:60), samples, kmin = 2, kmax = 2, verbose = FALSE)
-  expect_equal(predict(fit, curves(11:20), samples[11:20]), predict(fit, curves(1:60), samples)[2, ],
-    ignore_attr = TRUE
-  )
+  alone <- predict(fit, curves(11:20), samples[11:20])
+  expect_equal(alone[1, ], predict(fit, curves(1:60), samples)[2, ])
 })
