@@ -9,9 +9,9 @@ internal static class SmallestPValue
     const double FinestWeight = 2;
 
     /// <summary>
-    /// The test on −log10 of that p-value, and the statistic that gave it. The last statistic's p-value is halved first.
-    /// Data and replicates are treated alike, so the test is as exact as each of its parts. The mean p-value breaks
-    /// ties, which would cost power at a small B.
+    /// The test on −log10 of that p-value, and the statistic that gave it. The last statistic's p-value is halved
+    /// first. Data and replicates are treated alike, so the test is as exact as each of its parts. The mean p-value
+    /// breaks ties, which would cost power at a small B.
     /// </summary>
     public static (MonteCarloResult Test, int Best) Combine(IReadOnlyList<MonteCarloResult> parts)
     {
