@@ -46,11 +46,7 @@ asCurves.array <- function(x, argvals = NULL, info = NULL, curves = c("auto", "r
   if (curves == "columns") {
     x <- aperm(x, c(2, 1, 3)[seq_along(dim(x))])
   }
-  if (is.character(x)) {
-    cells <- split(c(x), (seq_along(x) - 1) %/% nrow(x))
-    names(cells) <- paste("column", seq_along(cells))
-    x <- array(unlist(read_numbers(cells, dec), use.names = FALSE), dim(x), dimnames(x))
-  }
+  x <- numeric_cells(x, dec)
   if (is.matrix(x) && has_label_columns(colnames(x)) && is.null(info)) {
     return(asCurves(as.data.frame(x), argvals = argvals, scale = scale))
   }
@@ -60,6 +56,15 @@ asCurves.array <- function(x, argvals = NULL, info = NULL, curves = c("auto", "r
 #' @export
 asCurves.matrix <- function(x, ...) {
   asCurves.array(x, ...)
+}
+
+numeric_cells <- function(x, dec) {
+  if (!is.character(x)) {
+    return(x)
+  }
+  cells <- split(c(x), (seq_along(x) - 1) %/% nrow(x))
+  names(cells) <- paste("column", seq_along(cells))
+  array(unlist(read_numbers(cells, dec), use.names = FALSE), dim(x), dimnames(x))
 }
 
 has_curves_in_columns <- function(x, argvals) {
