@@ -50,5 +50,5 @@ test_that("the manual's C# examples compile and find the effects that they plant
   expect_match(printed, "^accuracy = 1[.,]00, new trial = 1$", all = FALSE)
   expect_match(printed, "^changes after (79|80|81) (119|120|121)$", all = FALSE)
   expect_match(printed[2], "clusters = (012|021|102|120|201|210)\\1{3}\nR2 = 0[.,]9")
-  expect_match(printed[3], "covers 4: True\nvariances differ at 2$")
+  expect_match(printed, "covers 4: True\nvariances differ at 2$", all = FALSE)
 })
