@@ -44,7 +44,7 @@ curves_input <- function(data, argvals, method) {
   rows <- matrix(0, length(x$ids), 0, dimnames = list(as.character(x$ids), NULL))
   c(input, list(
     rows = if (is.null(values)) rows else values, scaling = if (x$scale != "none") x$scaling,
-    info = structure(curves_info(x), varying = x$varying)
+    info = structure(x$info, varying = x$varying)
   ))
 }
 
@@ -123,15 +123,18 @@ default_labels <- function(data, curves, one_group) {
   rep("all", nrow(curves$rows))
 }
 
+# One column as it is, or the combinations of several.
+crossed <- function(columns) {
+  if (length(columns) == 1) {
+    return(columns[[1]])
+  }
+  interaction(lapply(columns, as_factor), sep = ":", lex.order = TRUE, drop = TRUE)
+}
+
 # As as_labels(), and a formula of several columns gives their combinations.
 labels_of_curves <- function(labels, name, rows, info) {
   if (inherits(labels, "formula")) {
-    columns <- formula_columns(labels, name, info)
-    labels <- if (length(columns) == 1) {
-      unname(columns[[1]])
-    } else {
-      interaction(lapply(columns, as_factor), sep = ":", lex.order = TRUE, drop = TRUE)
-    }
+    labels <- unname(crossed(formula_columns(labels, name, info)))
   }
   as_labels(labels, name, rows)
 }
@@ -150,7 +153,7 @@ check_no_model <- function(x, name) {
 formula_columns <- function(formula, name, info) {
   check_no_model(formula, name)
   used <- all.vars(formula)
-  check_constant(list(varying = attr(info, "varying")), used)
+  check_constant(attr(info, "varying"), used)
   is_constant <- function(each) {
     value <- get0(each, environment(formula))
     is.atomic(value) && !is.null(value) && length(value) != NROW(info)

@@ -7,7 +7,7 @@ with_fields <- function(x, fields) {
 # The value of an expression in the curves' identifiers and information, one for each curve.
 curves_column <- function(x, term, environment) {
   known <- c(as.list(x$info), stats::setNames(list(x$ids), x$id_name))
-  check_constant(x, all.vars(term))
+  check_constant(x$varying, all.vars(term))
   column <- tryCatch(eval(term, known, environment), error = identity)
   if (inherits(column, "error") || is.function(column) || length(column) != length(x)) {
     abort(
@@ -21,12 +21,10 @@ curves_column <- function(x, term, environment) {
 }
 
 # Stops if one of `names` was a column of the long table that changes within a curve.
-check_constant <- function(x, names) {
-  name <- names[names %in% names(x$varying)][1]
+check_constant <- function(varying, names) {
+  name <- names[names %in% names(varying)][1]
   if (!is.na(name)) {
-    abort(
-      "`%s` changes within %s. It needs one value for each curve.", name, x$varying[[name]]
-    )
+    abort("`%s` changes within %s. It needs one value for each curve.", name, varying[[name]])
   }
 }
 

@@ -118,10 +118,6 @@ curves_observations <- function(x, scaled = TRUE) {
   seen
 }
 
-curves_info <- function(x) {
-  x$info
-}
-
 # The number of grid points of one variable, or of distinct times.
 curves_points <- function(x) {
   if (is.null(x$values)) length(x$argvals) else ncol(x$values) %/% length(x$variables)

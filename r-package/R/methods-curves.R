@@ -155,11 +155,7 @@ curves_labels <- function(x, grp) {
   if (length(grp) != 2 || length(terms) == 0) {
     abort("`grp` must be a one-sided formula such as ~ Diet, but is %s.", deparse1(grp))
   }
-  columns <- lapply(terms, curves_column, x = x, environment = environment(grp))
-  if (length(columns) == 1) {
-    return(columns[[1]])
-  }
-  interaction(lapply(columns, as_factor), drop = TRUE, sep = ":", lex.order = TRUE)
+  crossed(lapply(terms, curves_column, x = x, environment = environment(grp)))
 }
 
 curves_heading <- function(x) {
