@@ -5,26 +5,32 @@ namespace FdW.Validation.Tests;
 /// <summary>A program written against a released engine must still compile.</summary>
 public sealed class ReleasedApiTests
 {
-    private static readonly HashSet<string> Released =
-        Members(File.ReadAllText(Repository.PathOf("tests/FdW.Validation.Tests/Snapshots/EngineApi.released.txt")));
-
     private static readonly HashSet<string> Current =
         Members(typeof(Covariance).Assembly.GeneratePublicApi(new() { IncludeAssemblyAttributes = false }));
 
-    [Fact]
-    public void Every_released_member_remains_with_its_signature()
+    public static TheoryData<string> Releases => ["0.1.0", "0.2.0"];
+
+    [Theory]
+    [MemberData(nameof(Releases))]
+    public void Every_released_member_remains_with_its_signature(string version)
     {
-        Assert.Contains(Released, member => member.Contains("KSampleTest") && member.Contains(" Run("));
-        Assert.Empty(Released.Except(Current));
+        var released = Released(version);
+        Assert.Contains(released, member => member.Contains("KSampleTest") && member.Contains(" Run("));
+        Assert.Empty(released.Except(Current));
     }
 
-    [Fact]
-    public void No_released_type_asks_more_of_those_who_create_or_implement_it()
+    [Theory]
+    [MemberData(nameof(Releases))]
+    public void No_released_type_asks_more_of_those_who_create_or_implement_it(string version)
     {
-        var types = Released.Select(TypeOf).ToHashSet();
-        var added = Current.Except(Released).Where(member => types.Contains(TypeOf(member)));
+        var released = Released(version);
+        var types = released.Select(TypeOf).ToHashSet();
+        var added = Current.Except(released).Where(member => types.Contains(TypeOf(member)));
         Assert.DoesNotContain(added, member => member.Contains(" required ") || member.StartsWith("public interface", StringComparison.Ordinal));
     }
+
+    private static HashSet<string> Released(string version) =>
+        Members(File.ReadAllText(Repository.PathOf($"tests/FdW.Validation.Tests/Snapshots/EngineApi.{version}.txt")));
 
     private static string TypeOf(string member) => member[..member.IndexOf('|')];
 
