@@ -99,10 +99,11 @@ test_that("the spoilt calls cover every export that computes", {
 })
 
 test_that("thousands of spoilt calls give a result or a clear error, and change no input", {
-  before <- serialize(list(valid_calls, oddities[!vapply(oddities, is.recursive, NA)]), NULL)
+  inputs <- list(valid_calls, oddities[!vapply(oddities, is.recursive, NA)])
+  # A copy that shares no memory. The bytes themselves change as R expands its compact sequences.
+  before <- unserialize(serialize(inputs, NULL))
   expect_null(unique(unlist(seeded(replicate(6000, spoilt_call(), simplify = FALSE)))))
-  after <- serialize(list(valid_calls, oddities[!vapply(oddities, is.recursive, NA)]), NULL)
-  expect_identical(after, before)
+  expect_identical(inputs, before)
 })
 
 # Complete arguments for some operations of the engine.
