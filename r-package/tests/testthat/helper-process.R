@@ -29,3 +29,9 @@ timed_out <- function(code, seconds) {
     error = conditionMessage
   )
 }
+
+# Sends R a Ctrl-C while it runs code. A time limit ends the code if that is not heard.
+interrupted <- function(code, after = 0.5, limit = 20) {
+  system(sprintf("(sleep %s; kill -INT %d)", after, Sys.getpid()), wait = FALSE)
+  tryCatch(timed_out(code, limit), interrupt = function(condition) "interrupted")
+}

@@ -27,8 +27,8 @@ test_that("a time limit stops every long call, leaves no thread, and the next ca
 test_that("Ctrl-C arrives as R's own interrupt", {
   skip_on_cran()
   skip_on_os("windows")
-  system(sprintf("(sleep 0.5; kill -INT %d)", Sys.getpid()), wait = FALSE)
-  expect_identical(tryCatch(endless_test(), interrupt = function(condition) "stopped"), "stopped")
+  skip_if(interrupted(Sys.sleep(2)) != "interrupted", "R was started with SIGINT ignored")
+  expect_identical(interrupted(endless_test()), "interrupted")
 })
 
 test_that("a handler may leave the engine, or call it again, from a message", {
