@@ -12,13 +12,7 @@ rendered <- function(plot) {
 
 # Every panel that a result has.
 every_autoplot <- function(result) {
-  method <- Find(Negate(is.null), lapply(class(result), function(class) {
-    get0(paste0("autoplot.", class), asNamespace("fdw"))
-  }))
-  panels <- eval(formals(method)[["which"]])
-  if (inherits(result, "fdw_regression") && is.null(result[["cv"]])) {
-    panels <- setdiff(panels, "bandwidth")
-  }
+  panels <- panels_of(result, "autoplot")
   if (is.null(panels)) list(autoplot(result)) else lapply(panels, autoplot, object = result)
 }
 
@@ -30,23 +24,24 @@ test_that("every class with a plot() method has an autoplot() method", {
 })
 
 test_that("every panel of every result is drawn in silence", {
-  for (result in shown_results()) {
+  for (result in results_with("plot")) {
     lapply(every_autoplot(result), rendered)
   }
 })
 
-test_that("every panel of the results of the released version is drawn in silence", {
-  release <- readRDS(test_path("released", "format-1.rds"))
-  for (result in release$results[names(release$tables)]) {
-    lapply(every_autoplot(result), rendered)
+test_that("every panel of the results of the released versions is drawn in silence", {
+  for (release in releases()) {
+    for (result in results_with("plot", release$results)) {
+      lapply(every_autoplot(result), rendered)
+    }
   }
-  shares <- autoplot(release$results$test, "groups")
+  shares <- autoplot(releases()[[1]]$results$test, "groups")
   expect_equal(sum(ggplot2::layer_data(shares)$x), 100)
   expect_identical(shares$labels$x, "Share of the statistic (%)")
 })
 
 test_that("a test shows its replicates, its groups and its directions", {
-  test <- shown_results()$test
+  test <- every_result()$test
   null <- autoplot(test)
   expect_identical(null$data, tidy(test, "null"))
   expect_equal(sum(ggplot2::layer_data(null)$count), 99)
@@ -105,7 +100,7 @@ test_that("several variables have a facet each, and numbers for their positions"
 })
 
 test_that("named grid points keep their names, and have numbers beside them", {
-  centre <- shown_results()$barycenter
+  centre <- every_result()$barycenter
   expect_identical(tidy(centre)$point, names(iris)[1:4])
   expect_identical(tidy(centre)$position, 1:4)
   entries <- as.data.frame(centre)
@@ -122,7 +117,7 @@ test_that("curves are coloured by group, and break at their gaps", {
 })
 
 test_that("scores, memberships and p-values are those of the result", {
-  results <- shown_results()
+  results <- every_result()
   scores <- rendered(autoplot(results$pca, groups = rep(1:3, each = 3), components = 2:3))
   points <- ggplot2::layer_data(scores)
   expect_equal(cbind(points$x, points$y), unname(results$pca$x[, 2:3]))
@@ -190,7 +185,7 @@ test_that("change points show their scan, their differences and their segments",
 })
 
 test_that("autoplot() explains bad arguments", {
-  results <- shown_results()
+  results <- every_result()
   expect_refused(autoplot(results$test, "pie"), "`which` must be one of \"null\"")
   expect_refused(autoplot(results$test, c("null", "groups")), "a ggplot holds one")
   expect_refused(autoplot(results$test, main = "Title"), "`main` is not an argument")

@@ -1,21 +1,24 @@
 # Results differ between processors in about their twelfth digit, and these show four or five. An
 # iteration count can tip over on that digit.
 test_that("results print, and summarise, as recorded", {
-  results <- shown_results()
+  results <- results_with("tidy")
   for (name in names(results)) {
     result <- results[[name]]
     text <- capture.output(expect_identical(expect_invisible(print(result)), result))
-    if (name != "pca") {
+    if (!inherits(result, "fdw_pca")) {
       text <- c(text, "-- summary --", capture.output(summary(result)))
     }
     text <- sub("after [0-9]+ iterations", "after some iterations", text)
     expect_snapshot_output(writeLines(c(paste("--", name, "--"), text)))
   }
-  expect_snapshot_output(results$covariances[["setosa"]])
+})
+
+test_that("a single factor prints as recorded", {
+  expect_snapshot_output(every_result()$factor)
 })
 
 test_that("every result gives data frames, and glance() gives one row", {
-  for (result in shown_results()) {
+  for (result in results_with("tidy")) {
     expect_s3_class(as.data.frame(result), "data.frame")
     expect_gt(nrow(tidy(result)), 0)
     expect_identical(nrow(glance(result)), 1L)
@@ -36,7 +39,7 @@ test_that("a test reports the binomial error of its p-value, and shares that sum
 })
 
 test_that("each row of a pairwise table is the cell that it names", {
-  pairs <- shown_results()$pairwise
+  pairs <- every_result()$pairwise
   table <- tidy(pairs)
   cells <- cbind(table$group1, table$group2)
   expect_identical(nrow(table), 3L)
@@ -46,7 +49,7 @@ test_that("each row of a pairwise table is the cell that it names", {
 })
 
 test_that("a PCA still summarises and predicts as a prcomp", {
-  pca <- shown_results()$pca
+  pca <- every_result()$pca
   plain <- structure(pca[c("sdev", "rotation", "center", "scale", "x")], class = "prcomp")
   expect_identical(summary(pca)$importance, summary(plain)$importance)
   expect_identical(capture.output(summary(pca)), capture.output(summary(plain)))
@@ -55,7 +58,7 @@ test_that("a PCA still summarises and predicts as a prcomp", {
 })
 
 test_that("the tables of a PCA hold its scores, loadings and variances", {
-  pca <- shown_results()$pca
+  pca <- every_result()$pca
   scores <- tidy(pca)
   expect_identical(scores$value, pca$x[cbind(scores$row, paste0("PC", scores$PC))])
   loadings <- tidy(pca, "rotation")
@@ -66,7 +69,7 @@ test_that("the tables of a PCA hold its scores, loadings and variances", {
 })
 
 test_that("the tables of a clustering are for the best k, or the one asked for", {
-  fit <- shown_results()$cluster
+  fit <- every_result()$cluster
   silhouettes <- trimmedAverageSilhouette(fit, plot = FALSE)
   expect_identical(glance(fit)$k, as.integer(names(which.max(silhouettes))))
   expect_identical(glance(fit)$p.value, attr(fit, "tasw.test")$p.value)
@@ -79,7 +82,7 @@ test_that("the tables of a clustering are for the best k, or the one asked for",
 })
 
 test_that("tables of covariances agree with cov(), from factors and from matrices", {
-  sigma <- shown_results()$covariances
+  sigma <- every_result()$covariances
   versicolor <- cov(iris[51:100, 1:4])
   entries <- subset(as.data.frame(sigma), group == "versicolor")
   expect_equal(entries$covariance, versicolor[cbind(entries$row, entries$column)])
@@ -94,7 +97,7 @@ test_that("tables of covariances agree with cov(), from factors and from matrice
 })
 
 test_that("the tables of a geodesic and of a regression follow their covariances", {
-  path <- shown_results()$geodesic
+  path <- every_result()$geodesic
   expect_equal(tidy(path)$trace, apply(path, 3, function(x) sum(diag(x))))
   expect_equal(subset(as.data.frame(path), t == 0.2)$covariance, c(path[, , 3]))
 
@@ -172,7 +175,7 @@ test_that("every iterative result says whether it converged", {
 })
 
 test_that("methods explain bad arguments", {
-  results <- shown_results()
+  results <- every_result()
   expect_refused(as.data.frame(results$cluster, k = 7), "`k` is 7, but the fit has k = 2, 3 only")
   expect_refused(print(results$test, digits = "many"), "`digits` must be a whole number")
   expect_refused(tidy(results$pca, "shapes"), "`matrix` must be one of")

@@ -84,7 +84,7 @@ test_that("reordering named columns or groups changes nothing", {
 })
 
 test_that("a plot gives named labels and colours to the groups that they name", {
-  results <- shown_results()
+  results <- every_result()
   page <- function(code) {
     file <- withr::local_tempfile()
     withr::with_pdf(file, code, compress = FALSE)

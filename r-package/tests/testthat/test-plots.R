@@ -4,14 +4,18 @@ expect_drawn <- function(code, text) {
 
 # Every kind of plot, as a function of further arguments.
 every_plot <- function() {
-  results <- shown_results()
-  c(lapply(results, function(result) function(...) plot(result, ...)), list(
-    function(...) plot(results$pca, groups = rep(1:3, each = 3), components = 1:2, ...),
-    function(...) plot(results$cluster, "centers", ...),
-    function(...) plot(results$cluster, "profiles", ...),
-    function(...) plot(results$covariances, "variances", ...),
+  results <- results_with("plot")
+  plots <- lapply(results, function(result) {
+    panels <- lapply(stats::setNames(nm = panels_of(result, "plot")), function(panel) {
+      function(...) plot(result, which = panel, ...)
+    })
+    c(default = function(...) plot(result, ...), panels)
+  })
+  c(
+    unlist(plots),
+    scores = function(...) plot(results$pca, groups = rep(1:3, each = 3), components = 1:2, ...),
     pairs = function(...) plot(results$pca, groups = rep(1:3, each = 3), ...)
-  ))
+  )
 }
 
 test_that("every plot fills one page, returns invisibly, and restores par()", {
@@ -34,15 +38,16 @@ test_that("every plot takes a title, an axis label and colours", {
   plots <- every_plot()
   for (i in seq_along(plots)) {
     page <- drawn(plots[[i]](main = "My title", xlab = "My axis", col = c("#FF00FF", "#00FFFF")))
-    expect_true("My title" %in% page$text)
-    expect_identical("My axis" %in% page$text, names(plots)[i] != "pairs")
-    expect_true("#FF00FF" %in% page$colours)
+    name <- names(plots)[i]
+    expect_true("My title" %in% page$text, info = name)
+    expect_identical("My axis" %in% page$text, name != "pairs", info = name)
+    expect_true("#FF00FF" %in% page$colours, info = name)
     expect_drawn(plots[[i]](main = quote(bold("Formula"))), "Formula")
   }
 })
 
 test_that("single panels take their places in the user's layout", {
-  results <- shown_results()
+  results <- every_result()
   page <- drawn({
     par(mfrow = c(2, 2))
     plot(results$test, "directions")
@@ -54,7 +59,7 @@ test_that("single panels take their places in the user's layout", {
 })
 
 test_that("names of groups, samples and grid points reach the plots", {
-  results <- shown_results()
+  results <- every_result()
   species <- levels(iris$Species)
   samples <- paste(rep(species, each = 3), 1:3)
   expect_drawn(plot(results$test, "groups"), species)
@@ -70,7 +75,7 @@ test_that("names of groups, samples and grid points reach the plots", {
 })
 
 test_that("groups take the colours of Okabe and Ito", {
-  colours <- drawn(plot(shown_results()$test, "groups"))$colours
+  colours <- drawn(plot(every_result()$test, "groups"))$colours
   is_grey <- apply(col2rgb(colours), 2, sd) == 0
   colours <- colours[!is_grey]
   expect_length(colours, 3)
@@ -86,7 +91,7 @@ test_that("a PCA still plots as a prcomp", {
       screeplot(pca)
     })
   }
-  pca <- shown_results()$pca
+  pca <- every_result()$pca
   expect_identical(plots(pca), plots(structure(unclass(pca), class = "prcomp")))
 })
 
@@ -116,7 +121,7 @@ test_that("plots of many groups stay on one page, and say what they leave out", 
 })
 
 test_that("plots explain bad arguments", {
-  results <- shown_results()
+  results <- every_result()
   withr::local_pdf(NULL)
   expect_refused(plot(results$test, which = "pie"), "`which` must be one of \"null\"")
   expect_refused(plot(results$test, which = 1), "`which` must name some of")
@@ -131,7 +136,7 @@ test_that("plots explain bad arguments", {
 })
 
 test_that("a biplot names its longest loadings by their grid points", {
-  pca <- shown_results()$pca
+  pca <- every_result()$pca
   at <- arrayInd(which.max(rowSums(pca$rotation[, 1:2]^2)), c(4, 4))
   text <- drawn(biplot(pca))$text
   expect_true(paste("A:", toString(names(iris)[at])) %in% text)
@@ -140,7 +145,7 @@ test_that("a biplot names its longest loadings by their grid points", {
 })
 
 test_that("images are square, and share one colour bar", {
-  sigma <- shown_results()$covariances
+  sigma <- every_result()$covariances
   expect_identical(sum(drawn(plot(sigma))$text == "0.3"), 1L)
   sides <- NULL
   hooks <- getHook("plot.new")
