@@ -16,8 +16,8 @@ autoplot.fdw_changepoints <- function(object, which = c("scan", "differences", "
   }
   table <- tidy(object, "variances")
   table$from <- observation_labels(object, c(0, object$changepoints) + 1)[table$segment]
-  gg_curves(table, "variance", "from", shape$grid) +
-    gg_key_title("From") + ggplot2::labs(title = "Segments", y = "Variance")
+  with_key_title(gg_curves(table, "variance", "from", shape$grid), "From") +
+    ggplot2::labs(title = "Segments", y = "Variance")
 }
 
 gg_scan <- function(fit) {

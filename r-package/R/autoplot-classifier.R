@@ -18,6 +18,6 @@ autoplot.fdw_classifier <- function(object, which = c("pattern", "variances", "t
     return(gg_changes(pattern_images(patterns), by, shape, "value"))
   }
   table <- curves_table(pattern_variances(patterns), by, shape$grid, "value")
-  gg_curves(table, "value", "class", shape$grid) +
-    gg_key_title("Class") + ggplot2::labs(y = "Change in variance")
+  with_key_title(gg_curves(table, "value", "class", shape$grid), "Class") +
+    ggplot2::labs(y = "Change in variance")
 }

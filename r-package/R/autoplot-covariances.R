@@ -25,7 +25,8 @@ autoplot.fdw_curves <- function(object, grp = NULL, ...) {
   pen$colour <- if (is.null(grp)) group_colours(1)
   grid <- new_grid(colnames(object$values)[seq_len(curves_points(object))], object$argvals)
   colour <- if (!is.null(grp)) "group"
-  ggplot2::ggplot(table, mapped(x = "point", y = "value", group = "run", colour = colour)) + list(
+  plot <- ggplot2::ggplot(table, mapped(x = "point", y = "value", group = "run", colour = colour))
+  with_key_title(plot, if (inherits(grp, "formula")) deparse1(grp[[2]]) else "Group") + list(
     do.call(ggplot2::geom_line, pen),
     do.call(ggplot2::geom_point, c(pen, list(data = table[dotted, ], size = 0.6))),
     if (!is.null(grp)) gg_key(nlevels(groups)),
@@ -33,8 +34,7 @@ autoplot.fdw_curves <- function(object, grp = NULL, ...) {
     gg_grid_axis(grid),
     ggplot2::labs(
       x = curves_axis_title(object),
-      y = if (length(variables) > 1 || variables == "value") "Value" else variables,
-      colour = if (inherits(grp, "formula")) deparse1(grp[[2]]) else "Group"
+      y = if (length(variables) > 1 || variables == "value") "Value" else variables
     )
   )
 }
@@ -47,7 +47,7 @@ autoplot.fdw_covariances <- function(object, which = c("images", "variances"), .
   if (one_panel(which, c("images", "variances")) == "variances") {
     grid <- as_covariances(object, "object")$grid
     plot <- gg_curves(tidy(object, "variances"), "variance", "group", grid)
-    return(plot + gg_key_title("Group") + ggplot2::labs(y = "Variance"))
+    return(with_key_title(plot, "Group") + ggplot2::labs(y = "Variance"))
   }
   first <- first_images(object)
   gg_covariances(unclass(object)[first], distinct_names(object)[first])
@@ -120,13 +120,14 @@ gg_scores <- function(pca, groups, components) {
   by <- if (!is.null(groups)) "group"
   table$group <- if (!is.null(groups)) as_score_groups(groups, nrow(table), rownames(pca$x))
   count <- nlevels(table$group)
-  ggplot2::ggplot(table, mapped(x = axes[1], y = axes[2], colour = by, shape = by)) + list(
+  plot <- ggplot2::ggplot(table, mapped(x = axes[1], y = axes[2], colour = by, shape = by))
+  with_key_title(plot, "Group") + list(
     if (is.null(by)) ggplot2::geom_point(colour = group_colours(1)) else ggplot2::geom_point(),
     if (!is.null(by)) gg_key(count),
     if (!is.null(by)) ggplot2::scale_shape_manual(values = rep_len(group_symbols, count)),
     if (names_points(pca$x, by)) gg_point_labels("sample"),
     ggplot2::scale_x_continuous(expand = ggplot2::expansion(0.12)),
-    ggplot2::labs(x = titles[1], y = titles[2]), gg_key_title("Group")
+    ggplot2::labs(x = titles[1], y = titles[2])
   )
 }
 
@@ -170,7 +171,7 @@ autoplot.fdw_cluster <- function(object,
       ggplot2::geom_col(position = ggplot2::position_stack(reverse = TRUE)) +
       gg_key(fit$k, aesthetic = "fill") + gg_grid_axis(grid)
   }
-  plot + gg_key_title("Cluster") + ggplot2::labs(
-    title = paste("Memberships at k =", fit$k), x = "Sample", y = "Membership", fill = "Cluster"
+  with_key_title(plot, "Cluster") + ggplot2::labs(
+    title = paste("Memberships at k =", fit$k), x = "Sample", y = "Membership"
   )
 }

@@ -71,5 +71,17 @@ gg_image_axes <- function(grid) {
   if (!has_argvals(grid) && !is.null(grid$names)) {
     return(c(lapply(scales, gg_named_scale, grid$names), list(titles, gg_upright(grid$names, 20))))
   }
-  list(titles, if (is_time(grid$argvals)) gg_upright(format(grid$argvals)))
+  argvals <- grid$argvals
+  list(titles, gg_time_scales(argvals), if (is_time(argvals)) gg_upright(format(argvals)))
+}
+
+# From version 3.5, ggplot2 does not see from the corners of rectangles that they are dates.
+gg_time_scales <- function(argvals) {
+  zone <- attr(argvals, "tzone")[1]
+  switch(class(argvals)[1],
+    Date = list(ggplot2::scale_x_date(), ggplot2::scale_y_date()),
+    POSIXct = list(
+      ggplot2::scale_x_datetime(timezone = zone), ggplot2::scale_y_datetime(timezone = zone)
+    )
+  )
 }

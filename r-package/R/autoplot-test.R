@@ -66,8 +66,8 @@ gg_against_null <- function(table, label, observed, bar, colours) {
 gg_directions <- function(test) {
   table <- tidy(test, "directions")
   table$label <- sprintf("%s (x %.3g)", table$group, table$ratio)
-  gg_curves(table, "direction", "label", directions_grid(test)) +
-    gg_key_title("Group (variance ratio)") +
+  plot <- gg_curves(table, "direction", "label", directions_grid(test))
+  with_key_title(plot, "Group (variance ratio)") +
     ggplot2::labs(title = "Largest differences", y = "Direction")
 }
 

@@ -129,9 +129,10 @@ gg_curves <- function(table, value, by, grid, facets = NULL, is_ordered = FALSE)
     )
 }
 
-# The title of a key, which colours, line types and symbols share.
-gg_key_title <- function(title) {
-  ggplot2::labs(colour = title, linetype = title, shape = title)
+# One title for the aesthetics of the key. ggplot2 complains of a title for one that is not mapped.
+with_key_title <- function(plot, title) {
+  keyed <- intersect(c("colour", "fill", "linetype", "shape"), names(plot$mapping))
+  plot + do.call(ggplot2::labs, stats::setNames(rep(list(title), length(keyed)), keyed))
 }
 
 # A line with a ring around its best point.

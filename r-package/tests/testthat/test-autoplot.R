@@ -7,6 +7,10 @@ rendered <- function(plot) {
   withr::local_pdf(NULL)
   testthat::expect_s3_class(plot, "ggplot")
   testthat::expect_silent(ggplot2::ggplotGrob(plot))
+  # Only ggplot2 4 complains of a title for an aesthetic that is not mapped.
+  used <- c(names(plot$mapping), unlist(lapply(plot$layers, function(layer) names(layer$mapping))))
+  titled <- intersect(names(plot$labels), c("colour", "fill", "linetype", "shape"))
+  testthat::expect_identical(setdiff(titled, used), character())
   plot
 }
 
@@ -67,6 +71,27 @@ test_that("covariances are drawn in the data's units, against dates", {
   expect_equal(ggplot2::layer_data(variances)$y, c(apply(plain, 3, diag)))
   expect_identical(variances$data$point, rep(days, 3))
   expect_identical(variances$labels[c("x", "y")], list(x = "Date", y = "Variance"))
+})
+
+test_that("every axis of dates or date-times is labelled as such", {
+  curves <- example_curves(c(40, 40), sd = c(3, 1))
+  months <- as.Date(sprintf("2020-%02d-01", 1:5))
+  hours <- as.POSIXct("2020-01-01 08:00", "Asia/Tokyo") + 3600 * c(0, 1, 2, 4, 5)
+  grids <- list(list(months, "^Feb"), list(months[1] + 0:4, "^Jan 0"), list(hours, "^(08|10):00"))
+  withr::local_locale(c(LC_TIME = "C"))
+  for (grid in grids) {
+    sigma <- groupCovariances(curves$data, curves$grp, grid[[1]])
+    found <- seeded(covarianceDifference(curves$data, curves$grp, 19, argvals = grid[[1]]))
+    changes <- seeded(wassersteinChangepoints(curves$data, 99, argvals = grid[[1]]))
+    plots <- c(
+      every_autoplot(sigma), every_autoplot(gaussBary(sigma)), every_autoplot(found),
+      every_autoplot(changes)[-1]
+    )
+    for (plot in plots) {
+      labels <- ggplot2::ggplot_build(rendered(plot))$layout$panel_params[[1]]$x$get_labels()
+      expect_match(labels[!is.na(labels)], grid[[2]], all = FALSE)
+    }
+  }
 })
 
 test_that("an image has the same colours in any units", {
