@@ -9,7 +9,8 @@ plot.fdw_curves <- function(x, grp = NULL, ...) {
   in_panels(seq_along(x$variables), function(k) {
     own <- style
     for (name in intersect(names(style), c("main", "ylab"))) {
-      own[[name]] <- rep_len(style[[name]], length(x$variables))[k]
+      titles <- if (is.language(style[[name]])) as.expression(style[[name]]) else style[[name]]
+      own[[name]] <- rep_len(titles, length(x$variables))[k]
     }
     plot_sample_panel(x, seen, k, groups, own, labels, title)
   })

@@ -2,10 +2,13 @@
 #' @export
 plot.fdw_difference <- function(x, which = c("ratio", "surface"), ...) {
   style <- list(...)
+  panels <- as_panels(which, c("ratio", "surface"))
+  # Beside a surface, `col` is the palette of that.
+  of_ratio <- if ("surface" %in% panels) style[names(style) != "col"] else style
   in_variable_panels(
-    as_panels(which, c("ratio", "surface")), x$argvals, is_split = function(panel) panel == "ratio",
+    panels, x$argvals, is_split = function(panel) panel == "ratio",
     function(panel, variable) {
-      if (panel == "ratio") plot_ratio(x, variable, style) else plot_surface(x, style)
+      if (panel == "ratio") plot_ratio(x, variable, of_ratio) else plot_surface(x, style)
     }
   )
   invisible(x)
@@ -36,7 +39,7 @@ plot_ratio <- function(x, variable, style) {
   }
 
   # The band breaks where a group is constant.
-  colours <- group_colours(2)
+  colours <- rep_len(styled(style, col = group_colours(2))$col, 2)
   has_band <- stats::complete.cases(values)
   for (run in split(which(has_band), cumsum(!has_band)[has_band])) {
     edge <- c(values[run, "conf.low"], rev(values[run, "conf.high"]))

@@ -25,7 +25,7 @@ ordered_colours <- function(count) {
 in_group_order <- function(style, groups) {
   for (name in intersect(names(style), c("col", "pch", "lty"))) {
     given <- names(style[[name]])
-    if (length(given) >= length(groups)) {
+    if (length(groups) > 0 && length(given) >= length(groups)) {
       style[[name]] <- style[[name]][match_names(given, as.character(groups), name, "groups")]
     }
   }

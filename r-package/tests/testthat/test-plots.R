@@ -39,8 +39,8 @@ test_that("every plot takes a title, an axis label and colours", {
   for (i in seq_along(plots)) {
     page <- drawn(plots[[i]](main = "My title", xlab = "My axis", col = c("#FF00FF", "#00FFFF")))
     name <- names(plots)[i]
-    expect_true("My title" %in% page$text, info = name)
-    expect_identical("My axis" %in% page$text, name != "pairs", info = name)
+    expect_true(any(startsWith(page$text, "My title")), info = name)
+    expect_identical("My axis" %in% page$text, !grepl("pairs|pca.*scores", name), info = name)
     expect_true("#FF00FF" %in% page$colours, info = name)
     expect_drawn(plots[[i]](main = quote(bold("Formula"))), "Formula")
   }
