@@ -35,3 +35,9 @@ interrupted <- function(code, after = 0.5, limit = 20) {
   system(sprintf("(sleep %s; kill -INT %d)", after, Sys.getpid()), wait = FALSE)
   tryCatch(timed_out(code, limit), interrupt = function(condition) "interrupted")
 }
+
+# Sys.sleep() hears the signal even where R ignores it, so the probe is a plain loop.
+skip_if_deaf <- function() {
+  is_heard <- interrupted(repeat NULL, after = 0.1, limit = 3) == "interrupted"
+  testthat::skip_if_not(is_heard, "R was started with SIGINT ignored")
+}

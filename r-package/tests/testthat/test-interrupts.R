@@ -27,7 +27,7 @@ test_that("a time limit stops every long call, leaves no thread, and the next ca
 test_that("Ctrl-C arrives as R's own interrupt", {
   skip_on_cran()
   skip_on_os("windows")
-  skip_if(interrupted(Sys.sleep(2)) != "interrupted", "R was started with SIGINT ignored")
+  skip_if_deaf()
   expect_identical(interrupted(endless_test()), "interrupted")
 })
 
