@@ -11,7 +11,7 @@ endif
 
 VALIDATION := dotnet run -c Release --project src/FdW.Validation --
 
-.PHONY: demo install test test-arm lint validate record simulate bench bench-tests bench-classifier bench-kernels docs dist check clean run-tools test-tools
+.PHONY: demo install test test-current test-arm lint validate record simulate bench bench-tests bench-classifier bench-kernels docs dist check clean run-tools test-tools
 
 demo: install
 	Rscript r-package/inst/case-study/run.R build/demo
@@ -22,6 +22,9 @@ install: run-tools
 
 test: test-tools install lint
 	scripts/test
+
+test-current:
+	scripts/test-current $(ARGS)
 
 test-arm:
 	scripts/test-arm $(ARGS)
