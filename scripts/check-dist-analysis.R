@@ -21,6 +21,14 @@ stopifnot(
   identical(unname(pca$x[, 1] > 0.2), setosa)
 )
 
+# Every route must install the licences of what is compiled into the engine.
+notices <- readLines(system.file("NOTICES", package = "fdw", mustWork = TRUE))
+holders <- c("(c) .NET Foundation", "License notice for", "2002-2022 Math.NET", "Makoto Matsumoto")
+stopifnot(
+  file.exists(system.file("COPYRIGHTS", package = "fdw")),
+  vapply(holders, function(text) any(grepl(text, notices, fixed = TRUE, useBytes = TRUE)), NA)
+)
+
 # The engine is a native library: no part of a .NET installation may be in the process.
 if (file.exists("/proc/self/maps")) {
   mapped <- readLines("/proc/self/maps")

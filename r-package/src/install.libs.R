@@ -1,4 +1,4 @@
-# Installs the shim where R looks for it, and the builds of the engine beside it.
+# Installs the shim where R looks for it, the builds of the engine, and their licence notices.
 install <- function(files, folder) {
   target <- file.path(R_PACKAGE_DIR, folder)
   dir.create(target, recursive = TRUE, showWarnings = FALSE)
@@ -8,3 +8,4 @@ install <- function(files, folder) {
 }
 install(c(paste0("fdw", SHLIB_EXT), Sys.glob("symbols.rds")), paste0("libs", R_ARCH))
 install(Sys.glob("engine/fdw-*"), "engine")
+install(Sys.glob("engine/NOTICES"), ".")
