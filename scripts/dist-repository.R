@@ -20,6 +20,7 @@ if (.Platform$pkgType == "source") {
   own <- file.path(repository, "built", R.version$platform, getRversion()[, 1:2])
   publish(binary, contrib.url(own, "source"), name = basename(sources))
 } else {
-  type <- if (.Platform$OS.type == "windows") "win.binary" else "mac.binary"
+  # Before R 4.6, write_PACKAGES() refuses the name of a build, as in "mac.binary.big-sur-arm64".
+  type <- sub("^mac[.]binary[.].*", "mac.binary", .Platform$pkgType)
   publish(binary, contrib.url(repository, .Platform$pkgType), type = type)
 }
