@@ -116,7 +116,11 @@ for (flag in c("-v", "-d")) {
       }
       attempt <- function(megabytes, load_first) {
         if (load_first) loadNamespace("fdw")
-        ballast <- leave(megabytes)
+        # The runtime's own thread may take its arena between the reading and the reservation.
+        ballast <- tryCatch(leave(megabytes), error = function(error) {
+          Sys.sleep(0.2)
+          leave(megabytes)
+        })
         tryCatch(
           if (fdw::wassersteinTest(curves, rep(1:2, 150), B = 5)$p.value > 0) "done",
           error = function(error) class(error)[1]
