@@ -22,12 +22,22 @@ static void start(void) {
   fdw_engine("start", NULL, 0, &(fdw_host){.notify = ignore, .process_id = (int32_t)getpid()});
 }
 
+#ifdef _WIN32
+/* A narrow path is read in the process's code page, which may differ from R's encoding or lack some letters. */
+static const wchar_t *wide(const char *utf8) {
+  int length = MultiByteToWideChar(CP_UTF8, 0, utf8, -1, NULL, 0);
+  wchar_t *text = (wchar_t *)R_alloc(length, sizeof *text);
+  MultiByteToWideChar(CP_UTF8, 0, utf8, -1, text, length);
+  return text;
+}
+#endif
+
 /* The library is never closed: a NativeAOT runtime cannot be unloaded. Loading it again finds the same copy. */
 SEXP fdw_load(SEXP path) {
   if (!Rf_isString(path) || XLENGTH(path) != 1) Rf_error("the engine's path must be one string");
   const char *file = Rf_translateChar(STRING_ELT(path, 0));
 #ifdef _WIN32
-  HMODULE library = LoadLibraryA(file);
+  HMODULE library = LoadLibraryW(wide(Rf_translateCharUTF8(STRING_ELT(path, 0))));
   if (!library) Rf_error("cannot load %s: Windows error %lu", file, GetLastError());
   fdw_engine = (fdw_entry)(void (*)(void))GetProcAddress(library, "fdw_call");
 #else
