@@ -1,4 +1,8 @@
 /* The features of this processor that programs may use. R/load.R knows which of them each build of the engine needs. */
+#ifdef _WIN32
+#include <windows.h>
+#endif
+
 #include "fdw.h"
 
 #if defined(__x86_64__)
@@ -40,6 +44,10 @@ static unsigned saved_registers(void) {
   enum { OSXSAVE = 27 };
   unsigned low = 0, high;
   if (has(1, ECX, OSXSAVE)) __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+#ifdef _WIN32
+  /* The runtime also asks the system, whose answer has the same bits. Under Wine it has fewer of them. */
+  low &= (unsigned)GetEnabledXStateFeatures();
+#endif
   return low;
 }
 
