@@ -28,13 +28,14 @@ internal static class SystemCalls
     }
 
     /// <summary>
-    /// The bytes that this process can still take. Where /proc is absent, that is the machine's memory.
+    /// The bytes that this process can still take. On macOS, that is the machine's memory less its own.
     /// </summary>
     public static void FreeMemory(Call call)
     {
         double[] limits =
         [
             MemoryBudget.Total - Environment.WorkingSet,
+            OperatingSystem.IsWindows() ? WindowsMemory.Available : double.NaN,
             Kibibyte * (Field("/proc/meminfo", "MemAvailable:") + Field("/proc/meminfo", "SwapFree:")),
             AddressSpaceLimit - Kibibyte * Field("/proc/self/status", "VmSize:"),
             Field("/proc/self/limits", "Max data size") - Kibibyte * Field("/proc/self/status", "VmData:"),
@@ -44,7 +45,7 @@ internal static class SystemCalls
 
     static double Field(string path, string label)
     {
-        var line = File.Exists(path)
+        var line = OperatingSystem.IsLinux() && File.Exists(path)
             ? File.ReadLines(path).FirstOrDefault(text => text.StartsWith(label, StringComparison.Ordinal))
             : null;
         var first = line?[label.Length..].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries).FirstOrDefault();
