@@ -21,7 +21,7 @@ internal sealed class Validator(GoldenFolder golden, GoldenSession? session, boo
             var data = Data(@case.Data);
             var reference = live ? session!.RunReference(@case) : golden.Read(@case);
             ICheckedSampler sampler = live || reference.Draws is null
-                ? new LiveSampler(session!.R, @case, reference.Generator)
+                ? new LiveSampler(session?.R ?? throw new MissingInputException("needs R to make its draws"), @case, reference.Generator)
                 : new ReplaySampler(reference.Draws);
             var ours = EngineRun.Of(@case, data, sampler);
             sampler.Finish();

@@ -41,7 +41,7 @@ internal sealed class GoldenFolder(string root)
 
     public void WriteData(string name, DataSet data) => Write(DataFile(name), data.ToCsv());
 
-    public Recording Read(Case @case) => JsonSerializer.Deserialize<Recording>(File.ReadAllText(FileOf(@case)), Json)!;
+    public Recording Read(Case @case) => JsonSerializer.Deserialize(File.ReadAllText(FileOf(@case)), RecordingJson.Default.Recording)!;
 
     public void Write(Case @case, Recording recording)
     {

@@ -1,3 +1,5 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
 using FdW.Validation.Cases;
 
 namespace FdW.Validation.Golden;
@@ -20,3 +22,8 @@ internal enum DrawKind
     Replace,
     Weighted,
 }
+
+/// <summary>Reads a recording without reflection, so that a native program can replay it.</summary>
+[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, UseStringEnumConverter = true)]
+[JsonSerializable(typeof(Recording))]
+internal sealed partial class RecordingJson : JsonSerializerContext;
