@@ -11,7 +11,7 @@ endif
 
 VALIDATION := dotnet run -c Release --project src/FdW.Validation --
 
-.PHONY: demo install test test-current test-arm lint validate record simulate bench bench-tests bench-classifier bench-kernels docs dist check clean run-tools test-tools
+.PHONY: demo install test test-current test-arm test-windows lint validate record simulate bench bench-tests bench-classifier bench-kernels docs dist check clean run-tools test-tools
 
 demo: install
 	Rscript r-package/inst/case-study/run.R build/demo
@@ -28,6 +28,9 @@ test-current:
 
 test-arm:
 	scripts/test-arm $(ARGS)
+
+test-windows:
+	scripts/test-windows $(ARGS)
 
 lint: test-tools install
 	scripts/lint
