@@ -100,6 +100,8 @@ jobs:
         env:
           _R_CHECK_CRAN_INCOMING_: "false"
           _R_CHECK_FORCE_SUGGESTS_: "false"
+          # setup-r turns this on. The tests of timing and of printed text belong to the job `linux`.
+          NOT_CRAN: "false"
       - if: failure() && steps.check.outcome == 'failure'
         uses: actions/upload-artifact@v7
         with:
