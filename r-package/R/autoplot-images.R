@@ -27,10 +27,11 @@ gg_images <- function(table, value, shape, points, facet = NULL,
   count <- length(points)
   rows <- rep_len(seq_len(count), nrow(table))
   columns <- rep_len(rep(seq_len(count), each = count), nrow(table))
+  # Rectangles need these too: from version 3.5, ggplot2 does not see that their corners are dates.
+  centres <- image_positions((edges[-1] + edges[-(count + 1)]) / 2, shape$grid)
+  table[c("x", "y")] <- list(centres[rows], centres[columns])
   if (is_even(edges)) {
-    centres <- image_positions((edges[-1] + edges[-(count + 1)]) / 2, shape$grid)
-    table[c("x", "y")] <- list(centres[rows], centres[columns])
-    cells <- ggplot2::geom_raster(mapped(x = "x", y = "y", fill = value))
+    cells <- ggplot2::geom_raster(mapped(fill = value))
   } else {
     ends <- image_positions(edges, shape$grid)
     sides <- c(xmin = "xmin", xmax = "xmax", ymin = "ymin", ymax = "ymax")
@@ -38,7 +39,7 @@ gg_images <- function(table, value, shape, points, facet = NULL,
     cells <- ggplot2::geom_rect(do.call(mapped, as.list(c(sides, fill = value))))
   }
   table[facet] <- lapply(table[facet], as_ordered)
-  ggplot2::ggplot(table) + list(
+  ggplot2::ggplot(table, mapped(x = "x", y = "y")) + list(
     cells, gg_image_axes(shape$grid), ggplot2::coord_fixed(expand = FALSE),
     ggplot2::scale_fill_gradientn(
       colours = image_colours(limits), limits = limits, breaks = pretty
@@ -50,7 +51,7 @@ gg_images <- function(table, value, shape, points, facet = NULL,
 # Numbers on the axes of an image, as dates or date-times if the grid is.
 image_positions <- function(at, grid) {
   argvals <- if (is.null(variables_of(grid$argvals))) grid$argvals
-  switch(class(argvals)[1], Date = .Date(at), POSIXct = .POSIXct(at, attr(argvals, "tzone")), at)
+  switch(time_class(argvals), Date = .Date(at), POSIXct = .POSIXct(at, attr(argvals, "tzone")), at)
 }
 
 gg_image_axes <- function(grid) {
@@ -71,17 +72,5 @@ gg_image_axes <- function(grid) {
   if (!has_argvals(grid) && !is.null(grid$names)) {
     return(c(lapply(scales, gg_named_scale, grid$names), list(titles, gg_upright(grid$names, 20))))
   }
-  argvals <- grid$argvals
-  list(titles, gg_time_scales(argvals), if (is_time(argvals)) gg_upright(format(argvals)))
-}
-
-# From version 3.5, ggplot2 does not see from the corners of rectangles that they are dates.
-gg_time_scales <- function(argvals) {
-  zone <- attr(argvals, "tzone")[1]
-  switch(class(argvals)[1],
-    Date = list(ggplot2::scale_x_date(), ggplot2::scale_y_date()),
-    POSIXct = list(
-      ggplot2::scale_x_datetime(timezone = zone), ggplot2::scale_y_datetime(timezone = zone)
-    )
-  )
+  list(titles, if (is_time(grid$argvals)) gg_upright(format(grid$argvals)))
 }

@@ -6,6 +6,11 @@ is_time <- function(x) {
   inherits(x, "POSIXlt") || (inherits(x, time_classes) && is.numeric(unclass(x)))
 }
 
+# Subclasses, such as data.table's IDate, count as what they extend.
+time_class <- function(x) {
+  c(intersect(class(x), time_classes), "none")[1]
+}
+
 # A POSIXlt is a list inside, so it is kept as the POSIXct of the same instants.
 without_posixlt <- function(x) {
   if (inherits(x, "POSIXlt")) as.POSIXct(x) else x

@@ -173,7 +173,7 @@ axis_title <- function(argvals, names = NULL) {
   if (is.null(argvals)) {
     return(if (is.null(names)) "Grid point" else if (are_words(names)) "" else "Position")
   }
-  by_class <- switch(class(argvals)[1], Date = "Date", POSIXct = , difftime = "Time", "Position")
+  by_class <- switch(time_class(argvals), Date = "Date", POSIXct = , difftime = "Time", "Position")
   title <- c(setdiff(attr(argvals, "axis", exact = TRUE), c("argvals", "x")), by_class)[1]
   if (inherits(argvals, "difftime")) sprintf("%s (%s)", title, units(argvals)) else title
 }

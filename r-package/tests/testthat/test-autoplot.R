@@ -77,7 +77,11 @@ test_that("every axis of dates or date-times is labelled as such", {
   curves <- example_curves(c(40, 40), sd = c(3, 1))
   months <- as.Date(sprintf("2020-%02d-01", 1:5))
   hours <- as.POSIXct("2020-01-01 08:00", "Asia/Tokyo") + 3600 * c(0, 1, 2, 4, 5)
-  grids <- list(list(months, "^Feb"), list(months[1] + 0:4, "^Jan 0"), list(hours, "^(08|10):00"))
+  special <- structure(months, class = c("IDate", "Date"))
+  grids <- list(
+    list(months, "^Feb"), list(special, "^Feb"), list(months[1] + 0:4, "^Jan 0"),
+    list(hours, "^(08|10):00")
+  )
   withr::local_locale(c(LC_TIME = "C"))
   for (grid in grids) {
     sigma <- groupCovariances(curves$data, curves$grp, grid[[1]])
@@ -87,6 +91,7 @@ test_that("every axis of dates or date-times is labelled as such", {
       every_autoplot(sigma), every_autoplot(gaussBary(sigma)), every_autoplot(found),
       every_autoplot(changes)[-1]
     )
+    expect_silent(plots[[1]] + ggplot2::scale_x_continuous())
     for (plot in plots) {
       labels <- ggplot2::ggplot_build(rendered(plot))$layout$panel_params[[1]]$x$get_labels()
       expect_match(labels[!is.na(labels)], grid[[2]], all = FALSE)
