@@ -9,7 +9,8 @@
 #' @param x,object A result of [covarianceDifference()].
 #' @param which For `plot()`, some of `"ratio"` and `"surface"`. For `tidy()` and
 #'   `as.data.frame()`, one of `"distance"`, `"ratio"` and `"surface"`.
-#' @param ... For `plot()`, graphical parameters. `col` is the colours of the surface.
+#' @param ... For `plot()`, graphical parameters. `col` is the colours of the surface, or of the
+#'   line and the marks if only the ratio is drawn.
 #' @return
 #' * `tidy()` and `as.data.frame()` return the table `parts` for `"distance"`, and the table `ratio`
 #'   for `"ratio"`. For `"surface"` they have a row for each entry on or above the diagonal, with

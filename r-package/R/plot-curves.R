@@ -8,7 +8,7 @@ plot.fdw_curves <- function(x, grp = NULL, ...) {
   seen <- curves_observations(x, scaled = FALSE)
   in_panels(seq_along(x$variables), function(k) {
     own <- style
-    for (name in intersect(names(style), c("main", "ylab"))) {
+    for (name in intersect(names(Filter(length, style)), c("main", "ylab"))) {
       titles <- if (is.language(style[[name]])) as.expression(style[[name]]) else style[[name]]
       own[[name]] <- rep_len(titles, length(x$variables))[k]
     }

@@ -39,7 +39,7 @@ plot_ratio <- function(x, variable, style) {
   }
 
   # The band breaks where a group is constant.
-  colours <- rep_len(styled(style, col = group_colours(2))$col, 2)
+  colours <- rep_len(if (is.null(style[["col"]])) group_colours(2) else style[["col"]], 2)
   has_band <- stats::complete.cases(values)
   for (run in split(which(has_band), cumsum(!has_band)[has_band])) {
     edge <- c(values[run, "conf.low"], rev(values[run, "conf.high"]))

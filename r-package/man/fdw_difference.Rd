@@ -27,7 +27,8 @@
 
 \item{digits}{The significant digits to print.}
 
-\item{...}{For \code{plot()}, graphical parameters. \code{col} is the colours of the surface.}
+\item{...}{For \code{plot()}, graphical parameters. \code{col} is the colours of the surface, or of the
+line and the marks if only the ratio is drawn.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 

@@ -42,8 +42,14 @@ test_that("every plot takes a title, an axis label and colours", {
     expect_true(any(startsWith(page$text, "My title")), info = name)
     expect_identical("My axis" %in% page$text, !grepl("pairs|pca.*scores", name), info = name)
     expect_true("#FF00FF" %in% page$colours, info = name)
+    expect_identical(drawn(plots[[i]](main = NULL))$pages, 1L, info = name)
     expect_drawn(plots[[i]](main = quote(bold("Formula"))), "Formula")
   }
+})
+
+test_that("a ratio with no colours takes its own", {
+  ratio <- function(...) drawn(plot(every_result()$difference, "ratio", ...))
+  expect_identical(ratio(col = NULL), ratio())
 })
 
 test_that("single panels take their places in the user's layout", {
