@@ -1,5 +1,5 @@
 # Usage: Rscript scripts/check-dist-renv.R <repository> install|restore, in a project's folder.
-# Installs fdw with renv and records it, or restores it from that record, as docs/install.md says to.
+# Installs fdw with renv and records it, or restores it from that record.
 arguments <- commandArgs(TRUE)
 options(warn = 2, renv.consent = TRUE)
 library <- normalizePath("library")
@@ -11,7 +11,8 @@ if (arguments[2] == "install") {
   renv::install("fdw", library = libraries, prompt = FALSE)
   renv::snapshot(library = libraries, packages = "fdw", prompt = FALSE)
   lock <- renv::lockfile_read("renv.lock")
-  stopifnot(identical(lock$Packages$fdw$Source, "Repository"), "fdw" %in% names(lock$R$Repositories))
+  stopifnot(identical(lock$Packages$fdw$Source, "Repository"))
+  stopifnot("fdw" %in% names(lock$R$Repositories))
 } else {
   # The lockfile alone must lead to the repository.
   renv::restore(library = libraries, packages = "fdw", prompt = FALSE)

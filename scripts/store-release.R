@@ -3,6 +3,9 @@
 # of each, and the arguments of every function. The tests hold later versions to that file, so run
 # this once for each release whose results have a new format, and never rewrite an older file.
 library(fdw)
+if (!requireNamespace("fdWasserstein", quietly = TRUE)) {
+  stop("A result of compareWithCran() is stored too, so this needs fdWasserstein.")
+}
 source("r-package/tests/testthat/helper-results.R", keep.source = FALSE)
 results <- every_result()
 

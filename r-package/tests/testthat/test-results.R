@@ -2,7 +2,8 @@
 named_classes <- function() {
   namespace <- asNamespace("fdw")
   code <- unlist(lapply(Filter(is.function, as.list(namespace)), deparse))
-  strings <- unlist(regmatches(code, gregexpr("(?<=\")fdw_[a-z_]+(?=\")", code, perl = TRUE)))
+  found <- gregexpr("(?<=\")fdw_[[:alnum:]_.]+(?=\")", code, perl = TRUE)
+  strings <- unlist(regmatches(code, found))
   methods <- getNamespaceInfo(namespace, "S3methods")
   printed <- methods[methods[, 1] %in% c("print", "plot", "summary", "tidy"), 2]
   unique(c(strings, printed))
