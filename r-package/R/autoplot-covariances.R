@@ -67,7 +67,7 @@ autoplot.fdw_barycenter <- function(object, ...) {
 autoplot.fdw_geodesic <- function(object, functions = seq_len(min(2, nrow(object))),
                                   argvals = NULL, ...) {
   check_no_dots(...)
-  grid <- new_grid(rownames(object), as_plot_grid(argvals, grid_of(object), nrow(object)))
+  grid <- as_plot_grid(argvals, grid_of(object), nrow(object))
   table <- eigenfunctions_table(object, functions, grid)
   table$panel <- as_ordered(paste("Eigenfunction", table$eigenfunction))
   table$score <- short_numbers(table$t)
@@ -118,7 +118,7 @@ gg_scores <- function(pca, groups, components) {
     titles <- c("Covariance", titles)
   }
   by <- if (!is.null(groups)) "group"
-  table$group <- if (!is.null(groups)) as_score_groups(groups, nrow(table), rownames(pca$x))
+  table$group <- if (!is.null(groups)) score_groups(groups, pca)
   count <- nlevels(table$group)
   plot <- ggplot2::ggplot(table, mapped(x = axes[1], y = axes[2], colour = by, shape = by))
   with_key_title(plot, "Group") + list(
@@ -148,7 +148,7 @@ autoplot.fdw_cluster <- function(object,
   which <- one_panel(which, c("silhouette", "memberships", "profiles", "centers"))
   fit <- fit_with(object, k)
   if (which == "centers") {
-    return(gg_covariances(fit$g, paste("Centre", seq_len(fit$k)), centres_grid(object, fit)))
+    return(gg_covariances(fit$g, paste("Centre", seq_len(fit$k)), centres_grid(object, as_covariances(fit$g, "g"))))
   }
   if (which == "silhouette") {
     fits <- tidy(object)

@@ -30,7 +30,7 @@ gg_images <- function(table, value, shape, points, facet = NULL,
   # Rectangles need these too: from version 3.5, ggplot2 does not see that their corners are dates.
   centres <- image_positions((edges[-1] + edges[-(count + 1)]) / 2, shape$grid)
   table[c("x", "y")] <- list(centres[rows], centres[columns])
-  if (is_even(edges)) {
+  if (is_even(edges, 1e-9)) {
     cells <- ggplot2::geom_raster(mapped(fill = value))
   } else {
     ends <- image_positions(edges, shape$grid)

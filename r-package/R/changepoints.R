@@ -83,13 +83,12 @@
 wassersteinChangepoints <- function(data, B = 999, level = 0.05, min.size = NULL, block = 1,
                                     time = NULL, argvals = NULL) {
   settings <- list(
-    B = as_count(B, "B", 1, 1e8), level = as.double(as_level(level)),
+    B = as_count(B, "B", 1, 1e8), level = as_level(level, warns = FALSE),
     min.size = if (!is.null(min.size)) as_count(min.size, "min.size", 1),
     block = as_count(block, "block", 1)
   )
-  check_no_model(data, "data")
-  read <- if (are_covariances(data, NULL, NULL)) covariance_series else curve_series
-  series <- read(data, argvals)
+  series <- as_input(data, argvals = argvals, takes = "covariances", groups = "ignored")
+  check_complete_series(series)
   time <- series_time(time, series)
   result <- engine("changepoints", c(series$arguments, settings))
   at <- result$changepoints

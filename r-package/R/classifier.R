@@ -23,7 +23,7 @@
 #' Random folds share each class out evenly, and follow [set.seed()]. The penalty is the one of
 #' \eqn{10, 10^{0.5}, \ldots, 10^{-6}}{10, 10^0.5, ..., 10^-6} with the least log loss in five
 #' inner folds. If a subject gives several covariances and the model is meant for new subjects,
-#' give `groups`: otherwise the accuracy also rewards recognising the subject. With only a few
+#' give `subject`: otherwise the accuracy also rewards recognising the subject. With only a few
 #' covariances in a class, holding one out makes its class rarer, and the accuracy is too low.
 #'
 #' @section New subjects and sites:
@@ -35,15 +35,15 @@
 #' classes differ in another way in each subject, or where each subject has only one class.
 #'
 #' @inheritParams gaussBary
-#' @param y The class of each covariance. Like `domain` and `groups`, it may be a formula such as
-#'   `~ Diet`, of columns that [groupCovariances()] kept.
+#' @param y The class of each covariance. Like `domain` and `subject`, it may be a formula such as
+#'   `~ Diet`, of columns that [groupCovariances()] or [epochCovariances()] kept.
 #' @param method `"tangent"` or `"barycenter"`.
 #' @param whiten Whether to whiten the covariances by their mean first. Small components then count
 #'   as much as large ones, which suits EEG. Try `FALSE` if the leading components hold the signal.
 #' @param domain The subject or site of each covariance, to recentre each on its own mean.
-#' @param groups A label for each covariance, such as its subject. No fold splits a group. By
-#'   default, the domains.
-#' @param folds The number of folds, which is lowered to the number of groups if there are fewer. It
+#' @param subject,groups The subject of each covariance, under either name. No fold splits a
+#'   subject. By default, the domains.
+#' @param folds The number of folds, which is lowered to the number of subjects if there are fewer. It
 #'   may instead be a vector with the fold of each covariance. With 0, the accuracy is not
 #'   estimated.
 #' @param penalty A number of at least 1e-8. By default it is cross-validated.
@@ -80,9 +80,14 @@
 #' predict(fit, cov(iris[1:20, 1:4]), type = "prob")
 #' @export
 wassersteinClassifier <- function(sigma, y, method = c("tangent", "barycenter"), whiten = TRUE,
-                                  domain = NULL, groups = NULL, folds = 5, penalty = NULL) {
+                                  domain = NULL, groups = NULL, folds = 5, penalty = NULL, ...,
+                                  subject = NULL) {
+  check_no_dots(...)
+  if (!is.null(groups) && !is.null(subject)) {
+    abort("`groups` and `subject` are two names for one argument. Give only one.")
+  }
   covariances <- as_covariances(sigma, "sigma")
-  labelled <- function(labels, name) labels_of_covariances(labels, name, sigma, covariances)
+  labelled <- function(labels, name) as_labels(labels, name, covariances)
   if (missing(y) || is.null(y)) {
     abort("`y` is missing. Give the class of each covariance.")
   }
@@ -94,7 +99,8 @@ wassersteinClassifier <- function(sigma, y, method = c("tangent", "barycenter"),
   settings <- list(
     y = codes_of(y), method = as_choice(method, "method", c("tangent", "barycenter")),
     whiten = as_flag(whiten, "whiten"), domain = codes_of(domain),
-    groups = codes_of(labelled(groups, "groups")), fold = codes_of(own_folds),
+    groups = codes_of(labelled(groups, "groups") %||% labelled(subject, "subject")),
+    fold = codes_of(own_folds),
     folds = if (is_count) as_count(folds, "folds", 0) else 0L,
     penalty = if (!is.null(penalty)) as_nonnegative(penalty, "penalty")
   )
@@ -127,14 +133,14 @@ wassersteinClassifier <- function(sigma, y, method = c("tangent", "barycenter"),
 #' @param object A result of `wassersteinClassifier()`.
 #' @param type `"class"` or `"prob"`.
 #' @param newdata Another name for `sigma`. Without either, the training data are predicted.
-#' @param ... Not used.
+#' @param ... Must be empty. The arguments after it need their full names.
 #' @export
 predict.fdw_classifier <- function(object, sigma = newdata, type = c("class", "prob"),
                                    domain = NULL, ..., newdata = NULL) {
   check_no_dots(...)
   check_class(object, "fdw_classifier", "object", "wassersteinClassifier")
   type <- as_choice(type, "type", c("class", "prob"))
-  if (missing(sigma) && missing(newdata)) {
+  if (!has_new_data(!missing(sigma), newdata, "sigma")) {
     if (!is.null(domain)) {
       abort("`domain` is for new covariances. Give `sigma` too.")
     }
@@ -145,7 +151,7 @@ predict.fdw_classifier <- function(object, sigma = newdata, type = c("class", "p
   if (!is.list(object$rule) || !all(vapply(object$rule, is.double, NA))) {
     abort("`object$rule` is damaged. Fit it again.")
   }
-  arguments <- c(in_space(object$space, "object", sigma, covariances, domain), object$rule)
+  arguments <- c(in_space(object$space, "object", covariances, domain), object$rule)
   result <- engine("classifier_predict", arguments)
   if (!is.factor(object$y) || nlevels(object$y) != ncol(result$new.prob)) {
     abort("`object$y` does not hold the classes of the model. Fit it again.")

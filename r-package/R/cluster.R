@@ -62,7 +62,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
                                centers = c("sample", "full"), ..., argvals = NULL,
                                method = c("auto", "sample", "pairwise", "smooth"), n = NULL) {
   check_no_dots(...)
-  curves <- as_samples(data, if (!missing(grp)) grp, argvals, method, n)
+  curves <- as_input(data, if (!missing(grp)) grp, argvals, method, n, c("gaps", "covariances"))
   check_several_groups(curves)
   if (missing(nreduced)) {
     nreduced <- length(curves$sizes)
@@ -84,7 +84,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
     centers = as_choice(centers, "centers", c("sample", "full")),
     cutoff = cutoff_option()
   )
-  if (settings$nperm > 0 && !is.null(curves$covariances)) {
+  if (settings$nperm > 0 && curves$unit == "covariance") {
     abort("The test of `nperm` shuffles curves. Give the curves and `grp`, not their covariances.")
   }
   add.sigma <- as_flag(add.sigma, "add.sigma")
@@ -95,15 +95,14 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 
   structure(
     cluster_fits(result, curves, settings),
-    sample.covariances = if (add.sigma) sample_covariances(curves, settings$factors),
+    sample.covariances = if (add.sigma) sample_covariances(curves, data, settings$factors),
     df = unname(curves$sizes) - 1,
     tasw.test = if (settings$nperm > 0) {
       list(maxTASW = result$stat, tasw0 = result$trep, p.value = result$p.value)
     },
-    argvals = grid_of_curves(curves)$argvals,
-    scaling = curves[["scaling"]],
+    argvals = curves$grid$argvals, scaling = scaling_of(curves$grid), grid = grid_mark(curves$grid),
     cutoff = settings$cutoff,
-    estimator = c(estimator_in(result), curves$estimator),
+    estimator = estimator_in(result) %||% attr(data, "estimator", exact = TRUE),
     class = c("fdw_cluster", "list")
   )
 }
@@ -116,6 +115,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #' @param object A result of [wassersteinCluster()].
 #' @param data,grp New curves on the same grid, and their labels. They are weighted and scaled as
 #'   the curves of the fit were, and their columns are matched with those of the fit by name.
+#' @param newdata Another name for `data`. Without either, the fit's own memberships are returned.
 #' @param k The number of clusters. By default, the one with the highest silhouette.
 #' @param ... Not used.
 #' @param method The estimator, as in [groupCovariances()]. By default it is `"smooth"` if the fit's
@@ -129,41 +129,36 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #' fit <- wassersteinCluster(iris[1:4], paste(iris$Species, 1:3), kmax = 3, verbose = FALSE)
 #' round(predict(fit, iris[1:4], iris$Species, k = 3), 2)
 #' @export
-predict.fdw_cluster <- function(object, data, grp, k = NULL, ..., method = NULL, n = NULL) {
+predict.fdw_cluster <- function(object, data = newdata, grp, k = NULL, ..., method = NULL, n = NULL,
+                                newdata = NULL) {
   fit <- fit_with(object, k)
+  if (!has_new_data(!missing(data), newdata, "data", ...)) {
+    return(structure(fit$w, eta = NULL))
+  }
   centres <- as_covariances(fit$g, "g")
-  grp <- if (!missing(grp)) grp
-  if (are_covariances(data, grp, n)) {
-    curves <- as_samples(data, grp, NULL, method, n)
-    both <- joined(centres, curves$covariances, c("object", "data"))$arguments
-    curves$arguments <- c(both[-seq_along(centres$arguments)], curves$arguments["n"])
-    return(memberships_of(curves, centres, fit, object))
-  }
-  if (is.null(method) && identical(attr(object, "estimator", exact = TRUE), "smooth")) {
-    method <- "smooth"
-  }
-  scaling <- attr(object, "scaling", exact = TRUE)
-  if (!is.null(scaling)) {
-    data <- asCurves(data, scale = scaling)
-  }
-  curves <- as_grouped_curves(data, grp, attr(object, "argvals"), method)
-  if (curves$size != centres$size) {
-    abort("`data` has %d columns, but the fit is on %d grid points.", curves$size, centres$size)
-  }
-  order <- match_names(curves$grid, centres$grid$names, "data", "object", curves$size)
-  if (is.unsorted(order)) {
-    curves$arguments$data <- curves$arguments$data[, order, drop = FALSE]
-  }
-  memberships_of(curves, centres, fit, object)
+  is_smooth <- identical(attr(object, "estimator", exact = TRUE), "smooth")
+  input <- as_input(
+    data, if (!missing(grp)) grp, n = n, takes = c("gaps", "covariances"),
+    method = method %||% if (is_smooth && is.null(n) && !holds_covariances(data)) "smooth",
+    fit = list(grid = centres_grid(object, centres), size = centres$size)
+  )
+  settings <- list(
+    eta = as_nonnegative(attr(fit$w, "eta"), "eta"),
+    cutoff = as_choice(attr(object, "cutoff", exact = TRUE) %||% cutoff_option(), "cutoff", cutoffs)
+  )
+  w <- engine("memberships", c(input$arguments, centres$arguments, settings))$w
+  with_names(w, names(input$sizes), NULL)
 }
 
-memberships_of <- function(curves, centres, fit, object) {
-  eta <- as_nonnegative(attr(fit$w, "eta"), "eta")
-  stored <- attr(object, "cutoff", exact = TRUE)
-  cutoff <- if (is.null(stored)) cutoff_option() else as_choice(stored, "cutoff", cutoffs)
-  settings <- list(eta = eta, cutoff = cutoff)
-  w <- engine("memberships", c(curves$arguments, centres$arguments, settings))$w
-  with_names(w, names(curves$sizes), NULL)
+# A clustering of format 2 or before has no mark of its own.
+centres_grid <- function(clustering, centres) {
+  about <- function(name) attr(clustering, name, exact = TRUE)
+  grid <- about("grid")
+  if (!inherits(grid, "fdw_grid")) {
+    origin <- if (is.null(about("argvals"))) centres$grid$origin else "curves"
+    grid <- new_grid(NULL, about("argvals"), origin, unname(about("scaling")))
+  }
+  replace(grid, "names", list(centres$grid$names))
 }
 
 # The fit with k clusters; by default, the one with the highest silhouette.
@@ -191,7 +186,7 @@ check_room_for_centres <- function(curves, settings, add.sigma) {
 }
 
 cluster_fits <- function(result, curves, settings) {
-  grid <- grid_of_curves(curves)
+  grid <- curves$grid
   fit <- function(w, d, eta, search_eta, obj, converged) {
     list(
       k = ncol(w), E = settings$E, eta = search_eta,
@@ -206,8 +201,8 @@ cluster_fits <- function(result, curves, settings) {
   do.call(Map, c(fit, fields, list(converged)))
 }
 
-sample_covariances <- function(curves, factors) {
-  sigma <- if (is.null(curves$covariances)) covariances_of(curves) else curves$given
+sample_covariances <- function(curves, data, factors) {
+  sigma <- if (curves$unit == "curve") covariances_of(curves) else data
   if (factors) sigma else as.array.fdw_covariances(sigma)
 }
 

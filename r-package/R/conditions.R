@@ -43,3 +43,27 @@ described <- function(x) {
 counted <- function(n, noun) {
   sprintf("%.0f %s%s", n, noun, if (n == 1) "" else "s")
 }
+
+inform <- function(format, ...) {
+  message(structure(
+    list(message = paste0(sprintf(format, ...), "\n"), call = NULL),
+    class = c("fdw_message", "message", "condition")
+  ))
+}
+
+# A handler that lets each message or warning through once.
+each_once <- function() {
+  seen <- character()
+  function(condition) {
+    if (conditionMessage(condition) %in% seen) {
+      invokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+    }
+    seen <<- c(seen, conditionMessage(condition))
+  }
+}
+
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort("%s needs the package %s. Install it.", purpose, package)
+  }
+}

@@ -33,12 +33,12 @@
 #' @export
 groupCovariances <- function(data, grp, argvals = NULL,
                              method = c("auto", "sample", "pairwise", "smooth")) {
-  curves <- as_grouped_curves(data, grp, argvals, method, one_group = TRUE)
-  result <- engine("covariances", curves$arguments)
+  input <- as_input(data, if (!missing(grp)) grp, argvals, method, groups = "optional")
+  result <- engine("covariances", input$arguments)
   estimator <- estimator_in(result)
   structure(
-    covariances_of(curves, result),
-    n = curves$sizes, info = curves$group_info, estimator = estimator,
+    covariances_of(input, result),
+    n = input$sizes, info = columns_of_groups(input), estimator = estimator,
     quality = if (estimator != "sample") list2DF(result[c("noise", "moved", "uncovered")])
   )
 }
@@ -47,8 +47,8 @@ estimator_in <- function(result) {
   if (!is.null(result[["estimator"]])) intToUtf8(result[["estimator"]])
 }
 
-covariances_of <- function(curves, result = engine("covariances", curves$arguments)) {
-  covariances_in(result, "sigma", grid_of_curves(curves), names(curves$sizes), factors = TRUE)
+covariances_of <- function(input, result = engine("covariances", input$arguments)) {
+  covariances_in(result, "sigma", input$grid, names(input$sizes), factors = TRUE)
 }
 
 # The covariances that the engine returned under a name, on their grid, as a named array or as
@@ -101,9 +101,12 @@ as.array.fdw_factor <- function(x, ..., weighted = TRUE) {
 
 #' @rdname groupCovariances
 #' @export
-`[.fdw_covariances` <- function(x, i, j, k, drop = TRUE) {
-  if (nargs() - (!missing(drop)) == 4) {
-    return(as.array(x[k])[i, j, , drop = drop])
+`[.fdw_covariances` <- function(x, i, j, k, drop = TRUE, weighted = TRUE) {
+  if (nargs() - (!missing(drop)) - (!missing(weighted)) == 4) {
+    return(as.array(x[k], weighted = weighted)[i, j, , drop = drop])
+  }
+  if (!as_flag(weighted, "weighted")) {
+    abort("`weighted` is for full matrices. Use x[, , k, weighted = FALSE].")
   }
   picked <- unclass(x)[i]
   if (any(vapply(picked, is.null, NA))) {

@@ -13,34 +13,13 @@ variable_scaling <- function(x, scale) {
   }
   scale <- as_choice(scale, "scale", c("none", "sd", "range"))
   scaling <- if (scale == "none") rep(1, count) else variable_spreads(x, scale)
-  flat <- which(!is.finite(scaling) | scaling <= 0)
-  if (length(flat) > 0) {
-    abort(
-      "`%s` does not vary between the curves, so it cannot be scaled. Drop it, or `scale`.",
-      x$variables[flat[1]]
-    )
-  }
   list(scale = scale, scaling = stats::setNames(scaling, x$variables))
 }
 
-# The range of each variable, or its standard deviation about the mean at each time. Curves with no
-# common grid take that mean within up to 20 stretches of time that hold equally many values.
 variable_spreads <- function(x, scale) {
-  if (is.null(x$values)) {
-    times <- x$observations$times
-    stretches <- min(20, ceiling(length(times) / 5))
-    stretch <- ceiling(stretches * rank(times, ties.method = "max") / length(times))
-  }
-  vapply(seq_along(x$variables), function(k) {
-    parts <- if (is.null(x$values)) {
-      split(x$observations$values[, k], stretch)
-    } else {
-      lapply((k - 1) * curves_points(x) + seq_len(curves_points(x)), function(j) x$values[, j])
-    }
-    if (scale == "range") {
-      return(diff(range(unlist(parts, use.names = FALSE), na.rm = TRUE)))
-    }
-    freedom <- pmax(0, vapply(parts, function(part) sum(!is.na(part)), 0) - 1)
-    sqrt(sum(freedom * vapply(parts, stats::var, 0, na.rm = TRUE), na.rm = TRUE) / sum(freedom))
-  }, 0)
+  seen <- curves_observations(x)
+  engine("spreads", list(
+    times = seen$times, values = seen$values, variables = x$variables, scale = scale,
+    common = !is.null(x$values)
+  ))$spreads
 }

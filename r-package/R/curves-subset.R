@@ -4,30 +4,6 @@ with_fields <- function(x, fields) {
   structure(replace(unclass(x), names(fields), fields), class = class(x))
 }
 
-# The value of an expression in the curves' identifiers and information, one for each curve.
-curves_column <- function(x, term, environment) {
-  known <- c(as.list(x$info), stats::setNames(list(x$ids), x$id_name))
-  check_constant(x$varying, all.vars(term))
-  column <- tryCatch(eval(term, known, environment), error = identity)
-  if (inherits(column, "error") || is.function(column) || length(column) != length(x)) {
-    abort(
-      "`%s` must give a value for each of %s%s. The curves have %s.", deparse1(term),
-      counted(length(x), "curve"),
-      if (inherits(column, "error")) sprintf(" (%s)", conditionMessage(column)) else "",
-      first_few(quoted_names(names(known)), 12)
-    )
-  }
-  column
-}
-
-# Stops if one of `names` was a column of the long table that changes within a curve.
-check_constant <- function(varying, names) {
-  name <- names[names %in% names(varying)][1]
-  if (!is.na(name)) {
-    abort("`%s` changes within %s. It needs one value for each curve.", name, varying[[name]])
-  }
-}
-
 # The number of times at which each curve was seen.
 curves_counts <- function(x) {
   if (is.null(x$values)) {
@@ -103,7 +79,10 @@ some_variables <- function(x, at) {
   } else {
     fields$values <- x$values[, c(outer(seq_len(points), points * (at - 1), "+")), drop = FALSE]
   }
-  with_fields(x, fields)
+  kept <- with_fields(x, fields)
+  # Times at which only the other variables were seen go with them.
+  stays <- if (anyNA(x$values)) colSums(is_seen(kept)) > 0 | colSums(is_seen(x)) == 0
+  if (all(stays) || !any(stays)) kept else some_points(kept, which(stays))
 }
 
 # Positions from any of R's kinds of index. A factor counts by its labels.
@@ -133,12 +112,12 @@ picked <- function(index, names, count, noun) {
 #' @rdname fdw_curves
 #' @export
 `[.fdw_curves` <- function(x, i, j, k, ..., drop = FALSE) {
-  if (!missing(k)) {
-    x <- some_variables(x, picked(k, x$variables, length(x$variables), "variable"))
-  }
   if (!missing(j)) {
     names <- if (is.null(x$argvals)) colnames(x$values) else x$argvals
     x <- some_points(x, sort(unique(picked(j, names, curves_points(x), "grid point"))))
+  }
+  if (!missing(k)) {
+    x <- some_variables(x, picked(k, x$variables, length(x$variables), "variable"))
   }
   if (missing(i)) x else some_curves(x, picked(i, x$ids, length(x), "curve"))
 }
@@ -148,8 +127,14 @@ picked <- function(index, names, count, noun) {
 subset.fdw_curves <- function(x, subset, select, times = NULL, ...) {
   check_no_dots(...)
   if (!missing(subset)) {
-    kept <- curves_column(x, substitute(subset), parent.frame())
-    if (!is.logical(kept)) {
+    condition <- substitute(subset)
+    caller <- parent.frame()
+    known <- known_columns(x, all.vars(condition))
+    kept <- tryCatch(eval(condition, known, caller), error = identity)
+    if (inherits(kept, "error")) {
+      abort_unread("subset", condition, kept, x)
+    }
+    if (!is.logical(kept) || length(kept) != length(x)) {
       abort("`subset` must be TRUE or FALSE for each curve, but is %s.", described(kept))
     }
     x <- x[which(kept)]
@@ -164,6 +149,6 @@ subset.fdw_curves <- function(x, subset, select, times = NULL, ...) {
   if (length(as_positions(times, "times")) != 2) {
     abort("`times` must give the first and the last time to keep, but is %s.", described(times))
   }
-  ends <- on_scale_of(without_posixlt(times), x$argvals, "`times`")
+  ends <- on_scale_of(without_posixlt(times), x$argvals, "`times`", "the curves' time")
   without_empty_curves(x[, curves_positions(x) >= ends[1] & curves_positions(x) <= ends[2]])
 }

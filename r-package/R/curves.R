@@ -10,6 +10,7 @@
 # * `scale`: how they are scaled, and `scaling`, the number by which the methods divide each.
 # * `info`: a data frame with a row for each curve, and perhaps no column.
 # * `varying`: for a long table, where each column that is not in `info` changes within a curve.
+# * `inferred`: what a method says if it read the curves itself, or NULL.
 #
 # length() and `[` count curves, so the fields are read with `$`.
 curves_object <- function(values, observations, ids, argvals, info, variables, time_name, id_name,
@@ -30,20 +31,20 @@ curves_object <- function(values, observations, ids, argvals, info, variables, t
 # From long form. `curve` indexes `ids`, and `value` has a named column for each variable. Without
 # `time`, the values of each curve are numbered in their order, and the grid is unknown.
 new_curves <- function(curve, time, value, ids, info = NULL, time_name = NULL, scale = "none",
-                       id_name = "id") {
+                       id_name = "id", is_common = FALSE) {
   value <- as.matrix(value)
   variables <- variable_names(colnames(value), ncol(value))
   value <- matrix(plain_numbers(value), ncol = length(variables))
   has_grid <- !is.null(time)
   time <- if (has_grid) without_posixlt(time) else stats::ave(curve, curve, FUN = seq_along)
-  rows <- observed_rows(curve, time, value, ids, time_name)
-  curve <- curve[rows]
-  value <- value[rows, , drop = FALSE]
-  times <- as_positions(time[rows], "time")
+  seen <- observed_rows(curve, time, value, ids, time_name)
+  curve <- curve[seen$rows]
+  value <- value[seen$rows, , drop = FALSE]
+  times <- as_positions(seen$time, "time")
   grid <- sort(unique(times))
-  argvals <- if (has_grid) new_grid(argvals = time[rows[match(grid, times)]])$argvals
+  argvals <- if (has_grid) new_grid(argvals = seen$time[match(grid, times)])$argvals
   values <- observations <- NULL
-  if (!has_grid || is_common_grid(length(ids), length(grid), length(times))) {
+  if (!has_grid || is_common || is_common_grid(length(ids), length(grid), length(times))) {
     values <- spread_values(curve, match(times, grid), value, length(ids), length(grid))
     rownames(values) <- as.character(ids)
   } else {
@@ -79,27 +80,9 @@ curves_from_matrix <- function(values, argvals = NULL, info = NULL, ids = NULL, 
   curves_object(values, NULL, ids, argvals, info, variables, time_name, id_name, scale)
 }
 
-# Whether a function that takes `data` hands it to asCurves(). Each container has a method.
-is_container <- function(x) {
-  UseMethod("is_container")
-}
-
-#' @export
-is_container.default <- function(x) {
-  inherits(x, "fdw_curves")
-}
-
-# The n x (M V) matrix that the methods analyse, or NULL for curves with no common grid.
-curves_matrix <- function(x) {
-  if (is.null(x$values) || all(x$scaling == 1)) {
-    return(x$values)
-  }
-  x$values / rep(unname(x$scaling), each = nrow(x$values) * curves_points(x))
-}
-
 # `times`, `values` (a matrix with a column for each variable) and `counts`, curve after curve. A
 # time is left out if no variable was seen at it. An unknown grid counts as 1, 2, ...
-curves_observations <- function(x, scaled = TRUE) {
+curves_observations <- function(x) {
   seen <- x$observations
   if (is.null(seen)) {
     points <- curves_points(x)
@@ -110,9 +93,6 @@ curves_observations <- function(x, scaled = TRUE) {
       times = rep(curves_positions(x), length(x$ids))[kept], values = values[kept, , drop = FALSE],
       counts = as.integer(colSums(matrix(kept, points)))
     )
-  }
-  if (scaled) {
-    seen$values <- seen$values / rep(unname(x$scaling), each = nrow(seen$values))
   }
   colnames(seen$values) <- x$variables
   seen
@@ -166,7 +146,8 @@ as_curve_grid <- function(argvals, points) {
   new_grid(argvals = argvals)$argvals
 }
 
-# The rows of a long table that hold a value, by curve and then by time.
+# The `rows` of a long table that hold a value, by curve and then by time, and their `time`. Times
+# that differ only by rounding become one.
 observed_rows <- function(curve, time, value, ids, time_name) {
   rows <- which(rowSums(!is.na(value)) > 0)
   if (length(rows) == 0) {
@@ -174,7 +155,10 @@ observed_rows <- function(curve, time, value, ids, time_name) {
   }
   label <- c(time_name, "time")[1]
   check_no_infinity(value, ids[curve], function(at) paste("at", label, format(time[at[1]])))
-  positions <- plain_numbers(unclass(time))
+  if (!is.numeric(time) && !is_time(time)) {
+    abort("`%s` must hold numbers, dates or times, but is %s.", label, described(time))
+  }
+  positions <- plain_numbers(if (is_time(time)) unclass(time) else time)
   untimed <- rows[!is.finite(positions[rows])]
   if (length(untimed) > 0) {
     abort(
@@ -182,6 +166,9 @@ observed_rows <- function(curve, time, value, ids, time_name) {
       as.character(ids[curve[untimed[1]]]), label, untimed[1]
     )
   }
+  merged <- engine("merge_times", list(times = positions[rows], curve = curve[rows]))$times
+  stand_in <- replace(seq_along(positions), rows, rows[match(merged, positions[rows])])
+  positions[rows] <- merged
   rows <- rows[order(curve[rows], positions[rows])]
   again <- which(diff(curve[rows]) == 0 & diff(positions[rows]) == 0)
   if (length(again) > 0) {
@@ -192,7 +179,7 @@ observed_rows <- function(curve, time, value, ids, time_name) {
       "Keep one, average them, or use an identifier that tells the curves apart."
     )
   }
-  rows
+  list(rows = rows, time = time[stand_in[rows]])
 }
 
 check_no_infinity <- function(values, ids, place) {

@@ -67,23 +67,17 @@ covarianceDifference <- function(data, grp, B = 999, level = 0.95, ..., pair = N
                                  argvals = NULL) {
   check_no_dots(...)
   data_name <- data_name(substitute(data), substitute(grp))
-  curves <- as_grouped_curves(data, grp, argvals)
+  curves <- as_input(data, if (!missing(grp)) grp, argvals, takes = NULL)
   check_several_groups(curves)
   pair <- as_pair(pair, curves$sizes)
   B <- as_count(B, "B", 1)
-  level <- as.double(as_level(level))
+  level <- as_level(level, warns = FALSE)
   check_room(16 * B, sprintf("%d replicates", B), "Lower `B`.")
   check_room_for_array(curves$size, 4)
   settings <- list(B = B, level = level, first = pair[1], second = pair[2])
   result <- engine("difference", c(complete_pair(curves, pair), settings))
 
-  grid <- grid_of_curves(curves)
-  variables <- variables_of(grid$argvals)
-  # The engine was given several variables in weighted coordinates, and knows of no grid.
-  difference <- result$difference
-  if (!is.null(variables)) {
-    difference <- in_data_units(difference, grid)
-  }
+  grid <- curves$grid
   structure(class = "fdw_difference", list(
     estimate = result$estimate[1],
     conf.int = structure(c(result$lower[1], result$upper[1]), conf.level = level),
@@ -91,18 +85,18 @@ covarianceDifference <- function(data, grp, B = 999, level = 0.95, ..., pair = N
       part = c("total", "size", "shape"), raw = result$raw, estimate = result$estimate,
       conf.low = result$lower, conf.high = result$upper
     ),
-    difference = with_names(difference, grid$names, grid$names),
+    difference = with_names(result$difference, grid$names, grid$names),
     p.adjusted = with_names(result$p.adjusted, grid$names, grid$names),
     ratio = table_of(
-      variable = rep(variables, each = length(axis_of(grid$argvals))),
-      point = if (has_argvals(grid)) described_axis(grid$argvals, NULL) else seq_len(curves$size),
+      variable = grid_variables(grid), point = grid_positions(grid, curves$size),
       estimate = nan_as_na(result$ratio), conf.low = nan_as_na(result$ratio.lower),
       conf.high = nan_as_na(result$ratio.upper)
     ),
     groups = table_of(
       group = names(curves$sizes)[pair], n = curves$sizes[pair], variance = result$variance
     ),
-    level = level, B = B, argvals = curves$argvals, data.name = data_name
+    level = level, B = B, argvals = grid$argvals, data.name = data_name,
+    scaling = scaling_of(grid)
   ))
 }
 
@@ -127,35 +121,28 @@ as_pair <- function(pair, sizes) {
   if (places[1] == places[2]) {
     abort("`pair` names \"%s\" twice. Choose two different groups.", labels[1])
   }
-  if (any(sizes[places] < 3)) {
-    abort(
-      "Group \"%s\" of `grp` has only two curves, and an interval needs at least three.",
-      labels[sizes[places] < 3][1]
-    )
-  }
   places
 }
 
 # The engine's arguments for the curves of the pair. The other groups may have gaps.
 complete_pair <- function(curves, pair) {
   arguments <- curves$arguments
-  if (is.null(arguments[["data"]])) {
+  gappy <- gappy_curves(curves)
+  rows <- which(arguments[["grp"]] %in% pair)
+  if (is.null(gappy) || any(gappy %in% rows)) {
+    left <- tabulate(match(arguments[["grp"]][setdiff(rows, gappy)], pair), 2)
     abort(
-      "The difference needs complete curves on their own common grid. %s",
-      "These share none, or `argvals` is another. Use wassersteinTest() for such curves."
+      "The difference needs complete curves on their own common grid, but `data` has %s. %s",
+      if (is.null(gappy)) "none" else paste(counted(sum(gappy %in% rows), "curve"), "with gaps"),
+      if (is.null(gappy) || min(left) < 3) {
+        "Use wassersteinTest(), which takes such curves."
+      } else {
+        "Keep the complete ones, as in x <- asCurves(data); x[complete.cases(as.matrix(x))]."
+      }
     )
   }
-  rows <- which(arguments$grp %in% pair)
-  data <- arguments$data[rows, , drop = FALSE]
-  gappy <- rows[!stats::complete.cases(data)]
-  if (length(gappy) > 0) {
-    abort(
-      "`data` has %s with gaps, the first at position %d, and the difference needs %s",
-      counted(length(gappy), "curve"), gappy[1],
-      "complete curves. Leave out those curves, or the points that they lack."
-    )
-  }
-  list(data = data, grp = arguments$grp[rows], argvals = arguments$argvals)
+  arguments$data <- arguments$data[rows, , drop = FALSE]
+  replace(arguments, "grp", list(arguments[["grp"]][rows]))
 }
 
 nan_as_na <- function(x) {

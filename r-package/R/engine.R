@@ -1,5 +1,5 @@
 # Runs one operation of the engine on a named list of double, integer and logical arrays and
-# single strings; NULL entries are left out. Returns a named list, in which a name may repeat.
+# strings; NULL entries are left out. Returns a named list, in which a name may repeat.
 engine <- function(operation, arguments = list()) {
   if (is.null(arguments[["threads"]])) {
     arguments$threads <- thread_count()
@@ -11,21 +11,11 @@ engine <- function(operation, arguments = list()) {
       return(bar$update(content))
     }
     bar$clear()
-    content <- with_group_labels(content, attr(arguments[["grp"]], "labels"))
     switch(kind, message(content), warn(content), abort("%s", content))
   }
 
   # The result gets no name here: this frame outlives the call, and would make R copy it later.
   .Call(C_fdw_call, operation, arguments, listener)
-}
-
-# The engine knows groups by their numbers.
-with_group_labels <- function(text, labels) {
-  if (!is.null(labels)) {
-    at <- gregexpr("(?<=of group )[0-9]+", text, perl = TRUE)
-    regmatches(text, at) <- list(dQuote(labels[as.integer(regmatches(text, at)[[1]])], FALSE))
-  }
-  text
 }
 
 # The values of a repeated name.

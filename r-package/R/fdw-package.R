@@ -10,6 +10,7 @@
 #' |---|---|
 #' | How do I turn a table or a time series into curves? | [asCurves()] |
 #' | What is the covariance of each group? | [groupCovariances()] |
+#' | What is the covariance of each trial of a recording? | [epochCovariances()] |
 #' | Do the groups differ? | [wassersteinTest()], with `statistic = "adaptive"` |
 #' | Which pairs of groups differ? | [pairwiseWassersteinTest()] |
 #' | By how much do two groups differ, and where? | [covarianceDifference()] |

@@ -45,7 +45,7 @@ tangentPCA <- function(sigma, max.iter = 30, lambda = 0) {
   if (!is.null(sigma$grid$names)) {
     dimnames(result$eigenf) <- list(sigma$grid$names, sigma$grid$names, NULL)
   }
-  structure(class = c("fdw_pca", "prcomp"), grid = grid_mark(sigma$grid), list(
+  structure(class = c("fdw_pca", "prcomp"), grid = grid_mark(sigma$grid), info = sigma$info, list(
     sdev = result$sdev, rotation = result$rotation, center = result$center, scale = FALSE,
     x = with_names(result$x, sigma$names, labels), eigenf = on_grid(result$eigenf, sigma$grid),
     gamma = covariance_in(result, "gamma", sigma$grid), ridge = result$ridge,
@@ -95,19 +95,19 @@ principalGeodesic <- function(pca, component = 1, t = -2:2 * pca$sdev[component]
 #' @rdname principalGeodesic
 #' @export
 predict.fdw_pca <- function(object, newdata, ..., sigma) {
+  if (!has_new_data(!missing(sigma), if (!missing(newdata)) newdata, "sigma", ...)) {
+    return(NextMethod())
+  }
   if (missing(sigma)) {
-    if (missing(newdata) || is_tangent_matrix(newdata, object)) {
+    if (is_tangent_matrix(newdata, object)) {
       return(NextMethod())
     }
     sigma <- newdata
   }
   stored <- stored_pca(object, "object")
   sigma <- as_covariances(sigma, "sigma")
-  sides <- c("sigma", "object$gamma")
-  check_same_size(sigma, list(size = nrow(stored$gamma)), sides)
-  grid <- grid_of_pca(object)
-  common_grid(list(sigma$grid, grid), sides)
-  scores <- engine("pca_scores", c(stored, lined_up(sigma, grid, sides)))$x
+  fit <- list(grid = grid_of_pca(object), size = nrow(stored$gamma))
+  scores <- engine("pca_scores", c(stored, as_in_fit(sigma, fit, "object$gamma")))$x
   with_names(scores, sigma$names, colnames(stored$rotation))
 }
 
@@ -122,7 +122,8 @@ grid_of_pca <- function(pca) {
 }
 
 is_tangent_matrix <- function(x, pca) {
-  length(dim(x)) == 2 && !inherits(x, "fdw_factor") && ncol(x) == NROW(pca$rotation)
+  length(dim(x)) == 2 && !inherits(x, c("fdw_factor", "fdw_curves")) &&
+    ncol(x) == NROW(pca$rotation)
 }
 
 stored_pca <- function(pca, name) {

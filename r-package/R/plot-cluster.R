@@ -5,7 +5,7 @@ plot.fdw_cluster <- function(x, which = c("silhouette", "memberships"), k = NULL
   fit <- fit_with(x, k)
   style <- list(...)
   if (identical(which, "centers")) {
-    plot_images(fit$g, paste("Centre", seq_len(fit$k)), style, centres_grid(x, fit))
+    plot_images(fit$g, paste("Centre", seq_len(fit$k)), style, centres_grid(x, as_covariances(fit$g, "g")))
   } else if ("centers" %in% which) {
     abort("`which = \"centers\"` fills a page. Ask for the other panels in a second call.")
   } else {
@@ -22,10 +22,6 @@ plot.fdw_cluster <- function(x, which = c("silhouette", "memberships"), k = NULL
     })
   }
   invisible(x)
-}
-
-centres_grid <- function(clustering, fit) {
-  new_grid(as_covariances(fit$g, "x")$grid$names, attr(clustering, "argvals"))
 }
 
 plot_silhouettes <- function(values, style = list()) {

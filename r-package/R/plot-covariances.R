@@ -25,7 +25,8 @@ plot.fdw_covariances <- function(x, which = c("images", "variances"), ...) {
 #' @export
 plot.fdw_geodesic <- function(x, functions = seq_len(min(2, nrow(x))), argvals = NULL, ...) {
   functions <- as_indices(functions, "functions", nrow(x))
-  argvals <- as_plot_grid(argvals, grid_of(x), nrow(x))
+  grid <- as_plot_grid(argvals, grid_of(x), nrow(x))
+  argvals <- grid$argvals
   t <- attr(x, "t")
   spectra <- each_covariance(x, spectrum_of, max(functions))[order(t)]
   style <- list(...)
@@ -33,7 +34,7 @@ plot.fdw_geodesic <- function(x, functions = seq_len(min(2, nrow(x))), argvals =
     curves <- followed_eigenfunction(spectra, number, nrow(x))
     rownames(curves) <- rownames(x)
     plot_curves(
-      unweighted(curves, argvals), signif(sort(t), 3), style,
+      unweighted(curves, grid), signif(sort(t), 3), style,
       col = ordered_colours(length(t)), lty = 1, main = paste("Eigenfunction", number),
       ylab = "Scaled eigenfunction", argvals = argvals, key = paste0("PC", attr(x, "component")),
       variable = variable
@@ -44,16 +45,17 @@ plot.fdw_geodesic <- function(x, functions = seq_len(min(2, nrow(x))), argvals =
 
 as_plot_grid <- function(argvals, grid, size) {
   if (is.null(argvals)) {
-    return(grid$argvals)
+    return(grid)
   }
   positions <- as_positions(argvals, "argvals")
   if (length(positions) != size || size < 2 || is.unsorted(positions, strictly = TRUE)) {
     abort("`argvals` must increase, with one value for each of the %d grid points.", size)
   }
-  if (has_argvals(grid) && !is.null(grid_difference(grid, new_grid(argvals = argvals)))) {
+  given <- new_grid(grid$names, argvals, scaling = grid$scaling)
+  if (has_argvals(grid) && length(grid_difference(grid, given)) > 0) {
     abort("`argvals` is not the grid that `x` was computed on. Leave it out.")
   }
-  argvals
+  given
 }
 
 # An eigenvector's sign is arbitrary, so each takes the one that continues the previous curve.

@@ -5,7 +5,7 @@ plot.fdw_curves <- function(x, grp = NULL, ...) {
   labels <- if (!is.null(grp)) levels(groups)
   title <- if (inherits(grp, "formula")) deparse1(grp[[2]])
   style <- in_group_order(list(...), labels)
-  seen <- curves_observations(x, scaled = FALSE)
+  seen <- curves_observations(x)
   in_panels(seq_along(x$variables), function(k) {
     own <- style
     for (name in intersect(names(Filter(length, style)), c("main", "ylab"))) {
@@ -45,7 +45,7 @@ curves_axis_title <- function(x) {
   if (is.null(x$argvals)) {
     return(axis_title(NULL, colnames(x$values)[seq_len(curves_points(x))]))
   }
-  axis_title(described_axis(x$argvals, c(x$time_name, attr(x$argvals, "axis", exact = TRUE))[1]))
+  axis_title(titled(x$argvals, c(x$time_name, attr(x$argvals, "axis", exact = TRUE))[1]))
 }
 
 # Lines break at the gaps of densely observed curves. Sparse ones are joined, with their points.

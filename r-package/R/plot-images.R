@@ -63,12 +63,8 @@ image_title <- function(grid) {
   if (is.null(variables_of(grid$argvals))) axis_title(grid$argvals, grid$names) else ""
 }
 
-is_even <- function(edges) {
-  diff(range(diff(edges))) < 1e-9 * diff(range(edges)) / length(edges)
-}
-
 suits_raster <- function(edges) {
-  is_even(edges) && identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
+  is_even(edges, 1e-9) && identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
 }
 
 # Each cell of an image reaches half way to the next point.

@@ -29,7 +29,7 @@ plot_scores <- function(pca, groups, components, style) {
   if (is.null(groups)) {
     style <- styled(style, col = group_colours(1), pch = 16)
   } else {
-    groups <- as_score_groups(groups, nrow(scores), rownames(scores))
+    groups <- score_groups(groups, pca)
     style <- in_group_order(style, levels(groups))
     count <- nlevels(groups)
     style <- styled(style, col = group_colours(count), pch = group_symbols)
@@ -41,16 +41,9 @@ plot_scores <- function(pca, groups, components, style) {
   plotter(scores, key, style)
 }
 
-as_score_groups <- function(groups, count, samples) {
-  if (NROW(groups) != count) {
-    abort(
-      "`groups` has %s for %s. Give one label for each.",
-      counted(NROW(groups), "label"), counted(count, "covariance")
-    )
-  }
-  given <- if (is.data.frame(groups)) rownames(as.matrix(groups)) else names(drop(groups))
-  labels <- as_labels(groups, "groups", matrix(0, count))
-  labels[match_names(given, samples, "groups", "x", count)]
+score_groups <- function(groups, pca) {
+  rows <- list(unit = "covariance", count = nrow(pca$x), names = rownames(pca$x))
+  as_labels(groups, "groups", c(rows, list(info = attr(pca, "info", exact = TRUE))), warns = FALSE)
 }
 
 plot_score_panel <- function(scores, key, style) {

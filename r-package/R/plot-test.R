@@ -120,7 +120,7 @@ plot_directions <- function(test, style, variable = NULL) {
   style <- in_group_order(style, test$groups$group)
   labels <- sprintf("%s (x %.3g)", test$groups$group, test$groups$ratio)
   plot_curves(
-    unweighted(test$directions, argvals), labels, style,
+    unweighted(test$directions, directions_grid(test)), labels, style,
     main = "Largest differences", ylab = "Direction", argvals = argvals, variable = variable
   )
 }

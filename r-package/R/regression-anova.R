@@ -40,6 +40,7 @@
 #' @param strata Blocks within which to permute: a label for each covariance, or a one-sided formula
 #'   on the fit's `data`, such as `~ subject`. Several variables are crossed.
 #' @param x A result of `anova()`.
+#' @param which What to tidy: the `"terms"`, or the permuted statistics of the `"null"`.
 #' @param digits The number of significant digits.
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... Must be empty in `anova()`, which does not compare fits. For `plot()`, graphical
@@ -49,11 +50,12 @@
 #'   with `df`, `sumsq`, `partial.r.squared`, `statistic` and `p.value`.
 #' * `total`: the weighted sum of squared distances to the barycenter.
 #' * `trep`: the permuted statistics, with B rows and a column for each term.
-#' * `strata`: the number of blocks, or `NULL`.
+#' * `strata`: the number of blocks, or `NULL`, and `nobs`, that of the covariances.
 #' * `converged`: whether the barycenter converged. The tests hold at any point near it.
 #'
 #' `tidy()` and `as.data.frame()`: the table. `glance()`: one row, with the `r.squared` of the
-#' linear model. `print()` and `plot()`: `x`, invisibly. The plot shows each term's statistic as a
+#' linear model. `summary()`: both.
+#' `print()` and `plot()`: `x`, invisibly. The plot shows each term's statistic as a
 #' point, against a bar that holds 95% of its permutations.
 #' @references Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported
 #'   significance levels. *Journal of Business & Economic Statistics*, 1.
@@ -79,17 +81,24 @@ anova.fdw_regression <- function(object, B = 999, strata = NULL, ...) {
     abort("A local fit has no terms. Use wassersteinRegressionTest(), or the global method.")
   }
   terms <- regression_terms(object)
+  if (!is.numeric(terms$assign) || !is.numeric(terms$design %||% 0)) {
+    abort("The terms of `object` are damaged. Fit it again.")
+  }
   strata <- if (!is.null(strata)) as_regression_strata(strata, object, model$covariances)
   result <- engine("regression_anova", c(model$arguments, list(
-    B = as_count(B, "B", 1), strata = strata, assign = terms$assign, variables = terms$variables
+    B = as_count(B, "B", 1), strata = strata, assign = terms$assign, variables = terms$variables,
+    design = terms$design
   )))
   known <- function(values) replace(values, is.nan(values), NA)
-  if (anyNA(result$p.value)) {
-    warn(sprintf(
-      "No permutation within `strata` can test %s, as it does not vary there. Its p-value is NA.",
-      first_few(quoted_names(terms$labels[is.na(result$p.value)]))
-    ))
+  is_aliased <- result$df[seq_along(terms$labels)] == 0
+  untested <- function(at, format) {
+    if (any(at)) warn(sprintf(format, first_few(quoted_names(terms$labels[at]))))
   }
+  untested(is_aliased, "%s follows from the other terms, so it cannot be tested given them.")
+  untested(
+    is.na(result$p.value) & !is_aliased,
+    "No permutation within `strata` can test %s, as it does not vary there. Its p-value is NA."
+  )
   structure(class = "fdw_anova", list(
     table = table_of(
       term = c(terms$labels, "Residuals"), df = result$df, sumsq = result$sumsq,
@@ -97,7 +106,8 @@ anova.fdw_regression <- function(object, B = 999, strata = NULL, ...) {
       p.value = c(known(result$p.value), NA)
     ),
     total = result$total, trep = with_names(known(result$trep), NULL, terms$labels),
-    strata = if (!is.null(strata)) max(strata), converged = result$converged == 1
+    strata = if (!is.null(strata)) max(strata), converged = result$converged == 1,
+    nobs = sum((object[["w"]] %||% rep(1, nrow(object$x))) > 0)
   ))
 }
 
@@ -126,14 +136,26 @@ print.fdw_anova <- function(x, digits = NULL, ...) {
 
 #' @rdname anova.fdw_regression
 #' @export
+summary.fdw_anova <- function(object, ...) {
+  new_summary(
+    object, "Permutation tests of the terms of a Wasserstein regression",
+    list(terms = object$table, model = glance(object)), c("Each term given the others", "Model")
+  )
+}
+
+#' @rdname anova.fdw_regression
+#' @export
 as.data.frame.fdw_anova <- function(x, row.names = NULL, optional = FALSE, ...) {
   with_row_names(x$table, row.names)
 }
 
 #' @rdname anova.fdw_regression
 #' @export
-tidy.fdw_anova <- function(x, ...) {
-  as.data.frame(x)
+tidy.fdw_anova <- function(x, ..., which = c("terms", "null")) {
+  if (as_choice(which, "which", c("terms", "null")) == "terms") {
+    return(as.data.frame(x))
+  }
+  table_of(term = colnames(x$trep)[col(x$trep)], replicate = c(row(x$trep)), statistic = c(x$trep))
 }
 
 #' @rdname anova.fdw_regression
@@ -142,15 +164,17 @@ glance.fdw_anova <- function(x, ...) {
   residual <- x$table[nrow(x$table), ]
   table_of(
     r.squared = if (x$total > 0) 1 - residual$sumsq / x$total else 0, df.residual = residual$df,
-    nobs = sum(x$table$df) + 1L, B = nrow(x$trep), converged = x$converged
+    nobs = x[["nobs"]] %||% (sum(x$table$df) + 1L), B = nrow(x$trep), converged = x$converged
   )
 }
 
 # The `labels` of the terms, the term of each column, and the `variables` (rows) in each term.
 regression_terms <- function(fit) {
-  if (!is.null(fit[["terms"]])) {
+  if (inherits(fit[["terms"]], "terms")) {
+    whole <- if (is.list(fit[["aliased"]])) fit$aliased else fit
     return(list(
-      labels = attr(fit$terms, "term.labels"), assign = fit[["assign"]],
+      labels = attr(fit$terms, "term.labels"), assign = whole[["assign"]],
+      design = whole[["matrix"]],
       variables = attr(fit$terms, "factors") + 0
     ))
   }
@@ -161,65 +185,12 @@ regression_terms <- function(fit) {
   )
 }
 
-# The block of each covariance, as a number from 1.
+# The block of each covariance, numbered as they come. The fit's columns are in their order.
 as_regression_strata <- function(strata, fit, covariances) {
-  columns <- if (inherits(strata, "formula")) {
-    strata_of_formula(strata, fit, covariances)
-  } else {
-    strata_of_labels(strata, fit, covariances)
-  }
-  codes <- lapply(columns, function(column) {
-    if (!is.atomic(column) || length(column) != covariances$count) {
-      abort(
-        "`strata` must give a label for each of the %s, but gives %s.",
-        counted(covariances$count, "covariance"), described(column)
-      )
-    }
-    labels <- as_factor(column)
-    if (anyNA(labels)) {
-      abort("`strata` has no label for covariance %d. Give it one.", which(is.na(labels))[1])
-    }
-    check_spelling(levels(labels), "`strata`")
-    as.integer(labels)
-  })
-  crossed <- do.call(paste, unname(codes))
-  match(crossed, unique(crossed))
-}
-
-strata_of_formula <- function(strata, fit, covariances) {
-  if (length(strata) != 2) {
-    abort("`strata` is `%s`. Leave its left side empty, as in `~ subject`.", deparse1(strata))
-  }
-  # The fit's own columns are in the order of the covariances. Any others are taken as labels are.
-  data <- if (is.null(fit[["data"]])) covariate_table(fit) else fit[["data"]]
-  data <- lapply(data, unname)
-  terms <- evaluated(stats::terms(strata, data = data), "strata")
-  for (name in setdiff(all.vars(terms), names(data))) {
-    labels <- get0(name, environment(strata))
-    if (is.atomic(labels) && length(labels) == covariances$count) {
-      data[[name]] <- unname(strata_of_labels(labels, fit, covariances)[[1]])
-    }
-  }
-  columns <- formula_variables(terms, data, covariances, "strata")$columns
-  evaluated(stats::model.frame(terms, columns, na.action = stats::na.pass), "strata")
-}
-
-strata_of_labels <- function(strata, fit, covariances) {
-  strata <- without_posixlt(strata)
-  if (!(is.atomic(strata) || is.data.frame(strata)) || NROW(strata) != covariances$count) {
-    return(list(strata))
-  }
-  if (!any(row_names_of(strata) %in% covariances$names)) {
-    warn_of_order(fit)
-  }
-  lapply(split_columns(strata), `[`, order_of_rows(strata, covariances))
-}
-
-warn_of_order <- function(fit) {
-  if (isTRUE(fit[["reordered"]])) {
-    warn_of_mistake(
-      "The covariates were reordered to match the names of `sigma`, but `strata` has no names. %s",
-      "It is taken in the order of `sigma`: name it, or use a formula on `data`."
-    )
-  }
+  own <- fit[["data"]] %||% covariate_table(fit)
+  kept <- as.list(covariances$info)
+  covariances$info <- list2DF(c(as.list(own), kept[setdiff(names(kept), names(own))]))
+  covariances$reordered <- fit[["reordered"]]
+  blocks <- as_labels(strata, "strata", covariances, warns = FALSE)
+  match(blocks, unique(blocks))
 }

@@ -5,19 +5,34 @@
 as_formula_covariates <- function(formula, data, covariances) {
   data <- as_formula_data(data, covariances)
   terms <- as_terms(formula, data)
-  variables <- formula_variables(terms, data, covariances, "x")
+  variables <- formula_variables(terms, data, covariances)
   table <- checked_columns(variables$columns, if (is.null(data)) "x" else "data")
   for (name in intersect(names(Filter(is.factor, table)), bare_variables(terms))) {
     check_categories(table[[name]], is.character(variables$columns[[name]]), sprintf("`%s`", name))
   }
-  attr(terms, "ordered") <- names(Filter(is.ordered, variables$columns))
-  coded <- coded_terms(terms, table, NULL, "x")
-  check_not_aliased(coded$matrix, attr(terms, "term.labels")[coded$assign])
+  data <- data[variables$order, , drop = FALSE]
+  check_identifiers(data, names(table), covariances, "data")
+  coded <- coded_terms(with_codings(terms, variables$columns, table), table, NULL, "x")
+  kept <- independent_columns(coded$matrix, attr(terms, "term.labels")[coded$assign])
   list(
-    table = table, matrix = coded$matrix, order = variables$order,
-    design = c(
-      coded[c("terms", "assign", "xlevels")], list(data = data[variables$order, , drop = FALSE])
+    table = table, matrix = coded$matrix[, kept, drop = FALSE], order = variables$order,
+    design = list(
+      terms = coded$terms, assign = coded$assign[kept], xlevels = coded$xlevels, data = data,
+      aliased = if (length(kept) < length(coded$assign)) c(coded[1:2], list(kept = kept))
     )
+  )
+}
+
+# The table of covariates holds numbers and plain factors. The terms remember what else lm() sees.
+with_codings <- function(terms, columns, table) {
+  has_contrasts <- function(name) {
+    NROW(attr(columns[[name]], "contrasts")) > 0 &&
+      nlevels(columns[[name]]) == nlevels(table[[name]])
+  }
+  structure(
+    terms,
+    ordered = names(Filter(is.ordered, columns)), logical = names(Filter(is.logical, columns)),
+    contrasts = lapply(columns[Filter(has_contrasts, names(columns))], attr, "contrasts")
   )
 }
 
@@ -72,22 +87,20 @@ bare_variables <- function(terms) {
 
 # The `columns` that a formula uses, in the order of the covariances, and the `order` that took.
 # Whatever else it names, such as the degree of a polynomial, is a constant.
-formula_variables <- function(terms, data, covariances, name) {
+formula_variables <- function(terms, data, covariances) {
   values <- lapply(stats::setNames(nm = all.vars(terms)), function(each) {
     if (each %in% names(data)) data[[each]] else get0(each, environment(terms))
   })
   is_column <- vapply(values, function(x) !is.function(x) && NROW(x) == covariances$count, NA)
   is_table <- is_column & lengths(lapply(values, dim)) > 1 & vapply(values, NCOL, 1) > 1
   if (any(is_table) || "$" %in% all.names(terms)) {
-    abort(
-      "`%s` takes its values from a table. Pass the table as `data`, and name its columns.", name
-    )
+    abort("`x` takes its values from a table. Pass the table as `data`, and name its columns.")
   }
   is_needed <- names(values) %in% bare_variables(terms) | vapply(values, is.null, NA)
   unknown <- names(values)[!is_column & (is_needed | !any(is_column))]
   if (length(unknown) > 0 || !any(is_column)) {
     abort(
-      "`%s` uses %s, which does not have a value for each of the %s. %s", name,
+      "`x` uses %s, which does not have a value for each of the %s. %s",
       c(quoted_names(unknown), "a constant")[1], counted(covariances$count, "covariance"),
       if (is.null(data)) {
         "Pass a data frame that has it as `data`."
@@ -110,19 +123,26 @@ in_order_of <- function(covariances, columns, data) {
       abort("The variables of the formula have their names in different orders. Use one order.")
     }
   }
-  list(columns = lapply(columns, `[`, order), order = order)
+  list(columns = lapply(columns, in_order, order), order = order)
 }
 
 # The numeric `matrix` of the terms, with no intercept, and what is needed to code other rows alike.
 coded_terms <- function(terms, table, xlevels, name, skipped = 0) {
-  ordered <- intersect(attr(terms, "ordered"), names(table))
-  table[ordered] <- lapply(table[ordered], as.ordered)
+  recode <- function(names, how) table[names] <<- lapply(table[names], how)
+  recode(intersect(attr(terms, "ordered"), names(table)), as.ordered)
+  recode(intersect(attr(terms, "logical"), names(table)), as.logical)
+  for (each in names(attr(terms, "contrasts"))) {
+    attr(table[[each]], "contrasts") <- attr(terms, "contrasts")[[each]]
+  }
   frame <- evaluated(name = name, stats::model.frame(
-    terms, table, na.action = stats::na.pass, drop.unused.levels = TRUE, xlev = xlevels
+    terms, table, na.action = stats::na.pass, drop.unused.levels = TRUE
   ))
-  # The contrasts change no estimate. They are fixed, so that no option changes the columns.
-  is_category <- function(x) is.factor(x) || is.character(x) || is.logical(x)
-  contrasts <- lapply(Filter(is_category, frame), function(x) "contr.treatment")
+  check_levels(frame, xlevels)
+  widths <- vapply(frame, function(x) if (is_text(x)) length(unique(x)) else NCOL(x), 1)
+  check_design_size(nrow(frame), sum(apply(widths^(attr(terms, "factors") > 0), 2, prod)))
+  # Full contrasts change no estimate. They are fixed, so that no option changes the columns.
+  is_open <- function(x) (is_text(x) || is.logical(x)) && is.null(attr(x, "contrasts"))
+  contrasts <- lapply(Filter(is_open, frame), function(x) "contr.treatment")
   full <- evaluated(stats::model.matrix(terms, frame, if (length(contrasts) > 0) contrasts), name)
   matrix <- with_names(unname(full[, -1, drop = FALSE]), NULL, colnames(full)[-1])
   bad <- which(!is.finite(matrix), arr.ind = TRUE)
@@ -138,17 +158,23 @@ coded_terms <- function(terms, table, xlevels, name, skipped = 0) {
   )
 }
 
-# The engine refuses these too, but can only give the column's number.
-check_not_aliased <- function(matrix, labels) {
-  parts <- qr(cbind(1, sweep(matrix, 2, matrix[1, ])), tol = 1e-9)
-  if (parts$rank <= ncol(matrix)) {
-    first <- min(parts$pivot[-seq_len(parts$rank)]) - 1
-    abort(
-      "The term `%s` is aliased: its column `%s` is constant, or follows from those before it. %s",
-      labels[first], colnames(matrix)[first],
-      "Drop a term. An interaction needs its main effects, and data in every cell."
-    )
+check_levels <- function(frame, xlevels) {
+  for (each in intersect(names(xlevels), names(frame))) {
+    treatment_contrasts(unique(frame[[each]]), xlevels[[each]], "", sprintf("`%s`", each))
   }
+}
+
+# As lm() does, the fit leaves out each column that follows from those before it.
+independent_columns <- function(matrix, labels) {
+  kept <- engine("independent_columns", list(x = matrix))$columns
+  lost <- quoted_names(setdiff(labels, labels[kept]))
+  if (length(kept) == 0) {
+    abort("%s is constant, so there is no covariate. Add one, or use gaussBary().", first_few(lost))
+  }
+  if (length(lost) > 0) {
+    inform("%s is constant or follows from the terms before it, and adds nothing.", first_few(lost))
+  }
+  kept
 }
 
 check_has_variables <- function(given, wanted) {
@@ -171,13 +197,21 @@ formula_matrix <- function(new, table, fit) {
     `attributes<-`(c(unclass(old), coded), attributes(old))
   }))
   own <- seq_len(nrow(table))
-  matrix <- coded_terms(fit[["terms"]], both, fit[["xlevels"]], "newx", nrow(table))$matrix
+  full <- coded_terms(fit[["terms"]], both, fit[["xlevels"]], "newx", nrow(table))$matrix
+  is_aliased <- is.list(fit[["aliased"]]) && identical(ncol(full), ncol(fit$aliased$matrix))
+  matrix <- if (is_aliased) full[, fit$aliased$kept, drop = FALSE] else full
   is_same <- function(j) max(abs(matrix[own, j] - fit$x[, j])) <= 1e-8 * diff(range(fit$x[, j]))
   if (ncol(matrix) != ncol(fit$x) || !all(vapply(seq_len(ncol(matrix)), is_same, NA))) {
     abort(
       "The formula gives the fit's own rows other values now, so it cannot code `newx`. %s %s",
       "A term depends on the whole sample, as I(x - mean(x)) does, or on a changed constant.",
       "Use scale() or poly(), or compute the term beforehand."
+    )
+  }
+  if (is_aliased && length(engine("independent_columns", list(x = full))$columns) > ncol(matrix)) {
+    abort(
+      "`newx` has a combination of values about which the data say nothing. %s",
+      "Use combinations that occur in the data, or fit fewer terms."
     )
   }
   matrix[-own, , drop = FALSE]

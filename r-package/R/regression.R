@@ -17,9 +17,11 @@
 #' rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in
 #' any order, are taken for row numbers and are not matched.
 #'
-#' A formula may have interactions and transformations, as in [lm()]. Its variables are columns of
-#' `data`, or vectors in its environment. The rows of `data` are matched to the covariances like
-#' those of `x`. Missing values, aliased terms and formulas with no intercept are refused.
+#' A formula means what it means in [lm()], with its interactions, transformations and contrasts.
+#' Its variables are columns of `data`, or vectors in its environment. Columns that follow from
+#' those before them are left out. The rows of `data` are matched to the covariances like those of
+#' `x`, and there is a warning if a column holds their names in another order. Missing values,
+#' offsets and formulas with no intercept are refused.
 #'
 #' @inheritParams gaussBary
 #' @param x The covariates: a one-sided formula such as `~ arm + age`, a vector, or a matrix or data
@@ -51,7 +53,8 @@
 #' * `sigma`, `x`, `w`: the input, in the order of `sigma`, with `x` as a numeric matrix.
 #' * `covariates`: `x`, or the variables of the formula, as a data frame with dates and factors.
 #' * `reordered`: whether the covariates were reordered to match the names of `sigma`.
-#' * For a formula, `terms`, `assign` and `xlevels`, much as in [lm()], and the matched `data`.
+#' * For a formula, `terms`, `assign` and `xlevels`, much as in [lm()], and the matched `data`. If
+#'   columns were left out, `aliased` holds the whole design.
 #' * `all.converged`: whether the estimates, the barycenter behind \eqn{R^2} and the fits of the
 #'   bandwidth search all converged.
 #'
@@ -75,7 +78,8 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
                                   w = NULL, data = NULL) {
   covariances <- as_covariances(sigma, "sigma")
   covariates <- if (inherits(x, "formula")) {
-    as_formula_covariates(x, if (is.null(data)) group_columns(sigma) else data, covariances)
+    own <- if (length(covariances$info) > 0) covariances$info
+    as_formula_covariates(x, data %||% own, covariances)
   } else if (is.null(data)) {
     as_covariates(x, covariances)
   } else {
@@ -117,11 +121,9 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
 #' @export
 predict.fdw_regression <- function(object, newx = object$x, ..., factors = FALSE, newdata = NULL) {
   check_no_dots(...)
-  if (!missing(newx) && !is.null(newdata)) {
-    abort("`newx` and `newdata` are two names for one argument. Give only one.")
-  }
+  has_new_data(!missing(newx), newdata, "newx")
   model <- stored_regression(object, "object")
-  newx <- as_new_covariates(if (is.null(newdata)) newx else newdata, object)
+  newx <- as_new_covariates(newdata %||% newx, object)
   factors <- as_flag(factors, "factors")
   if (!factors) {
     check_room_for_array(model$covariances$size, nrow(newx), use_factors)
@@ -196,11 +198,6 @@ as_regression_weights <- function(w, covariances, covariates) {
     )
   }
   values
-}
-
-group_columns <- function(sigma) {
-  info <- attr(sigma, "info", exact = TRUE)
-  if (length(info) > 0) info
 }
 
 # The covariate in whose units a bandwidth is, or NULL if a formula transforms it.

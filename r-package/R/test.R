@@ -77,7 +77,7 @@
 #' * `caution`: a sentence if the test is known to be unreliable on groups of these sizes.
 #' * `directions`: M x K, for each group the leading eigenvector of \eqn{\Sigma_k - \Gamma}: the
 #'   curve along which it differs most.
-#' * `lambda`, `argvals`: as used.
+#' * `lambda`, `argvals`, `scaling`: as used.
 #' * `statistic`, `method`, `data.name`: as in any `htest`.
 #' * `converged`: whether the observed barycenter settled within `iter.bary` steps. The test is
 #'   valid either way, as that limit is part of the statistic and holds for every replicate too.
@@ -119,9 +119,9 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
       group = groups, n = unname(curves$sizes), contribution = result$contribution,
       ratio = result$ratio, null.median = null[1, ], null.95 = null[2, ]
     )),
-    directions = with_names(result$directions, curves$grid, groups),
+    directions = with_names(result$directions, curves$grid$names, groups),
     lambda = result$lambda,
-    argvals = curves$argvals,
+    argvals = curves$grid$argvals,
     statistic = stats::setNames(result$stat, arguments$statistic),
     method = test_title(arguments),
     data.name = data_name,
@@ -129,7 +129,8 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
     rank = result$rank,
     estimator = estimator_in(result),
     scales = if (arguments$statistic == "adaptive") scale_table(result),
-    caution = test_caution(arguments, curves$sizes, result$rank, result$lambda)
+    caution = test_caution(arguments, curves$sizes, result$rank, result$lambda),
+    scaling = scaling_of(curves$grid)
   ))
 }
 
@@ -157,6 +158,10 @@ pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.meth
   curves <- request$curves
   groups <- names(curves$sizes)
   pairs <- choose(length(groups), 2)
+  check_room(
+    40 * pairs, sprintf("The tests of %.0f pairs", pairs),
+    "Test all groups at once with wassersteinTest(), or merge them into fewer."
+  )
   in_parts <- request$in_parts
   result <- if (in_parts) pairs_in_parts(arguments, pairs) else engine("pairwise", arguments)
   check_enough_replicates(arguments$B, pairs, method)
@@ -166,7 +171,7 @@ pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.meth
     p.value = pair_table(stats::p.adjust(result$p.value, method), groups),
     p.adjust.method = method, p.unadjusted = pair_table(result$p.value, groups),
     stat = pair_table(result$stat, groups), estimator = estimator_in(result),
-    n = curves$sizes, points = curves$size, argvals = curves$argvals,
+    n = curves$sizes, points = curves$size, argvals = curves$grid$argvals,
     caution = test_caution(arguments, curves$sizes, max(result$rank), max(result$lambda))
   ))
 }
@@ -175,12 +180,9 @@ pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.meth
 test_request <- function(given) {
   # Unlike `$`, get() raises R's usual error for an argument that was left out.
   grp <- if (!eval(quote(missing(grp)), given)) given$grp
-  curves <- as_grouped_curves(get("data", given), grp, given$argvals, given$method)
+  curves <- as_input(get("data", given), grp, given$argvals, given$method)
   check_several_groups(curves)
-  codes <- function(name) {
-    labels <- given[[name]]
-    if (!is.null(labels)) as.integer(labels_of_curves(labels, name, curves$rows, curves$info))
-  }
+  codes <- function(name) codes_of(as_labels(given[[name]], name, curves))
   centring <- if (is.character(given$align)) as_choice(given$align, "align", "median")
   settings <- list(
     B = as_count(given$B, "B", 1),

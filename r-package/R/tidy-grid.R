@@ -2,7 +2,7 @@
 # curves with no `argvals`. Several variables add a column that names them.
 
 grid_positions <- function(grid, size) {
-  if (has_argvals(grid)) described_axis(grid$argvals, NULL) else seq_len(size)
+  if (has_argvals(grid)) bare_axis(grid$argvals) else seq_len(size)
 }
 
 grid_variables <- function(grid) {
@@ -56,5 +56,45 @@ eigenfunctions_table <- function(path, functions, grid = grid_of(path)) {
   spectra <- each_covariance(path, spectrum_of, max(functions))[order(t)]
   curves <- do.call(cbind, lapply(functions, followed_eigenfunction, spectra = spectra, nrow(path)))
   by <- list(eigenfunction = rep(functions, each = length(t)), t = rep(sort(t), length(functions)))
-  curves_table(unweighted(curves, grid$argvals), by, grid, "value")
+  curves_table(unweighted(curves, grid), by, grid, "value")
+}
+
+# What a table shows for each grid point.
+grid_points <- function(grid, size) {
+  if (has_argvals(grid)) bare_axis(grid$argvals) else names_or_numbers(grid$names, size)
+}
+
+# Such as "31 grid points from 1 to 18".
+grid_phrase <- function(grid, size) {
+  variables <- variables_of(grid$argvals)
+  if (!is.null(variables)) {
+    axes <- lapply(variables, axis_of, argvals = grid$argvals)
+    each <- vapply(axes, function(axis) grid_phrase(new_grid(argvals = axis), length(axis)), "")
+    if (length(unique(each)) > 1) {
+      return(toString(paste(each, "for", variables)))
+    }
+    return(sprintf("%s for each of %s", each[1], toString(variables)))
+  }
+  points <- counted(size, "grid point")
+  if (!has_argvals(grid)) {
+    return(points)
+  }
+  ends <- grid$argvals[c(1, size)]
+  ends <- if (is.object(ends)) format(ends) else vapply(ends, format, "")
+  sprintf("%s from %s to %s", points, ends[1], ends[2])
+}
+
+# The data's own name for the axis, or else its kind. Names that are words need no title.
+axis_title <- function(argvals, names = NULL) {
+  if (is.null(argvals)) {
+    return(if (is.null(names)) "Grid point" else if (are_words(names)) "" else "Position")
+  }
+  by_class <- switch(time_class(argvals), Date = "Date", POSIXct = , difftime = "Time", "Position")
+  title <- c(setdiff(attr(argvals, "axis", exact = TRUE), c("argvals", "x")), by_class)[1]
+  if (inherits(argvals, "difftime")) sprintf("%s (%s)", title, units(argvals)) else title
+}
+
+# Names that are not numbers, and are few enough for an axis to show them all.
+are_words <- function(names) {
+  length(names) <= 40 && anyNA(suppressWarnings(as.double(names)))
 }

@@ -30,7 +30,8 @@ shares <- function(count) {
 # Each task is a list of the arguments that it replaces. Returns one result for each.
 run_on_workers <- function(operation, arguments, tasks) {
   results <- list()
-  once <- each_warning_once()
+  # Tasks that share their data raise the same warnings.
+  once <- each_once()
   while (length(tasks) > 0) {
     states <- list(random_state())
     for (task in tasks) {
@@ -50,17 +51,6 @@ run_on_workers <- function(operation, arguments, tasks) {
     tasks <- tasks[-seq_len(i)]
   }
   results
-}
-
-# Tasks that share their data raise the same warnings.
-each_warning_once <- function() {
-  seen <- character()
-  function(warning) {
-    if (conditionMessage(warning) %in% seen) {
-      invokeRestart("muffleWarning")
-    }
-    seen <<- c(seen, conditionMessage(warning))
-  }
 }
 
 # One future for each worker, so that the data travel there once.

@@ -4,6 +4,7 @@
 \alias{plot.fdw_anova}
 \alias{anova.fdw_regression}
 \alias{print.fdw_anova}
+\alias{summary.fdw_anova}
 \alias{as.data.frame.fdw_anova}
 \alias{tidy.fdw_anova}
 \alias{glance.fdw_anova}
@@ -15,9 +16,11 @@
 
 \method{print}{fdw_anova}(x, digits = NULL, ...)
 
+\method{summary}{fdw_anova}(object, ...)
+
 \method{as.data.frame}{fdw_anova}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{fdw_anova}(x, ...)
+\method{tidy}{fdw_anova}(x, ..., which = c("terms", "null"))
 
 \method{glance}{fdw_anova}(x, ...)
 }
@@ -37,6 +40,8 @@ on the fit's \code{data}, such as \code{~ subject}. Several variables are crosse
 \item{digits}{The number of significant digits.}
 
 \item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
+
+\item{which}{What to tidy: the \code{"terms"}, or the permuted statistics of the \code{"null"}.}
 }
 \value{
 \code{anova()}: a list of class \code{fdw_anova}.
@@ -45,12 +50,13 @@ on the fit's \code{data}, such as \code{~ subject}. Several variables are crosse
 with \code{df}, \code{sumsq}, \code{partial.r.squared}, \code{statistic} and \code{p.value}.
 \item \code{total}: the weighted sum of squared distances to the barycenter.
 \item \code{trep}: the permuted statistics, with B rows and a column for each term.
-\item \code{strata}: the number of blocks, or \code{NULL}.
+\item \code{strata}: the number of blocks, or \code{NULL}, and \code{nobs}, that of the covariances.
 \item \code{converged}: whether the barycenter converged. The tests hold at any point near it.
 }
 
 \code{tidy()} and \code{as.data.frame()}: the table. \code{glance()}: one row, with the \code{r.squared} of the
-linear model. \code{print()} and \code{plot()}: \code{x}, invisibly. The plot shows each term's statistic as a
+linear model. \code{summary()}: both.
+\code{print()} and \code{plot()}: \code{x}, invisibly. The plot shows each term's statistic as a
 point, against a bar that holds 95\% of its permutations.
 }
 \description{

@@ -16,6 +16,7 @@ points to the other guides.
    Question \tab Function \cr
    How do I turn a table or a time series into curves? \tab \code{\link[=asCurves]{asCurves()}} \cr
    What is the covariance of each group? \tab \code{\link[=groupCovariances]{groupCovariances()}} \cr
+   What is the covariance of each trial of a recording? \tab \code{\link[=epochCovariances]{epochCovariances()}} \cr
    Do the groups differ? \tab \code{\link[=wassersteinTest]{wassersteinTest()}}, with \code{statistic = "adaptive"} \cr
    Which pairs of groups differ? \tab \code{\link[=pairwiseWassersteinTest]{pairwiseWassersteinTest()}} \cr
    By how much do two groups differ, and where? \tab \code{\link[=covarianceDifference]{covarianceDifference()}} \cr

@@ -21,7 +21,7 @@ groupCovariances(
 
 \method{as.array}{fdw_factor}(x, ..., weighted = TRUE)
 
-\method{[}{fdw_covariances}(x, i, j, k, drop = TRUE)
+\method{[}{fdw_covariances}(x, i, j, k, drop = TRUE, weighted = TRUE)
 }
 \arguments{
 \item{data}{A numeric matrix or data frame with one curve in each row, a result of

@@ -4,7 +4,16 @@
 \alias{predict.fdw_cluster}
 \title{Memberships of new samples}
 \usage{
-\method{predict}{fdw_cluster}(object, data, grp, k = NULL, ..., method = NULL, n = NULL)
+\method{predict}{fdw_cluster}(
+  object,
+  data = newdata,
+  grp,
+  k = NULL,
+  ...,
+  method = NULL,
+  n = NULL,
+  newdata = NULL
+)
 }
 \arguments{
 \item{object}{A result of \code{\link[=wassersteinCluster]{wassersteinCluster()}}.}
@@ -21,6 +30,8 @@ was, and else \code{"auto"}.}
 
 \item{n}{The sizes, if \code{data} holds covariances and there is no \code{grp}, as in
 \code{\link[=wassersteinCluster]{wassersteinCluster()}}.}
+
+\item{newdata}{Another name for \code{data}. Without either, the fit's own memberships are returned.}
 }
 \value{
 A matrix with one row for each new sample and one column for each cluster.

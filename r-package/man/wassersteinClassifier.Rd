@@ -13,7 +13,9 @@ wassersteinClassifier(
   domain = NULL,
   groups = NULL,
   folds = 5,
-  penalty = NULL
+  penalty = NULL,
+  ...,
+  subject = NULL
 )
 
 \method{predict}{fdw_classifier}(
@@ -28,8 +30,8 @@ wassersteinClassifier(
 \arguments{
 \item{sigma}{K covariances: an M x M x K array, a list of matrices, or \code{\link[=groupCovariances]{groupCovariances()}}.}
 
-\item{y}{The class of each covariance. Like \code{domain} and \code{groups}, it may be a formula such as
-\code{~ Diet}, of columns that \code{\link[=groupCovariances]{groupCovariances()}} kept.}
+\item{y}{The class of each covariance. Like \code{domain} and \code{subject}, it may be a formula such as
+\code{~ Diet}, of columns that \code{\link[=groupCovariances]{groupCovariances()}} or \code{\link[=epochCovariances]{epochCovariances()}} kept.}
 
 \item{method}{\code{"tangent"} or \code{"barycenter"}.}
 
@@ -38,20 +40,20 @@ as much as large ones, which suits EEG. Try \code{FALSE} if the leading componen
 
 \item{domain}{The subject or site of each covariance, to recentre each on its own mean.}
 
-\item{groups}{A label for each covariance, such as its subject. No fold splits a group. By
-default, the domains.}
-
-\item{folds}{The number of folds, which is lowered to the number of groups if there are fewer. It
+\item{folds}{The number of folds, which is lowered to the number of subjects if there are fewer. It
 may instead be a vector with the fold of each covariance. With 0, the accuracy is not
 estimated.}
 
 \item{penalty}{A number of at least 1e-8. By default it is cross-validated.}
 
+\item{...}{Must be empty. The arguments after it need their full names.}
+
+\item{subject, groups}{The subject of each covariance, under either name. No fold splits a
+subject. By default, the domains.}
+
 \item{object}{A result of \code{wassersteinClassifier()}.}
 
 \item{type}{\code{"class"} or \code{"prob"}.}
-
-\item{...}{Not used.}
 
 \item{newdata}{Another name for \code{sigma}. Without either, the training data are predicted.}
 }
@@ -97,7 +99,7 @@ Each fold is predicted by a model that was whitened, tuned and fitted on the oth
 Random folds share each class out evenly, and follow \code{\link[=set.seed]{set.seed()}}. The penalty is the one of
 \eqn{10, 10^{0.5}, \ldots, 10^{-6}}{10, 10^0.5, ..., 10^-6} with the least log loss in five
 inner folds. If a subject gives several covariances and the model is meant for new subjects,
-give \code{groups}: otherwise the accuracy also rewards recognising the subject. With only a few
+give \code{subject}: otherwise the accuracy also rewards recognising the subject. With only a few
 covariances in a class, holding one out makes its class rarer, and the accuracy is too low.
 }
 

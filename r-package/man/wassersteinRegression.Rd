@@ -66,7 +66,8 @@ to the barycenter that the fit explains.
 \item \code{sigma}, \code{x}, \code{w}: the input, in the order of \code{sigma}, with \code{x} as a numeric matrix.
 \item \code{covariates}: \code{x}, or the variables of the formula, as a data frame with dates and factors.
 \item \code{reordered}: whether the covariates were reordered to match the names of \code{sigma}.
-\item For a formula, \code{terms}, \code{assign} and \code{xlevels}, much as in \code{\link[=lm]{lm()}}, and the matched \code{data}.
+\item For a formula, \code{terms}, \code{assign} and \code{xlevels}, much as in \code{\link[=lm]{lm()}}, and the matched \code{data}. If
+columns were left out, \code{aliased} holds the whole design.
 \item \code{all.converged}: whether the estimates, the barycenter behind \eqn{R^2} and the fits of the
 bandwidth search all converged.
 }
@@ -93,9 +94,11 @@ If the covariances have names, the names or row names of \code{x} and \code{w} a
 rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in
 any order, are taken for row numbers and are not matched.
 
-A formula may have interactions and transformations, as in \code{\link[=lm]{lm()}}. Its variables are columns of
-\code{data}, or vectors in its environment. The rows of \code{data} are matched to the covariances like
-those of \code{x}. Missing values, aliased terms and formulas with no intercept are refused.
+A formula means what it means in \code{\link[=lm]{lm()}}, with its interactions, transformations and contrasts.
+Its variables are columns of \code{data}, or vectors in its environment. Columns that follow from
+those before them are left out. The rows of \code{data} are matched to the covariances like those of
+\code{x}, and there is a warning if a column holds their names in another order. Missing values,
+offsets and formulas with no intercept are refused.
 }
 \examples{
 returns <- 100 * diff(log(EuStockMarkets))

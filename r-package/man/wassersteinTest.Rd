@@ -92,7 +92,7 @@ that carried the evidence, from which the contributions come.
 \item \code{caution}: a sentence if the test is known to be unreliable on groups of these sizes.
 \item \code{directions}: M x K, for each group the leading eigenvector of \eqn{\Sigma_k - \Gamma}: the
 curve along which it differs most.
-\item \code{lambda}, \code{argvals}: as used.
+\item \code{lambda}, \code{argvals}, \code{scaling}: as used.
 \item \code{statistic}, \code{method}, \code{data.name}: as in any \code{htest}.
 \item \code{converged}: whether the observed barycenter settled within \code{iter.bary} steps. The test is
 valid either way, as that limit is part of the statistic and holds for every replicate too.

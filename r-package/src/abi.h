@@ -4,7 +4,8 @@
 
 #include <stdint.h>
 
-enum { FDW_DOUBLE, FDW_INTEGER, FDW_TEXT };
+/* Text is in UTF-8. The data of FDW_TEXTS are one pointer for each string. */
+enum { FDW_DOUBLE, FDW_INTEGER, FDW_TEXT, FDW_TEXTS };
 enum { FDW_PROGRESS, FDW_MESSAGE, FDW_WARNING, FDW_ERROR };
 
 typedef struct {

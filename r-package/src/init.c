@@ -5,6 +5,12 @@
 
 #include <R_ext/Rdynload.h>
 
+static const char **strings_of(SEXP x) {
+  const char **strings = (const char **)R_alloc(XLENGTH(x), sizeof(char *));
+  for (R_xlen_t i = 0; i < XLENGTH(x); i++) strings[i] = Rf_translateCharUTF8(STRING_ELT(x, i));
+  return strings;
+}
+
 static fdw_value describe(const char *name, SEXP x) {
   fdw_value value = {.name = name, .columns = 1, .slices = 1};
   switch (TYPEOF(x)) {
@@ -12,8 +18,8 @@ static fdw_value describe(const char *name, SEXP x) {
   case INTSXP: value.kind = FDW_INTEGER, value.data = INTEGER_RO(x); break;
   case LGLSXP: value.kind = FDW_INTEGER, value.data = LOGICAL_RO(x); break;
   case STRSXP:
-    if (XLENGTH(x) != 1) Rf_error("`%s` must be a single string", name);
-    value.kind = FDW_TEXT, value.data = CHAR(STRING_ELT(x, 0));
+    if (XLENGTH(x) == 1) value.kind = FDW_TEXT, value.data = Rf_translateCharUTF8(STRING_ELT(x, 0));
+    else value.kind = FDW_TEXTS, value.data = strings_of(x);
     break;
   default: Rf_error("`%s` has type %s, which the engine does not take", name, Rf_type2char(TYPEOF(x)));
   }

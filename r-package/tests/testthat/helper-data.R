@@ -45,3 +45,21 @@ outside_data <- function(name) {
 expect_refused <- function(code, pattern) {
   testthat::expect_error(code, pattern, class = "fdw_error")
 }
+
+quietly <- function(code) {
+  suppressMessages(code, "fdw_message")
+}
+
+# The `value` of the code, or its `refusal`, with what it `said` in messages and warnings.
+outcome_of <- function(code) {
+  said <- character()
+  note <- function(condition) {
+    said <<- c(said, conditionMessage(condition))
+    invokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+  }
+  outcome <- tryCatch(
+    list(value = withCallingHandlers(code, fdw_message = note, fdw_warning = note)),
+    fdw_error = function(error) list(refusal = conditionMessage(error))
+  )
+  c(outcome, list(said = said))
+}

@@ -56,6 +56,41 @@ test_that("sums of squares are those of type II, with or without weights", {
   expect_equal(glance(tested(fit))$r.squared, fit$r.squared)
 })
 
+test_that("contrasts, logicals and aliased columns mean what they mean in lm()", {
+  d$visit <- factor(rep(1:4, 6))
+  d$late <- d$age > 45
+  d$person <- factor(rep(1:6, each = 4))
+  d$group <- rep(c("x", "y"), each = 12)
+  d$trend <- C(d$visit, poly, 2)
+  formulas <- c(
+    ~ C(visit, poly, 1), ~trend, ~ person + group * visit, ~ group:visit, ~ late:age,
+    ~ group + person
+  )
+  for (formula in formulas) {
+    found <- suppressMessages(regress(formula, d))
+    line <- lm(update(formula, roots ~ .), d)
+    expect_identical(ncol(found$x) + 1L, line$rank, info = deparse(formula))
+    expect_equal(t(apply(predict(found, d[3:9, ]), 3, diag)), fitted(line)[3:9, ]^2,
+      ignore_attr = TRUE, info = deparse(formula)
+    )
+  }
+  expect_message(regress(~ person + group, d), "`group` .* adds nothing")
+
+  # Given the people, their group says nothing. Given the groups, four of five contrasts remain.
+  left <- function(formula) sum(residuals(lm(formula, d))^2)
+  for (formula in c(~ person + group * visit, ~ group * visit + person)) {
+    expect_warning(table <- tidy(tested(suppressMessages(regress(formula, d)))), "`group` follows")
+    rows <- match(c("person", "group", "visit", "group:visit", "Residuals"), table$term)
+    expect_identical(table$df[rows], c(4L, 0L, 3L, 3L, 12L))
+    full <- left(roots ~ person + group * visit)
+    expect_equal(table$sumsq[rows[c(1, 4)]], c(
+      left(roots ~ group * visit) - full, left(roots ~ person + visit) - full
+    ))
+  }
+  nested <- suppressMessages(regress(~ person + group, d))
+  expect_refused(predict(nested, data.frame(person = "1", group = "y")), "data say nothing")
+})
+
 test_that("the seed fixes the result, and neither the threads nor the form of the fit matter", {
   result <- tested(fit)
   expect_identical(withr::with_options(list(fdw.threads = 1), tested(fit)), result)
@@ -107,7 +142,6 @@ test_that("what cannot be fitted, predicted or tested is refused", {
   expect_refused(regress(~ d$age), "Pass the table as `data`")
   expect_refused(regress(~age, d[-1, ]), "23 rows for 24")
   expect_refused(regress(d$age), "`data` belongs to a formula")
-  expect_refused(regress(~ arm + factor(id)), "term `factor.id.` is aliased")
   expect_refused(regress(~age, transform(d, age = replace(age, 3, NA))), "`age` of `data`.*row 3")
   expect_refused(regress(~ log(id - 1)), "infinite at row 1")
   expect_refused(regress(~ factor(age > 40), method = "local"), "cannot smooth")

@@ -7,7 +7,7 @@ small_fd <- function(coefs, type, params, dropind = NULL) {
 }
 
 expect_curves <- function(x, values, argvals, ...) {
-  testthat::expect_true(is_container(x))
+  testthat::expect_identical(input_kind(x), "curves")
   curves <- asCurves(x, ...)
   testthat::expect_equal(curves$values, values, ignore_attr = TRUE)
   testthat::expect_equal(curves$argvals, argvals)
@@ -99,11 +99,11 @@ test_that("lists of values and times are read, and their mistakes are named", {
   expect_s3_class(asCurves(dated)$argvals, "Date")
   expect_refused(asCurves(list(Ly = visits$Ly, Lt = list(1:3, 1))), "\"b\" has 1 time")
   expect_refused(asCurves(list(Ly = visits$Ly, Lt = rev(visits$Lt))), "different orders")
-  expect_false(is_container(list(heights)))
+  expect_false(holds_curves(list(heights)))
 })
 
 test_that("a table in the form of refund is read", {
   long <- data.frame(.id = c(2, 1, 1, 1, 2), .index = c(3, ages, 1), .value = c(9, 1, 2, 4, 3))
   expect_curves(long, gappy, ages)
-  expect_false(is_container(long[-1]))
+  expect_false(holds_curves(long[-1]))
 })

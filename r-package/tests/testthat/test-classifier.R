@@ -131,6 +131,7 @@ test_that("bad input to a classifier is refused with its cause", {
   expect_refused(fit_with(rep("a", 10)), "only the class `a`")
   expect_refused(fit_with(1:10 / 3), "continuous outcome")
   expect_refused(fit_with(folds = 1), "`folds` is 1")
+  expect_refused(fit_with(folds = c(1, rep(2, 9))), "single covariance to learn from")
   expect_refused(fit_with(penalty = 0), "`penalty` must be")
   expect_refused(fit_with(groups = rep(1, 10)), "`groups` has one group")
   expect_refused(fit_with(whiten = FALSE, domain = rep(1, 10)), "Turn whitening on")

@@ -1,5 +1,5 @@
 chicks <- function(data = ChickWeight) asCurves(weight ~ Time | Chick, data)
-quietly <- function(...) suppressMessages(asCurves(...))
+read <- function(...) quietly(asCurves(...))
 
 test_that("a long table in any order gives the matrix of tapply(), and converts back", {
   withr::local_seed(1)
@@ -32,7 +32,7 @@ test_that("irregular curves keep their dates, and subset by curve, time and vari
   data <- data.frame(id = rep(c("c", "a", "b"), each = 2), day, u = 1:6, v = 11:16)
   x <- asCurves(cbind(u, v) ~ day | id, data)
   expect_identical(dim(x), c(3L, 6L, 2L))
-  expect_null(curves_matrix(x))
+  expect_null(x$values)
   expect_identical(tidy(x[c("c", "a")])$day, day[c(2, 1, 3, 4)])
   expect_identical(tidy(subset(x, select = v, times = day[c(3, 1)]))$v, c(13, 15, 16, 11))
   expect_equal(as.matrix(x)["a", "v_2020-01-10"], 14)
@@ -40,11 +40,11 @@ test_that("irregular curves keep their dates, and subset by curve, time and vari
 })
 
 test_that("the grid is read from names", {
-  grid <- function(...) asCurves(`colnames<-`(rbind(c(1, 5, 2), c(9, 4, 3)), c(...)))$argvals
+  grid <- function(...) read(`colnames<-`(rbind(c(1, 5, 2), c(9, 4, 3)), c(...)))$argvals
   expect_identical(grid("X1", "X1.5", "X2"), c(1, 1.5, 2))
   expect_identical(grid("day_1", "day_10", "day_3"), c(1, 3, 10))
   expect_identical(grid("day-1", "day-2", "day-4"), c(1, 2, 4))
-  expect_identical(grid(make.names(c(-2, 0, 1e-4))), c(-2, 0, 1e-4))
+  expect_warning(expect_identical(grid(make.names(c(-2, 0, 1e-4))), c(-2, 0, 1e-4)), "could be")
   expect_identical(grid("850nm", "852nm", "860nm"), c(850, 852, 860))
   expect_identical(grid(make.names(c("09:00", "09:30", "10:00"))), c(9, 9.5, 10))
   days <- as.Date("2020-01-30") + 0:2
@@ -63,15 +63,15 @@ test_that("a spreadsheet's labels, blanks and decimal commas are read", {
   expect_identical(x$info, data.frame(age = c(30, 40)))
   open <- data.frame(t1 = c("1,234", "2"), t2 = 3:4)
   expect_error(asCurves(open), "decimals or thousands")
-  expect_identical(as.matrix(quietly(open, dec = "."))[1], 1234)
+  expect_identical(as.matrix(read(open, dec = "."))[1], 1234)
 })
 
 test_that("arrays, matrix columns and names give the same variables, and scaling evens them", {
   x <- asCurves(iris3, argvals = 1:4, scale = "sd")
-  expect_equal(colMeans(matrix(apply(curves_matrix(x), 2, var), 4)), rep(1, 3))
+  expect_equal(x$scaling^2, colMeans(apply(iris3, 2:3, var)))
   expect_equal(c(as.matrix(x)), c(iris3))
-  expect_identical(as.matrix(asCurves(as.matrix(x))), as.matrix(x))
-  expect_identical(as.matrix(quietly(aperm(iris3, c(2, 1, 3)), argvals = 1:4)), as.matrix(x))
+  expect_identical(as.matrix(read(as.matrix(x))), as.matrix(x))
+  expect_identical(as.matrix(read(aperm(iris3, c(2, 1, 3)), argvals = 1:4)), as.matrix(x))
   table <- data.frame(id = 1:50, a = I(iris3[, , 1]), b = I(iris3[, , 2]))
   expect_error(asCurves(table), "Choose with `values`")
   expect_equal(c(as.matrix(asCurves(~ a + b, table))), c(iris3[, , 1:2]))

@@ -25,8 +25,8 @@ test_that("all that is computed from covariances keeps their grid", {
     for (result in results) {
       expect_identical(attr(result, "grid")$argvals, argvals)
     }
-    expect_null(attr(full[1:2, 1:2, ], "grid"))
-    expect_null(attr(sigma[1:2, 1:2, 1], "grid"))
+    expect_null(attr(full[1:2, 1:2, , weighted = TRUE], "grid"))
+    expect_null(attr(quietly(sigma[1:2, 1:2, 1]), "grid"))
     expect_equal(predict(fit, curves$data, curves$grp), fit[[1]]$w, ignore_attr = "eta")
   }
 })

@@ -9,12 +9,14 @@ test_that("a time limit stops every long call, leaves no thread, and the next ca
   many <- rep(unclass(sigma), 1000)
   huge <- toeplitz(0.99^(0:2999))
   line <- wassersteinRegression(sigma, 1:10)
+  gappy <- asCurves(replace(seeded(matrix(rnorm(1.2e5), 20)), 1, NA))
   calls <- alist(
     endless_test(),
     wassersteinCluster(curves$data, curves$grp, nstart = 1e8, verbose = FALSE),
     gaussBary(list(huge, diag(3000))), wassersteinMap(huge, diag(3000)), tangentPCA(many, 1e6),
     wassersteinDist(many), wassersteinRegression(many, 1:10000),
-    wassersteinRegressionTest(line, 1e6)
+    wassersteinRegressionTest(line, 1e6),
+    groupCovariances(gappy, method = "pairwise")
   )
   for (call in calls) {
     expect_match(timed_out(eval(call), 0.4), "time limit", info = deparse(call))
@@ -22,6 +24,26 @@ test_that("a time limit stops every long call, leaves no thread, and the next ca
     expect_lte(process_status("Threads"), threads)
   }
   expect_identical(seeded(wassersteinTest(curves$data, curves$grp, B = 2)$trep), before)
+})
+
+test_that("work that cannot finish is refused at once, with advice that fits its cause", {
+  skip_on_cran()
+  pairs <- rep(1:1e5, 2)
+  x <- seeded(matrix(rnorm(2e5)))
+  many <- array(1 + x^2, c(1, 1, 2e5))
+  expect_refused(pairwiseWassersteinTest(x, pairs), "pairs .* merge them into fewer")
+  for (covariates in list(factor(pairs %% 5000), ~ factor(pairs %% 5000))) {
+    expect_refused(wassersteinRegression(many, covariates), "columns .* merge its levels")
+  }
+  expect_refused(wassersteinClassifier(many, pairs), "100000 classes .* Merge the classes")
+  expect_refused(wassersteinClassifier(many, pairs %% 2, folds = 5e4), "Use 5 or 10 folds")
+  fit <- wassersteinRegression(many[, , 1:9, drop = FALSE], 1:9)
+  for (call in alist(
+    anova(fit, 2e9), wassersteinRegressionTest(fit, 2e9), wassersteinTest(x, pairs %% 2, 2e9),
+    covarianceDifference(x, pairs %% 2, 2e9)
+  )) {
+    expect_refused(eval(call), "replicates .* (Lower `B`|fewer replicates)")
+  }
 })
 
 test_that("Ctrl-C arrives as R's own interrupt", {

@@ -106,7 +106,7 @@ test_that("directions are drawn against argvals, as functions without the quadra
   flat <- seeded(rnorm(40, sd = rep(c(1, 3), each = 20))) %o% rep(1, 5)
   test <- seeded(wassersteinTest(flat, rep(1:2, each = 20), 9, "distance", argvals = grid))
   # The constant function of norm 1 on an interval of length 100.
-  expect_equal(unweighted(test$directions, grid), matrix(0.1, 5, 2), ignore_attr = TRUE)
+  expect_equal(tidy(test, "directions")$direction, rep(0.1, 10))
   expect_drawn(plot(test, "directions", ylim = 0:1), c("120", "180"))
 })
 

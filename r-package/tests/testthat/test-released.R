@@ -41,7 +41,7 @@ test_releases("every table keeps its columns and their values", function(release
 
 test_releases("stored results give the same predictions", function(release) {
   for (i in seq_along(release$uses)) {
-    expect_warning(now <- seeded(eval(release$uses[[i]], release$results)), NA)
+    expect_warning(now <- quietly(seeded(eval(release$uses[[i]], release$results))), NA)
     then <- release$values[[i]]
     expect_equal(c(now), c(then), tolerance = 1e-7, info = deparse1(release$uses[[i]]))
     expect_identical(dim(now), dim(then))

@@ -27,6 +27,8 @@ valid_calls <- list(
   asCurves.data.frame = list(x = iris[1:6, ]),
   asCurves.list = list(x = list(a = curves$data, b = curves$data)),
   asCurves.ts = list(x = nottem),
+  asCurves.zoo = list(x = zoo::as.zoo(nottem)),
+  epochCovariances = list(x = array(curves$data, c(10, 3, 2))),
   wassersteinDist = list(sigma = groupCovariances(curves$data, curves$grp)),
   wassersteinMap = list(from = one, to = diag(3)),
   wassersteinGeodesic = list(A = one, B = diag(3), t = 0.5),
@@ -152,7 +154,7 @@ test_that("a choice crosses the bridge by its name only", {
   expect_refused(with_norm("1"), "`r` has the unknown value")
   expect_refused(with_norm(NA_character_), "`r` has the unknown value")
   expect_refused(with_norm(1L), "`r` is missing, or has the wrong type")
-  expect_error(with_norm(character()), "`r` must be a single string")
+  expect_error(with_norm(character()), "`r` is missing, or has the wrong type")
 })
 
 test_that("results are the same when R collects garbage at every allocation", {

@@ -31,7 +31,7 @@ public sealed record ChangepointOptions
     {
         var items = areCurves ? "curves" : "covariances";
         Require.AtLeast(Replicates, 1, nameof(Replicates));
-        MemoryBudget.RequireMatrix(Replicates, 4);
+        MemoryBudget.RequireReplicates(Replicates, 2);
         Require.AtLeast(Block, 1, nameof(Block));
         Require.That(Level is > 0 and < 1, $"{Quoted(nameof(Level))} must lie between 0 and 1, but is {Level}.");
         Require.That(

@@ -36,4 +36,7 @@ public sealed class ChangepointResult
 
     /// <summary>The fewest items that a segment was allowed.</summary>
     public int MinSize { get; internal init; }
+
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
 }

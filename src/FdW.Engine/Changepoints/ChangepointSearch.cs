@@ -16,8 +16,26 @@ public static class ChangepointSearch
     /// <param name="execution">How the call runs.</param>
     public static ChangepointResult InCurves(
         Matrix<double> curves, ChangepointOptions? options = null, IReadOnlyList<double>? grid = null,
-        Execution? execution = null) =>
-        InCurves(Require.Dense(curves, nameof(curves)), nameof(curves), options ?? new(), grid, execution);
+        Execution? execution = null)
+    {
+        ArgumentNullException.ThrowIfNull(curves);
+        (options ?? new()).Check(curves.RowCount, areCurves: true);
+        return InSeries(new GroupedCurves(curves, new int[curves.RowCount], grid), options, execution);
+    }
+
+    /// <summary>The changes in complete curves on any <see cref="Grid"/>, in their order. Groups are ignored.</summary>
+    public static ChangepointResult InSeries(
+        GroupedCurves curves, ChangepointOptions? options = null, Execution? execution = null)
+    {
+        ArgumentNullException.ThrowIfNull(curves);
+        Require.That(curves.Estimator is null,
+            "A search for changes needs complete curves. Remove or interpolate those with gaps.");
+        options ??= new();
+        var minSize = options.Check(curves.Count, areCurves: true);
+        using var team = new Team(execution);
+        var (series, meanBreaks) = Series.Of(curves.Pooled(), options.Block);
+        return Run(team, series, meanBreaks, minSize, options);
+    }
 
     /// <summary>The changes in the expected value of a sequence of covariances, which all count equally.</summary>
     public static ChangepointResult InCovariances(
@@ -30,18 +48,12 @@ public static class ChangepointSearch
         return Run(team, Series.Of(covariances), [], minSize, options);
     }
 
-    internal static ChangepointResult InCurves(
-        Mat curves, string name, ChangepointOptions options, IReadOnlyList<double>? grid, Execution? execution)
-    {
-        var minSize = options.Check(curves.Rows, areCurves: true);
-        using var team = new Team(execution);
-        var (series, meanBreaks) =
-            Series.Of(new GroupedCurves(curves, new int[curves.Rows], grid, name), options.Block);
-        return Run(team, series, meanBreaks, minSize, options);
-    }
-
     static ChangepointResult Run(Team team, Series series, int[] meanBreaks, int minSize, ChangepointOptions options)
     {
+        if (options.Level > 0.5)
+            team.Warn(
+                $"{Quoted(nameof(options.Level))} is {options.Level}, which is the chance of a false change, and not " +
+                $"a confidence. For a confidence of {100 * options.Level:G4} %, give {1 - options.Level:G4}.");
         var search = new Segmentation(team, series, minSize, options);
         search.Search();
         Stretch[] stretches = [.. search.Segments.Select(each => search.Between(each.From, each.To))];
@@ -58,6 +70,7 @@ public static class ChangepointSearch
             MeanBreaks = meanBreaks,
             Autocorrelation = autocorrelation,
             MinSize = minSize,
+            Warnings = team.Warnings,
         };
     }
 }

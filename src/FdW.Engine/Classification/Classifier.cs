@@ -30,6 +30,7 @@ public sealed class Classifier
         var factors = TangentSpace.Checked(team, covariances, options.Whiten, options.Domains, []);
         options.Check(factors.Length);
         var (names, classes) = ClassesOf(team, labels, factors.Length, options.Domains);
+        options.RequireFeasible(factors.Length, names.Length);
         var training = new Training(team, factors, classes, options, Require.SameGrid(covariances));
 
         int[] all = [.. Enumerable.Range(0, factors.Length)], shuffled = [.. all];
@@ -38,6 +39,9 @@ public sealed class Classifier
         int[][] folds = options.FoldLabels is { } given
             ? [.. TangentSpace.Parts(all.Length, given).OrderBy(fold => fold.Domain).Select(fold => fold.Members)]
             : options.Folds > 0 ? training.Deal(shuffled, options.Folds) : [];
+        Require.That(folds.All(fold => all.Length - fold.Length > 1),
+            $"One of the {Quoted(nameof(options.Folds))} leaves a single covariance to learn from. " +
+            "Make the folds more even.");
         team.Expect((folds.Length + 1L) * (options.Penalty is null ? ClassifierOptions.DefaultFolds + 1 : 1));
 
         var (penalty, tried) = training.Tune(shuffled);
@@ -51,7 +55,10 @@ public sealed class Classifier
                 folds);
         return new(
             new Classifier(space, rules[0], names), penalty, tried, ClassPrediction.Of(scores, names), patterns,
-            validation, rules[0].Converged);
+            validation, rules[0].Converged)
+        {
+            Warnings = team.Warnings,
+        };
     }
 
     /// <summary>
@@ -67,7 +74,7 @@ public sealed class Classifier
         var scores = Rule.Scores(Rule.Measure(team, scratch, Space, factors, domains));
         RidgeLogistic.Softmax(scores);
         return double.IsFinite(scores.LargestMagnitude())
-            ? ClassPrediction.Of(scores, Classes)
+            ? ClassPrediction.Of(scores, Classes) with { Warnings = team.Warnings }
             : throw new NumericalFailureException("The covariances are far larger than the fit's. Check their units.");
     }
 

@@ -62,6 +62,22 @@ public sealed record ClassifierOptions
             $"The folds that were given split a group. Change them, or leave out {Quoted(nameof(Groups))}.");
     }
 
+    /// <summary>Refuses what could not finish.</summary>
+    internal void RequireFeasible(int count, int classes)
+    {
+        // A fit holds about so many matrices of probabilities. Beyond that many covariances in all its training sets,
+        // a cross-validation takes days.
+        const double Copies = 8, MostTrained = 1e9;
+        MemoryBudget.Require(Copies * sizeof(double) * count * classes,
+            $"The probabilities of {classes} classes for {count} covariances",
+            "Merge the classes into fewer. For a continuous outcome, fit a model to the tangent features.");
+        var units = (Groups ?? Domains)?.Distinct().Count() ?? count;
+        var folds = FoldLabels?.Distinct().Count() ?? Math.Min(Folds, units);
+        Require.That((double)folds * count <= MostTrained,
+            $"{Quoted(nameof(Folds))} asks for {folds} fits of {count} covariances, which would take days. " +
+            $"Use {DefaultFolds} or 10 folds.");
+    }
+
     internal static void RequireOneEach(IReadOnlyList<int>? labels, int count, string name) => Require.That(
         labels is null || labels.Count == count,
         $"{Quoted(name)} has {labels?.Count} values for {count} covariances. Give one for each.");

@@ -12,6 +12,9 @@ public sealed record PenaltyScore(double Penalty, double LogLoss);
 /// </param>
 public sealed record ClassPrediction(IReadOnlyList<int> Labels, Matrix<double> Probabilities)
 {
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     internal static ClassPrediction Of(Mat probabilities, IReadOnlyList<int> classes)
     {
         var matrix = probabilities.ToMatrix();
@@ -40,4 +43,8 @@ public sealed record ClassValidation(
 /// <param name="Converged">Whether the regression or the barycenters of the model converged.</param>
 public sealed record ClassifierResult(
     Classifier Classifier, double Penalty, IReadOnlyList<PenaltyScore> Tuning, ClassPrediction Fitted,
-    IReadOnlyList<Matrix<double>> Patterns, ClassValidation? Validation, bool Converged);
+    IReadOnlyList<Matrix<double>> Patterns, ClassValidation? Validation, bool Converged)
+{
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+}

@@ -16,6 +16,7 @@ internal static class Folds
         var held = new long[count, classes.Max() + 1];
         foreach (var unit in units.OrderByDescending(unit => unit.Length))
         {
+            Checkpoint.Pass();
             var emptiest = Enumerable.Range(0, count).MinBy(f => (unit.Sum(k => held[f, classes[k]]), folds[f].Count));
             folds[emptiest].AddRange(unit);
             foreach (var k in unit) held[emptiest, classes[k]]++;

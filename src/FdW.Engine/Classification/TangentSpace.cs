@@ -18,6 +18,9 @@ public sealed class TangentSpace
     /// <summary>M, the number of grid points.</summary>
     public int Dimension => Frames[0].Transform.Rows;
 
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     internal Frame[] Frames { get; }
 
     /// <summary>The domain of each frame, or null if one frame serves all covariances.</summary>
@@ -40,7 +43,7 @@ public sealed class TangentSpace
         using var scratch = Scratch.Open();
         var features = scratch.Matrix(Frame.FeatureCount(factors[0].Rows), factors.Length);
         var space = Of(team, factors, whiten, domains, Require.SameGrid(covariances), features);
-        return (space, InRows(features));
+        return (new(space.Frames, space.Domains, space.Mark) { Warnings = team.Warnings }, InRows(features));
     }
 
     /// <summary>
@@ -48,10 +51,17 @@ public sealed class TangentSpace
     /// is recentred on the mean of its covariances here.
     /// </summary>
     public Matrix<double> Transform(
-        IReadOnlyList<Covariance> covariances, IReadOnlyList<int>? domains = null, Execution? execution = null)
+        IReadOnlyList<Covariance> covariances, IReadOnlyList<int>? domains = null, Execution? execution = null) =>
+        Transform(covariances, domains, out _, execution);
+
+    /// <summary>The same, with what the call warned of.</summary>
+    public Matrix<double> Transform(
+        IReadOnlyList<Covariance> covariances, IReadOnlyList<int>? domains, out IReadOnlyList<string> warnings,
+        Execution? execution = null)
     {
         using var team = new Team(execution);
         var factors = CheckedNew(team, covariances, domains);
+        warnings = team.Warnings;
         using var scratch = Scratch.Open();
         return InRows(Features(team, scratch, factors, domains));
     }
@@ -91,8 +101,7 @@ public sealed class TangentSpace
 
     internal Mat[] CheckedNew(Team team, IReadOnlyList<Covariance> covariances, IReadOnlyList<int>? domains)
     {
-        Require.SameSize(Require.SameSize(covariances, nameof(covariances)), nameof(covariances), Dimension, "fit");
-        Grid.Common(Mark, Require.SameGrid(covariances));
+        covariances = Require.AsInFit(covariances, nameof(covariances), Dimension, Mark);
         Require.That(Domains is null || domains is not null,
             $"The fit recentred each domain, so new covariances need {Quoted(nameof(domains))} too.");
         return Checked(team, covariances, Frames[0].Whitens, domains, Domains ?? []);

@@ -13,6 +13,9 @@ public sealed record ClusterResult(
 {
     /// <summary>The first fit with the highest silhouette.</summary>
     public ClusterFit Best => Fits.MaxBy(fit => fit.Silhouette)!;
+
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
 }
 
 /// <summary>A soft clustering of N samples into k clusters.</summary>

@@ -13,7 +13,7 @@ public static class SoftClustering
         ArgumentNullException.ThrowIfNull(curves);
         using var team = new Team(execution);
         options = (options ?? new ClusterOptions()).Settled(curves.Labels.Count, team);
-        MemoryBudget.RequireMatrix(options.Permutations, 1);
+        MemoryBudget.RequireReplicates(options.Permutations);
         var problem = new ClusterProblem(team, curves, options, DrawSubset(curves.Labels.Count, options));
         curves.WarnOfLostPoints(team, problem.Covariances);
         options = WithinReach(team, problem, options);
@@ -23,7 +23,10 @@ public static class SoftClustering
         var test = options.Permutations == 0
             ? null
             : NullTest(fits.Select(fit => fit.Silhouette), Rerun(team, curves, options));
-        return new ClusterResult(fits, problem.Covariances, ClusterProblem.Freedom(curves), test);
+        return new ClusterResult(fits, problem.Covariances, ClusterProblem.Freedom(curves), test)
+        {
+            Warnings = team.Warnings,
+        };
     }
 
     /// <summary>The same for covariances that were estimated before, each from its own number of curves.</summary>
@@ -40,7 +43,7 @@ public static class SoftClustering
         options = WithinReach(team, problem, options);
         team.Expect((options.MaxClusters - options.MinClusters + 1) * (options.Starts + 1L));
         var fits = problem.FitUpTo(options.MaxClusters, isVerbose: true);
-        return new ClusterResult(fits, problem.Covariances, freedom, null);
+        return new ClusterResult(fits, problem.Covariances, freedom, null) { Warnings = team.Warnings };
     }
 
     /// <summary>The test for no clusters: the best silhouette of the fits, against that of each rerun.</summary>
@@ -106,8 +109,8 @@ public static class SoftClustering
     internal static Mat Predict(Team team, IReadOnlyList<Covariance> samples, double[] freedom,
         IReadOnlyList<Covariance> centres, double eta, Cutoff cutoff)
     {
-        Require.SameSize(samples[0].Dimension, nameof(samples), Require.SameSize(centres, nameof(centres)), "the fit");
-        Grid.Common(Require.SameGrid(samples), Require.SameGrid(centres));
+        samples = Require.AsInFit(
+            samples, nameof(samples), Require.SameSize(centres, nameof(centres)), Require.SameGrid(centres));
         Require.That(eta > 0 && double.IsFinite(eta), $"The fit's eta must be positive and finite, but is {eta}.");
         Mat d = Mat.Zeros(samples.Count, centres.Count), w = d.Clone();
         Mat[] factors = [.. samples.Select(sample => sample.L)];

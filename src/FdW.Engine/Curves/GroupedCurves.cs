@@ -4,7 +4,8 @@ namespace FdW;
 
 /// <summary>
 /// n curves, split into groups of at least two, whose covariances are on M points. It holds its own copy of the data.
-/// The constructor takes complete curves; <see cref="Irregular"/> and <c>WithGaps</c> take incomplete ones.
+/// The constructor takes complete curves, and <see cref="Irregular"/> and <c>WithGaps</c> take incomplete ones.
+/// <c>On</c> takes either kind with a <see cref="FdW.Grid"/> and named groups.
 /// </summary>
 public sealed partial class GroupedCurves
 {
@@ -16,35 +17,30 @@ public sealed partial class GroupedCurves
     /// coordinates.
     /// </param>
     public GroupedCurves(Matrix<double> curves, IReadOnlyList<int> groups, IReadOnlyList<double>? grid = null)
-        : this(Require.Dense(curves, nameof(curves)), groups, grid) { }
+        : this(Require.Dense(curves, nameof(curves)), Grouping.Of(groups), MarkOf(grid), nameof(curves)) { }
 
-    internal GroupedCurves(Mat curves, IReadOnlyList<int> groups, IReadOnlyList<double>? grid, string name = "curves")
+    GroupedCurves(Mat curves, Grouping groups, Grid mark, string name)
     {
-        ArgumentNullException.ThrowIfNull(groups);
+        var count = groups.GroupOf.Length;
         Require.That(!curves.IsEmpty, $"`{name}` is empty.");
         Require.That(
-            groups.Count == curves.Rows,
-            $"`groups` has {groups.Count} labels, but `{name}` has {curves.Rows} rows. " +
-            (groups.Count == curves.Columns
+            count == curves.Rows,
+            $"`groups` has {count} labels, but `{name}` has {curves.Rows} rows. " +
+            (count == curves.Columns
                 ? "The matrix looks transposed: curves go in rows."
                 : "Give one label for each curve."));
         Require.Finite(curves, name, Covariance.CurveLimit);
-        (Labels, GroupOf) = Sorted(groups);
-        Members = Split(GroupOf, Labels.Count);
-        Values = Mat.Zeros(curves.Columns, curves.Rows);
+        groups.RequireTwoInEach();
+        (Groups, Mark, Values) = (groups, mark, Mat.Zeros(curves.Columns, curves.Rows));
         Transposition.Copy(curves, Values);
-        Mark = grid is null ? Grid.None : new Grid(grid);
-        if (grid is null) return;
+        if (mark == Grid.None) return;
         Mark.RequireSize(Dimension);
         Mark.Weigh(Values);
         Require.Finite(Values, name, Covariance.CurveLimit);
     }
 
-    GroupedCurves(Grid mark, Mat values, Estimator? estimator, int[] groupOf, IReadOnlyList<int> labels)
-    {
-        (Mark, Values, Estimator) = (mark, values, estimator);
-        (GroupOf, Labels, Members) = (groupOf, labels, Split(groupOf, labels.Count));
-    }
+    GroupedCurves(Grid mark, Mat values, Estimator? estimator, Grouping groups) =>
+        (Mark, Values, Estimator, Groups) = (mark, values, estimator, groups);
 
     /// <summary>n, the number of curves.</summary>
     public int Count => GroupOf.Length;
@@ -53,7 +49,13 @@ public sealed partial class GroupedCurves
     public int Dimension => Estimator?.Space.Ambient ?? Values.Rows;
 
     /// <summary>The distinct labels, in the order that all results use.</summary>
-    public IReadOnlyList<int> Labels { get; }
+    public IReadOnlyList<int> Labels => Groups.Labels;
+
+    /// <summary>The groups, with their names.</summary>
+    public Grouping Groups { get; }
+
+    /// <summary>What reading the curves warned of.</summary>
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
 
     /// <summary>The number of curves in each group.</summary>
     public IReadOnlyList<int> Sizes => [.. Members.Select(members => members.Length)];
@@ -66,8 +68,8 @@ public sealed partial class GroupedCurves
     /// <summary>One curve in each column, unless there is an <see cref="Estimator"/>.</summary>
     internal Mat Values { get; }
 
-    internal int[] GroupOf { get; }
-    internal int[][] Members { get; }
+    internal int[] GroupOf => Groups.GroupOf;
+    internal int[][] Members => Groups.Members;
 
     /// <summary>
     /// The sample covariance of each group. No M × M matrix is formed for a group of fewer than M curves. If the curves
@@ -80,7 +82,7 @@ public sealed partial class GroupedCurves
         using var team = new Team(execution);
         var covariances = Covariances(team);
         WarnOfLostPoints(team, covariances);
-        return CurveSpan.WithoutRounding(team, this, covariances);
+        return [.. CurveSpan.WithoutRounding(team, this, covariances).Select(each => each.With(team.Warnings))];
     }
 
     internal Covariance[] Covariances(Team team)
@@ -124,7 +126,7 @@ public sealed partial class GroupedCurves
     /// <summary>The same curves, each less the mean of its group. Any weights have a mean of 1 in each group.</summary>
     internal GroupedCurves Centred(double[]? weights = null)
     {
-        if (Estimator is not null) return new(Mark, default, Estimator.Centred(Members, weights), GroupOf, Labels);
+        if (Estimator is not null) return new(Mark, default, Estimator.Centred(Members, weights), Groups);
         var centred = Mat.Zeros(Dimension, Count);
         var sum = new double[Dimension];
         foreach (var members in Members)
@@ -137,48 +139,30 @@ public sealed partial class GroupedCurves
             }
             foreach (var i in members) Vectors.AddScaled(centred.Column(i), -1.0 / members.Length, sum);
         }
-        return new GroupedCurves(Mark, centred, null, GroupOf, Labels);
+        return new GroupedCurves(Mark, centred, null, Groups);
     }
 
     /// <summary>The same curves, each multiplied by its own factor.</summary>
     internal GroupedCurves Scaled(double[] factors) =>
-        new(Mark, Estimator is null ? Values.WithScaledColumns(factors) : default, Estimator?.Scaled(factors), GroupOf,
-            Labels);
+        new(Mark, Estimator is null ? Values.WithScaledColumns(factors) : default, Estimator?.Scaled(factors), Groups);
 
     /// <summary>The norm of a curve, up to a factor that all share.</summary>
     internal double Size(int curve) => Estimator?.Size(curve) ?? Math.Sqrt(Values.ColumnRange(curve, 1).SquaredNorm());
 
     /// <summary>The same curves as one group.</summary>
-    internal GroupedCurves Pooled() => new(Mark, Values, Estimator, new int[Count], [0]);
+    internal GroupedCurves Pooled() => new(Mark, Values, Estimator, Grouping.Of(new int[Count]));
 
     /// <summary>The same curves, with curve i in the group of curve order[i].</summary>
-    internal GroupedCurves Relabelled(int[] order) =>
-        new(Mark, Values, Estimator, [.. order.Select(i => GroupOf[i])], Labels);
+    internal GroupedCurves Relabelled(int[] order) => new(Mark, Values, Estimator, Groups.Reordered(order));
 
     /// <summary>The curves of two groups, in their original order.</summary>
     internal (GroupedCurves Curves, int[] Rows) Pair(int first, int second)
     {
         using var scratch = Scratch.Open();
-        var rows = Members[first].Concat(Members[second]).Order().ToArray();
-        int[] groupOf = [.. rows.Select(i => GroupOf[i] == first ? 0 : 1)];
+        var (groups, rows) = Groups.Pair(first, second);
         var values = Estimator is null ? Ordering.Gather(scratch, Values, rows).Clone() : default;
-        return (new(Mark, values, Estimator?.Subset(rows), groupOf, [Labels[first], Labels[second]]), rows);
+        return (new(Mark, values, Estimator?.Subset(rows), groups), rows);
     }
 
-    static (IReadOnlyList<int> Labels, int[] GroupOf) Sorted(IReadOnlyList<int> groups)
-    {
-        var sizes = groups.CountBy(label => label).OrderBy(group => group.Key).ToArray();
-        if (Array.FindIndex(sizes, group => group.Value < 2) is var single and >= 0)
-            throw new ArgumentException(
-                $"Group {sizes[single].Key} has only one curve, and a covariance needs two. " +
-                "Drop it, or merge it with another.");
-        int[] labels = [.. sizes.Select(group => group.Key)];
-        return (labels, [.. groups.Select(label => Array.BinarySearch(labels, label))]);
-    }
-
-    static int[][] Split(int[] groupOf, int count)
-    {
-        var lookup = Enumerable.Range(0, groupOf.Length).ToLookup(i => groupOf[i]);
-        return [.. Enumerable.Range(0, count).Select(k => lookup[k].ToArray())];
-    }
+    internal static Grid MarkOf(IReadOnlyList<double>? points) => points is null ? Grid.None : new Grid(points);
 }

@@ -8,7 +8,7 @@ internal static class ObservedTimes
     /// <summary>
     /// Compares the curves' numbers of observations in each stretch of the range by analysis of variance.
     /// </summary>
-    public static void WarnIfDifferent(Team team, double[][] times, int[][] groups)
+    public static void WarnIfDifferent(Team team, double[][] times, int[][] groups, Grid mark)
     {
         double from = times.Min(curve => curve[0]), width = (times.Max(curve => curve[^1]) - from) / Stretches;
         if (!(width > 0)) return;
@@ -20,7 +20,7 @@ internal static class ObservedTimes
         var where = Array.IndexOf(shares, shares.Max());
         team.Warn(
             "The groups were observed at clearly different times, most of all from " +
-            $"{from + where * width:G4} to {from + (where + 1) * width:G4}. The test sees that too, so a small " +
-            "p-value need not mean that the covariances differ. Keep the times that all groups share.");
+            $"{mark.Show(from + where * width, 4)} to {mark.Show(from + (where + 1) * width, 4)}. The test sees that " +
+            "too, so a small p-value need not mean that the covariances differ. Keep the times that all groups share.");
     }
 }

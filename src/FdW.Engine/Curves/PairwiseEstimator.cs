@@ -6,6 +6,9 @@ namespace FdW;
 /// </summary>
 internal sealed class PairwiseEstimator : Estimator
 {
+    // Shorter columns cannot delay an interrupt.
+    const int LongColumn = 512;
+
     // One curve in each column.
     readonly Mat values, observed;
 
@@ -93,12 +96,15 @@ internal sealed class PairwiseEstimator : Estimator
         Mat counts = scratch.Outer(o), sums = scratch.Multiply(x, o, Form.TransposeRight);
         Product.Outer(x, target);
         for (var k = 0; k < target.Columns; k++)
+        {
+            if (target.Rows > LongColumn) Checkpoint.Pass();
             for (var j = k; j < target.Rows; j++)
             {
                 var count = counts[j, k];
                 target[j, k] = count < 2 ? pooled[j, k]
                     : (target[j, k] - sums[j, k] * sums[k, j] / count) / (count - 1);
             }
+        }
         Transposition.Mirror(target);
         return 0;
     }

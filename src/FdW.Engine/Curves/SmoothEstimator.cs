@@ -101,7 +101,8 @@ internal sealed class SmoothEstimator : Estimator
         var points = rule.Points.CountBy(Stretch).ToArray();
         var gaps = points.SelectMany(_ => points, (a, b) => (a, b)).Where(at => !covered[at.a.Key, at.b.Key]).ToArray();
         if (gaps.Length == 0) return (0, "");
-        string Near(int stretch) => $"from {from + stretch * width:G4} to {from + (stretch + 1) * width:G4}";
+        string Edge(int stretch) => Space.Mark!.Show(from + stretch * width, 4);
+        string Near(int stretch) => $"from {Edge(stretch)} to {Edge(stretch + 1)}";
         var (one, other) = (gaps[0].a.Key, gaps[0].b.Key);
         return (
             gaps.Sum(at => (double)at.a.Value * at.b.Value) / Math.Pow(rule.Points.Length, 2),

@@ -30,7 +30,11 @@ public sealed record BarycenterOptions
 /// <param name="Converged">
 /// Whether any step did, with the tolerance taken relative to the size of the covariances.
 /// </param>
-public sealed record CentreResult(Covariance Covariance, int Iterations, bool Converged);
+public sealed record CentreResult(Covariance Covariance, int Iterations, bool Converged)
+{
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+}
 
 /// <summary>The Fréchet mean of covariances in the 2-Wasserstein distance.</summary>
 public static class Barycenter
@@ -46,7 +50,7 @@ public static class Barycenter
         options ??= new BarycenterOptions();
         var result = Compute(team, covariances, options);
         if (!result.Converged && options.MaxIterations > 0) team.Warn(OutOfSteps);
-        return result;
+        return result with { Warnings = team.Warnings };
     }
 
     internal const string OutOfSteps = "maximal number of iteration reached";

@@ -40,6 +40,9 @@ public sealed partial class Covariance
     /// <summary>The grid in whose weighted coordinates it is held, if it was computed on one.</summary>
     public Grid? Grid => Mark == Grid.None ? null : Mark;
 
+    /// <summary>What the call that read or estimated it warned of.</summary>
+    public IReadOnlyList<string> Warnings { get; private set; } = [];
+
     /// <summary>The grid, <see cref="Grid.None"/>, or null if nothing is known.</summary>
     internal Grid? Mark { get; }
 
@@ -58,7 +61,7 @@ public sealed partial class Covariance
     public static Covariance FromMatrix(Matrix<double> matrix, Execution? execution = null)
     {
         using var team = new Team(execution);
-        return FromMatrices(team, [Require.Dense(matrix, nameof(matrix))], _ => nameof(matrix))[0];
+        return FromMatrices(team, [Require.Dense(matrix, nameof(matrix))], _ => nameof(matrix))[0].With(team.Warnings);
     }
 
     /// <summary>The covariance L Lᵀ, for any M × r matrix L.</summary>
@@ -83,14 +86,44 @@ public sealed partial class Covariance
         ArgumentNullException.ThrowIfNull(grid);
         Require.That(Grid is null, "The covariance is on a grid already.");
         grid.RequireSize(Dimension);
-        using var scratch = Scratch.Open();
-        var factor = scratch.Copy(L);
-        grid.Weigh(factor);
-        return Compressed(factor, grid);
+        return Reweighted(Grid.None, grid);
+    }
+
+    /// <summary>
+    /// The same covariance in the coordinates of a grid that has the same points, but other scales or another unit of
+    /// time. A fit does this to the new covariances that it is given. A bare matrix stays as it is.
+    /// </summary>
+    /// <exception cref="ArgumentException">The grid has other points.</exception>
+    public Covariance InCoordinatesOf(Grid grid)
+    {
+        ArgumentNullException.ThrowIfNull(grid);
+        if (Mark is null || ReferenceEquals(Mark, grid)) return this;
+        if (grid.OtherPoints(Mark) is { } reason) throw Grid.Different(reason);
+        return grid.OtherCoordinates(Mark) is null ? this : Reweighted(Mark, grid);
     }
 
     /// <summary>An M × rank matrix L with L Lᵀ equal to this covariance.</summary>
     public Matrix<double> ToFactor() => L.ToMatrix();
+
+    internal Covariance With(IReadOnlyList<string> warnings)
+    {
+        if (warnings.Count == 0) return this;
+        var copy = (Covariance)MemberwiseClone();
+        copy.Warnings = warnings;
+        return copy;
+    }
+
+    /// <summary>Takes it from the weighted coordinates of one grid to those of another.</summary>
+    internal Covariance Reweighted(Grid from, Grid to)
+    {
+        using var scratch = Scratch.Open();
+        var factor = scratch.Copy(L);
+        foreach (var grid in new[] { from, to })
+            if (grid != Grid.None) grid.RequireSize(Dimension);
+        if (from != Grid.None) from.Unweigh(factor);
+        if (to != Grid.None) to.Weigh(factor);
+        return Compressed(factor, to);
+    }
 
     internal static Covariance FromFactor(Mat factor, string name)
     {

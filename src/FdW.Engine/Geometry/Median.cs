@@ -59,7 +59,7 @@ public static class Median
             return new CentreResult(covariances[nearest], steps, true);
         if (!converged) team.Warn(Barycenter.OutOfSteps);
         var best = atInput < objective - slack ? covariances[nearest] : space.ToCovariance(g);
-        return new CentreResult(best, steps, converged);
+        return new CentreResult(best, steps, converged) { Warnings = team.Warnings };
     }
 
     sealed class Problem(Ensemble ensemble, double[] weights)

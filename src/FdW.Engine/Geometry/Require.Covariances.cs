@@ -81,6 +81,17 @@ internal static partial class Require
     public static Grid? SameGrid(IEnumerable<Covariance> covariances) =>
         covariances.Aggregate((Grid?)null, (common, covariance) => Grid.Common(common, covariance.Mark));
 
+    /// <summary>New covariances in the coordinates of a fit, which has that size and mark.</summary>
+    public static IReadOnlyList<Covariance> AsInFit(
+        IReadOnlyList<Covariance> covariances, string name, int size, Grid? mark)
+    {
+        ArgumentNullException.ThrowIfNull(covariances, name);
+        if (mark is not null)
+            covariances = [.. covariances.Select(each => each?.Dimension == size ? each.InCoordinatesOf(mark) : each!)];
+        SameSize(SameSize(covariances, name), name, size, "the fit");
+        return covariances;
+    }
+
     public static void SameSize(int first, string firstName, int second, string secondName)
     {
         if (first != second) throw Unequal(Quoted(firstName), first, Quoted(secondName), second);

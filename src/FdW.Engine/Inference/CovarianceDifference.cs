@@ -24,6 +24,11 @@ public static class CovarianceDifference
         var pair = Chosen(curves, options.Pair);
         MemoryBudget.RequireMatrix(pair.Dimension, pair.Dimension);
         using var team = new Team(execution);
+        if (options.Level < 0.5)
+            team.Warn(
+                $"{Quoted(nameof(options.Level))} is {options.Level}, which is the confidence of the intervals, and " +
+                $"not a significance level. For a confidence of {100 * (1 - options.Level):G4} %, give " +
+                $"{1 - options.Level:G4}.");
         if (pair.Sizes.Min() is var smallest and < FewCurves)
             team.Warn(
                 $"One group has only {smallest} curves. With fewer than {FewCurves}, the intervals, the band and " +
@@ -54,6 +59,7 @@ public static class CovarianceDifference
         {
             Pair = (pair.Labels[0], pair.Labels[1]),
             TotalVariances = (covariances[0].Trace, covariances[1].Trace),
+            Warnings = team.Warnings,
         };
     }
 
@@ -72,7 +78,8 @@ public static class CovarianceDifference
         {
             Require.That(labels.Contains(label), $"{name} names group {label}, but no curve has that label.");
             Require.That(curves.Sizes[labels.IndexOf(label)] >= LeastCurves,
-                $"Group {label} has only two curves, and an interval needs at least {LeastCurves}.");
+                $"Group {curves.Groups.Show(labels.IndexOf(label))} has only two curves, and an interval needs at " +
+                "least three.");
         }
         return curves.Pair(labels.IndexOf(first), labels.IndexOf(second)).Curves;
     }

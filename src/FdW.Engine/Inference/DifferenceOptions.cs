@@ -25,7 +25,7 @@ public sealed record DifferenceOptions
     {
         Require.That(Level is > 0 and < 1, $"{Quoted(nameof(Level))} must lie between 0 and 1, but is {Level}.");
         Require.AtLeast(Replicates, 1, nameof(Replicates));
-        MemoryBudget.RequireMatrix(Replicates, 16);
+        MemoryBudget.RequireReplicates(Replicates, 8);
         Require.That(CriticalPlace <= Replicates,
             $"A level of {Level} needs at least {Math.Ceiling(Level / (1 - Level) - 1e-6):F0} replicates, " +
             $"but there are {Replicates}. Use more.");

@@ -49,4 +49,7 @@ public sealed record DifferenceResult
 
     /// <summary>The ratio of the variances at each of the M points.</summary>
     public IReadOnlyList<VarianceRatio> VarianceRatios { get; }
+
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
 }

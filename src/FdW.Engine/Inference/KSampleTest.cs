@@ -5,6 +5,9 @@ public static class KSampleTest
 {
     const double UsualLevel = 0.05;
 
+    // The least that is kept of the test of one pair.
+    const double BytesOfPair = 100;
+
     // On estimates from incomplete curves, the adaptive test goes down to this share of the automatic ridge.
     const double LeastShareOfRidge = 0.03;
 
@@ -15,7 +18,7 @@ public static class KSampleTest
         Check(curves, options);
         using var team = new Team(execution);
         team.Expect(options.Replicates);
-        return Test(team, curves, options);
+        return Test(team, curves, options) with { Warnings = team.Warnings };
     }
 
     /// <summary>
@@ -32,7 +35,8 @@ public static class KSampleTest
             team.Warn(
                 $"With {pairs.Count} pairs and {options.Replicates} replicates, no adjusted p-value can be under " +
                 $"{Math.Min(floor, 1):G2}. Use at least {Math.Round(pairs.Count / UsualLevel) - 1:F0} replicates.");
-        return WithHolm(pairs);
+        var warnings = team.Warnings;
+        return [.. WithHolm(pairs).Select(pair => pair with { Test = pair.Test with { Warnings = warnings } })];
     }
 
     /// <summary>The tests of all pairs, one at a time and not yet adjusted.</summary>
@@ -40,7 +44,10 @@ public static class KSampleTest
     {
         Check(curves, options);
         options = options with { Sampler = options.Sampler ?? new SeededSampler(options.Seed) };
-        team.Expect(options.Replicates * Pairs(curves).LongCount());
+        var count = curves.Labels.Count * (curves.Labels.Count - 1L) / 2;
+        MemoryBudget.Require(count * BytesOfPair, $"The tests of {count} pairs of groups",
+            "Test all groups at once, or merge them into fewer.");
+        team.Expect(options.Replicates * count);
         foreach (var groups in Pairs(curves))
         {
             var (pair, pairOptions) = Restrict(curves, options, groups);
@@ -87,7 +94,8 @@ public static class KSampleTest
     {
         var resampler = new Resampler(curves, options);
         resampler.WarnOfUnequalVisits(team);
-        if (curves.Estimator is { } estimator) ObservedTimes.WarnIfDifferent(team, estimator.Times, curves.Members);
+        if (curves.Estimator is { } estimator)
+            ObservedTimes.WarnIfDifferent(team, estimator.Times, curves.Members, curves.Mark);
 
         // The rank of an estimate is a matter of chance, and without a ridge a map would mostly measure that.
         var needsRidge = curves.Estimator is not null && options is { Statistic: TestStatistic.Transport, Lambda: 0 };

@@ -20,7 +20,7 @@ internal sealed class Replicates
 
     Replicates(int count, int groups, int scales)
     {
-        MemoryBudget.RequireMatrix(count, scales);
+        MemoryBudget.RequireReplicates(count, scales);
         statistics = [.. Enumerable.Range(0, scales).Select(_ => new double[count])];
         (kept, this.groups) = (Mat.Zeros(groups * scales, Math.Min(count, MostKept)), groups);
     }

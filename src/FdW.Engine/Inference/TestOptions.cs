@@ -124,7 +124,7 @@ public sealed record TestOptions
         Require.That(Statistic != TestStatistic.Adaptive || isPlain,
             $"The adaptive statistic chooses its own ridges and norm. Leave {Quoted(nameof(Lambda))}, " +
             $"{Quoted(nameof(Norm))} and {Quoted(nameof(Cutoff))} at their defaults.");
-        MemoryBudget.RequireMatrix(Replicates, 1);
+        MemoryBudget.RequireReplicates(Replicates);
     }
 
     /// <summary>The settings for some of the curves. Every option with a value for each curve is cut here.</summary>

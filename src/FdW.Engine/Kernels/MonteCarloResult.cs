@@ -28,6 +28,9 @@ public record MonteCarloResult
     /// </summary>
     public bool Converged { get; internal init; } = true;
 
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     /// <summary>The size of the terms that cancel when the statistic is zero.</summary>
     internal double Scale { get; }
 

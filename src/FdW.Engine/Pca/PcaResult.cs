@@ -75,9 +75,7 @@ public sealed class PcaResult
     /// <summary>The scores of new covariances, one row each. They get the ridge of the fit.</summary>
     public Matrix<double> Predict(IReadOnlyList<Covariance> covariances, Execution? execution = null)
     {
-        Require.SameSize(
-            Require.SameSize(covariances, nameof(covariances)), nameof(covariances), space.Ambient, "the fit");
-        Require.SameGrid([Barycenter, .. covariances]);
+        covariances = Require.AsInFit(covariances, nameof(covariances), space.Ambient, Barycenter.Mark);
         using var team = new Team(execution);
         using var scratch = Scratch.Open();
         var m = space.Ambient;

@@ -32,6 +32,12 @@ public sealed record AnovaOptions
     /// <summary>Another source of the permutations.</summary>
     public ISampler? Sampler { get; init; }
 
+    /// <summary>
+    /// The columns to which the terms refer, if the fit left out some that follow from the others. Which of them count
+    /// depends on the term that is tested.
+    /// </summary>
+    internal Mat? Design { get; init; }
+
     /// <summary>Checks the settings against the covariates, and returns the terms.</summary>
     internal RegressionTerm[] Check(Mat x)
     {
@@ -44,7 +50,7 @@ public sealed record AnovaOptions
             $"Each of the {Quoted(nameof(Terms))} needs at least one column and one variable.");
         Require.That(terms.SelectMany(term => term.Columns).Order().SequenceEqual(all),
             $"The {Quoted(nameof(Terms))} must hold each of the columns 0 to {x.Columns - 1} exactly once.");
-        MemoryBudget.RequireMatrix(Permutations, terms.Length);
+        MemoryBudget.RequireReplicates(Permutations, terms.Length);
         return terms;
     }
 }

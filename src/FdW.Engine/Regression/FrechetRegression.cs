@@ -72,6 +72,9 @@ public sealed class FrechetRegression
     /// </summary>
     public bool Converged { get; private set; }
 
+    /// <summary>What the fit warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; private set; } = [];
+
     /// <summary>
     /// Fits N covariances against an N × p matrix of covariates. Estimates that do not converge log a warning.
     /// </summary>
@@ -94,6 +97,7 @@ public sealed class FrechetRegression
         fit.RSquared = fit.Explained(unexplained, model.Variance());
         fit.Converged = model.Failures == 0 && fit.Fitted.All(estimate => estimate.Converged);
         WarnOfFailures(team, model, fit.choosesBandwidth ? "the bandwidth search and R-squared" : "R-squared");
+        fit.Warnings = team.Warnings;
         return fit;
     }
 
@@ -108,7 +112,8 @@ public sealed class FrechetRegression
             $"The fit has {x.Columns} covariates, but the new values have {covariates.ColumnCount} columns.");
         using var team = new Team(execution);
         WarnOfExtrapolation(team, points);
-        return Estimate(team, Model(team), points);
+        var estimates = Estimate(team, Model(team), points);
+        return [.. estimates.Select(estimate => estimate with { Warnings = team.Warnings })];
     }
 
     /// <summary>
@@ -119,7 +124,7 @@ public sealed class FrechetRegression
         int permutations = 199, int seed = 0, ISampler? sampler = null, Execution? execution = null)
     {
         Require.AtLeast(permutations, 1, nameof(permutations));
-        MemoryBudget.RequireMatrix(permutations, 1);
+        MemoryBudget.RequireReplicates(permutations);
         sampler ??= new SeededSampler(seed);
         using var team = new Team(execution);
         var model = Model(team);
@@ -143,7 +148,11 @@ public sealed class FrechetRegression
         }
         var observed = Statistic(x);
         WarnOfFailures(team, model, "the p-value");
-        return new MonteCarloResult(observed, replicates, 1e6) { Converged = model.Failures == 0 };
+        return new MonteCarloResult(observed, replicates, 1e6)
+        {
+            Converged = model.Failures == 0,
+            Warnings = team.Warnings,
+        };
     }
 
     /// <summary>
@@ -156,17 +165,25 @@ public sealed class FrechetRegression
         Require.That(Method == RegressionMethod.Global,
             "A local fit has no terms to test. Test it as a whole, or use the global method.");
         options ??= new AnovaOptions();
-        var terms = options.Check(x);
+        var design = options.Design ?? x;
+        Require.That(design.Rows == x.Rows, "The design of the terms does not have a row for each covariance.");
+        var terms = options.Check(design);
         int[] used = [.. Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0)];
         T[] Used<T>(IReadOnlyList<T> all) => Array.ConvertAll(used, i => all[i]);
-        var rows = Mat.Zeros(used.Length, x.Columns);
-        for (var i = 0; i < used.Length; i++)
-            x.Part(used[i], 0, 1, x.Columns).CopyTo(rows.Part(i, 0, 1, x.Columns));
+        Mat Rows(Mat all)
+        {
+            var rows = Mat.Zeros(used.Length, all.Columns);
+            for (var i = 0; i < used.Length; i++)
+                all.Part(used[i], 0, 1, all.Columns).CopyTo(rows.Part(i, 0, 1, all.Columns));
+            return rows;
+        }
 
         using var team = new Team(execution);
-        var anova = new TangentAnova(team, space.Factors(team, Used(covariances)), rows, Used(weights), maxIterations);
+        var factors = space.Factors(team, Used(covariances));
+        var anova = new TangentAnova(team, factors, Rows(x), Used(weights), maxIterations);
         var blocks = new PermutationBlocks(Used(options.Strata ?? new int[x.Rows]));
-        return anova.Test(terms, blocks, options.Permutations, options.Sampler ?? new SeededSampler(options.Seed));
+        var sampler = options.Sampler ?? new SeededSampler(options.Seed);
+        return anova.Test(Rows(design), terms, blocks, options.Permutations, sampler);
     }
 
     /// <summary>

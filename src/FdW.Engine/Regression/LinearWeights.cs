@@ -25,6 +25,7 @@ internal sealed class LinearWeights
         (q, r) = (new Mat(x.Span.ToArray(), x.Rows, x.Columns), Mat.Zeros(x.Columns, x.Columns));
         for (var j = 0; j < x.Columns; j++)
         {
+            if (j > 0) Checkpoint.Pass();
             var column = q.Column(j);
             foreach (ref var value in column) value -= origin[j];
             mean[j] = Vectors.Dot<double>(weights, column);
@@ -42,7 +43,7 @@ internal sealed class LinearWeights
                 r[pass % j, j] += overlap;
             }
             r[j, j] = Math.Sqrt(Vectors.Dot<double>(column, column));
-            if (r[j, j] < 1e-9 * length)
+            if (r[j, j] < Aliasing.Tolerance * length)
                 throw new ArgumentException($"Covariate {j + 1} is a linear function of those before it. Drop it.");
             Vectors.Scale(column, 1 / r[j, j]);
         }

@@ -31,7 +31,11 @@ public sealed record RegressionOptions
 /// <param name="Converged">
 /// Whether it meets the first-order conditions for a minimum. With negative weights, other local minima may exist.
 /// </param>
-public sealed record Prediction(Covariance Covariance, bool Converged);
+public sealed record Prediction(Covariance Covariance, bool Converged)
+{
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+}
 
 /// <summary>The leave-one-out mean squared distance at one bandwidth.</summary>
 /// <param name="Bandwidth">The bandwidth tried.</param>

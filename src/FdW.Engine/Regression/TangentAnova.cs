@@ -42,40 +42,49 @@ internal sealed class TangentAnova
 
     int ResidualFreedom => x.Rows - x.Columns - 1;
 
-    public AnovaResult Test(RegressionTerm[] terms, PermutationBlocks blocks, int permutations, ISampler sampler)
+    public AnovaResult Test(
+        Mat design, RegressionTerm[] terms, PermutationBlocks blocks, int permutations, ISampler sampler)
     {
-        var designs = Array.ConvertAll(terms, term => Design(term, terms));
-        bool[] isTestable = [.. terms.Select((term, t) => blocks.CanTest(designs[t], term.Columns.Count))];
-        Require.That(isTestable.Contains(true),
+        var designs = Array.ConvertAll(terms, term => Design(design, term, terms));
+        Require.That(designs.Any(each => each.Freedom > 0),
+            "Each term follows from the others, so none can be tested given them. Drop one.");
+        var statistics = Array.ConvertAll(designs, each =>
+            each.Freedom > 0 ? new TermStatistic(tangents, Basis(each.Columns), each.Freedom, negligible) : null);
+        TermStatistic?[] testable = [.. statistics.Select((statistic, t) =>
+            statistic is not null && blocks.CanTest(designs[t].Columns, designs[t].Freedom) ? statistic : null)];
+        Require.That(testable.Any(statistic => statistic is not null),
             $"No term varies within the blocks of {Quoted(nameof(AnovaOptions.Strata))}, so no permutation can " +
             "test one. Drop the strata, or use larger blocks.");
-        TermStatistic[] statistics =
-            [.. terms.Select((term, t) =>
-                new TermStatistic(tangents, Basis(designs[t]), term.Columns.Count, negligible))];
-        var replicates = Replicates(statistics, isTestable, blocks, permutations, sampler);
-        TermTest Row(TermStatistic statistic, int t) => new(
-            terms[t].Name, terms[t].Columns.Count, statistic.SumOfSquares, statistic.PartialRSquared,
-            isTestable[t] ? statistic.Against(replicates[t]) with { Converged = converged } : null);
+        var replicates = Replicates(testable, blocks, permutations, sampler);
+        TermTest Row(TermStatistic? statistic, int t) => new(
+            terms[t].Name, designs[t].Freedom, statistic?.SumOfSquares ?? 0, statistic?.PartialRSquared ?? 0,
+            testable[t] is { } tested ? tested.Against(replicates[t]) with { Converged = converged } : null);
         return new AnovaResult(
             [.. statistics.Select(Row)], ResidualFreedom, Left(Basis(x)), Left(Basis(x).ColumnRange(0, 1)), converged);
     }
 
     double Left(Mat basis) => TangentResiduals.SumOfSquaresOf(tangents, basis) is var sum && sum > negligible ? sum : 0;
 
-    // The columns of the terms that do not contain this one, and then its own.
-    Mat Design(RegressionTerm term, RegressionTerm[] all)
+    // The columns of the terms that do not contain this one, and then its own, less any that follow from earlier ones.
+    (Mat Columns, int Freedom) Design(Mat full, RegressionTerm term, RegressionTerm[] all)
     {
         var given = all.Where(other => other != term && !other.Contains(term));
         int[] columns = [.. given.Append(term).SelectMany(each => each.Columns)];
-        var design = Mat.Zeros(x.Rows, columns.Length);
-        for (var j = 0; j < columns.Length; j++) x.Column(columns[j]).CopyTo(design.Column(j));
+        if (full.Columns > x.Columns)
+            columns = Array.ConvertAll(Aliasing.IndependentColumns(Picked(full, columns)), j => columns[j]);
+        return (Picked(full, columns), columns.Intersect(term.Columns).Count());
+    }
+
+    static Mat Picked(Mat full, int[] columns)
+    {
+        var design = Mat.Zeros(full.Rows, columns.Length);
+        for (var j = 0; j < columns.Length; j++) full.Column(columns[j]).CopyTo(design.Column(j));
         return design;
     }
 
     Mat Basis(Mat design) => new LinearWeights(design, weights).Basis();
 
-    double[][] Replicates(
-        TermStatistic[] statistics, bool[] isWanted, PermutationBlocks blocks, int permutations, ISampler sampler)
+    double[][] Replicates(TermStatistic?[] statistics, PermutationBlocks blocks, int permutations, ISampler sampler)
     {
         var replicates = Array.ConvertAll(statistics, _ => new double[permutations]);
         var batch = Math.Min(permutations, Math.Max(SmallestBatch, BatchEntries / x.Rows));
@@ -85,10 +94,10 @@ internal sealed class TangentAnova
         {
             count = Math.Min(batch, permutations - first);
             for (var b = 0; b < count; b++) blocks.Draw(sampler, orders.Column(b));
-            team.For(count, statistics.Sum(statistic => statistic.Flops), b =>
+            team.For(count, statistics.Sum(statistic => statistic?.Flops ?? 0), b =>
             {
                 for (var t = 0; t < statistics.Length; t++)
-                    if (isWanted[t]) replicates[t][first + b] = statistics[t].Evaluate(orders.Column(b)).F;
+                    if (statistics[t] is { } wanted) replicates[t][first + b] = wanted.Evaluate(orders.Column(b)).F;
                 team.Advance();
             });
         }

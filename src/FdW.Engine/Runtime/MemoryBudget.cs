@@ -36,6 +36,18 @@ internal static class MemoryBudget
                 "which does not fit in memory. Use a coarser grid or fewer threads.");
     }
 
+    /// <summary>Refuses what would not fit, with the advice that suits its cause.</summary>
+    public static void Require(double bytes, string what, string advice)
+    {
+        if (bytes > AlwaysAllowed && bytes > UsableShare * Total)
+            throw new InsufficientMemoryException(
+                $"{what} need {bytes / 1e9:0.0#} GB, which does not fit in memory. {advice}");
+    }
+
+    /// <summary>Each replicate has some numbers, which are held once here and once in the result.</summary>
+    public static void RequireReplicates(int count, int numbers = 1) =>
+        Require(2.0 * sizeof(double) * count * numbers, $"{count} replicates", "Ask for fewer replicates.");
+
     public static void RequireMatrix(int rows, int columns, int entryBytes = sizeof(double))
     {
         var entries = (double)rows * columns;

@@ -25,7 +25,7 @@ internal sealed partial class Team : ISupervisor, IDisposable
     readonly ISupervisor? outerSupervisor;
     readonly int caller = Environment.CurrentManagedThreadId;
     readonly List<Thread> workers = [];
-    readonly HashSet<string> warnings = [];
+    readonly List<string> warnings = [];
     readonly object gate = new();
 
     // The loop of the call, and a product inside it that threads with nothing else to do may help with.
@@ -46,6 +46,9 @@ internal sealed partial class Team : ISupervisor, IDisposable
 
     public int Threads => Math.Min(execution.Threads, MostThreads);
 
+    /// <summary>The warnings so far, for the result.</summary>
+    public IReadOnlyList<string> Warnings => warnings.Count == 0 ? [] : [.. warnings];
+
     public int IdleThreads => errand is not null || job is { HasWork: true } ? 0 : Threads - Volatile.Read(ref busy);
 
     bool IsCaller => Environment.CurrentManagedThreadId == caller;
@@ -60,8 +63,9 @@ internal sealed partial class Team : ISupervisor, IDisposable
     /// <summary>Gives each warning once, however many parts of the call raise it. For the calling thread.</summary>
     public void Warn(string text)
     {
-        var isNew = warnings.Add(text);
-        if (isNew && execution.Logger is { } logger) LogWarning(logger, text);
+        if (warnings.Contains(text)) return;
+        warnings.Add(text);
+        if (execution.Logger is { } logger) LogWarning(logger, text);
     }
 
     public void Inform(FormattableString text)

@@ -9,6 +9,7 @@ internal enum ValueKind
     Double,
     Integer,
     Text,
+    Texts,
 }
 
 internal enum Notice

@@ -25,6 +25,16 @@ internal sealed unsafe class Arguments
 
     public string Text(string name) => Marshal.PtrToStringUTF8((nint)Find(name, ValueKind.Text).Data)!;
 
+    /// <summary>The strings of a vector, each read only when it is asked for.</summary>
+    public (int Count, Func<int, string> At) Texts(string name)
+    {
+        if (all.Any(entry => entry.Name == name && entry.Value.Kind == ValueKind.Text)) return (1, _ => Text(name));
+        var value = Find(name, ValueKind.Texts);
+        return (value.Rows, k => (uint)k < value.Rows
+            ? Marshal.PtrToStringUTF8(((nint*)value.Data)[k])!
+            : throw Malformed(name));
+    }
+
     /// <summary>The member of an enumeration that R names, in any case.</summary>
     public T Choice<T>(string name) where T : struct, Enum
     {
@@ -81,7 +91,8 @@ internal sealed unsafe class Arguments
     static Mat SliceOf(NativeValue value, int k) =>
         new((double*)value.Data + (long)k * value.Rows * value.Columns, value.Rows, value.Columns);
 
-    static ArgumentException Malformed(string name) => new($"`{name}` is missing, or has the wrong type or shape.");
+    public static ArgumentException Malformed(string name) =>
+        new($"`{name}` is missing, or has the wrong type or shape.");
 
     NativeValue Find(string name, ValueKind kind)
     {

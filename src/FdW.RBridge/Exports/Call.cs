@@ -29,16 +29,17 @@ internal sealed unsafe class Call
     /// </summary>
     public GroupedCurves Curves()
     {
-        var (groups, grid) = (In.Integers("grp"), In.OptionalNumbers("argvals"));
-        if (!In.Has("data"))
-            return GroupedCurves.Irregular(ByCurve("times"), ByCurve("values"), groups, grid, Execution);
+        var names = In.Has("labels") ? In.Texts("labels").At : null;
+        var groups = Grouping.Of(In.Integers("grp"), names is null ? null : label => names(label - 1));
         var method = In.Has("estimator") ? In.Choice<CovarianceMethod>("estimator") : CovarianceMethod.Sample;
-        return GroupedCurves.WithGaps(In.Matrix("data"), groups, grid, method, Execution, "data");
+        return In.Has("data")
+            ? GroupedCurves.On(GridCalls.Read(In), In.Matrix("data"), groups, method, Execution, "data")
+            : GroupedCurves.AtOwnTimes(
+                GridCalls.Read(In), ByCurve("times"), ByCurve("values"), groups, method, Execution);
     }
 
-    /// <summary>Tells R which estimator the curves got, as the codes of its letters.</summary>
-    public void ReturnMethod(GroupedCurves curves) =>
-        Return("estimator", [.. curves.Method.ToString().ToLowerInvariant().Select(letter => (int)letter)]);
+    /// <summary>Tells R which estimator the curves got.</summary>
+    public void ReturnMethod(GroupedCurves curves) => Return("estimator", curves.Method.ToString().ToLowerInvariant());
 
     public Covariance Covariance(string name) => Pair(name, null).First;
 
@@ -65,6 +66,9 @@ internal sealed unsafe class Call
     }
 
     public void Return(string name, double value) => Return(name, [value]);
+
+    /// <summary>Returns text as the codes of its letters.</summary>
+    public void Return(string name, string text) => Return(name, [.. text.EnumerateRunes().Select(rune => rune.Value)]);
 
     public void Return(string name, bool flag) => Return(name, [flag ? 1 : 0]);
 

@@ -13,9 +13,8 @@ internal static class ChangepointCalls
             Block = call.In.Integer("block"),
             Sampler = call.Host,
         };
-        var result = call.In.Has("curves")
-            ? ChangepointSearch.InCurves(
-                call.In.Matrix("curves"), "data", options, call.In.OptionalNumbers("argvals"), call.Execution)
+        var result = call.In.Has("grp")
+            ? ChangepointSearch.InSeries(call.Curves(), options, call.Execution)
             : ChangepointSearch.InCovariances(call.Covariances("data"), options, call.Execution);
         call.Return("changepoints", [.. result.Changes.Select(change => change.Position)]);
         call.Return("p.values", [.. result.Changes.Select(change => change.PValue)]);

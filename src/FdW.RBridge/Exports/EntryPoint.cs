@@ -40,6 +40,9 @@ internal static unsafe class EntryPoint
         {
             using var heap = CallHeap.Open();
             var call = new Call(new Arguments(values, count), host, isForked: native->ProcessId != firstProcess);
+
+            // Whatever runs between the teams of a call still hears an interrupt.
+            using var listener = new Team(call.Execution with { Threads = 1 });
             Dispatch(Marshal.PtrToStringUTF8((nint)operation), call);
         }
         catch (OperationCanceledException) when (host.IsUnwinding)
@@ -65,6 +68,11 @@ internal static unsafe class EntryPoint
             "start" => static _ => SystemCalls.Start(),
             "info" => SystemCalls.Info,
             "free_memory" => SystemCalls.FreeMemory,
+            "grid_roots" => GridCalls.Roots,
+            "grid_difference" => GridCalls.Compare,
+            "reweight" => GridCalls.Reweight,
+            "spreads" => GridCalls.Spreads,
+            "merge_times" => GridCalls.MergeTimes,
             "covariances" => GeometryCalls.Covariances,
             "expand" => GeometryCalls.Expand,
             "distance" => GeometryCalls.Distance,
@@ -92,6 +100,7 @@ internal static unsafe class EntryPoint
             "memberships" => ClusterCalls.Memberships,
             "silhouette" => ClusterCalls.Silhouette,
             "changepoints" => ChangepointCalls.Search,
+            "independent_columns" => RegressionCalls.IndependentColumns,
             "regression" => RegressionCalls.Fit,
             "regression_predict" => RegressionCalls.Predict,
             "regression_test" => RegressionCalls.Test,

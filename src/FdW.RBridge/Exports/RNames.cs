@@ -19,17 +19,23 @@ internal static class RNames
         [nameof(RegressionOptions.Bandwidth)] = "bandwidth",
         [nameof(ClassifierOptions.Penalty)] = "penalty",
         [nameof(ClassifierOptions.Folds)] = "folds",
-        [nameof(ClassifierOptions.Groups)] = "groups",
+        [nameof(ClassifierOptions.Groups)] = "subject` or `groups",
         ["domains"] = "domain",
         ["covariances"] = "sigma",
         ["covariates"] = "x",
         ["grid"] = "argvals",
+        ["scales"] = "scale",
+        [nameof(ChangepointOptions.Level)] = "level",
         ["times"] = "t",
         ["memberships"] = "w",
         ["squaredDistances"] = "d",
         ["samples"] = "data",
     };
 
-    public static string Of<T>(T choice) where T : struct, Enum =>
-        choice is MapNorm.HilbertSchmidt ? "HS" : choice.ToString();
+    public static string Of<T>(T choice) where T : struct, Enum => choice switch
+    {
+        MapNorm.HilbertSchmidt => "HS",
+        Spread.StandardDeviation => "sd",
+        _ => choice.ToString(),
+    };
 }

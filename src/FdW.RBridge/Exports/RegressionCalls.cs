@@ -16,6 +16,10 @@ internal static class RegressionCalls
         call.Return("error", [.. fit.CrossValidation.Select(score => score.Error)]);
     }
 
+    /// <summary>The columns that a fit can use, from 1.</summary>
+    public static void IndependentColumns(Call call) =>
+        call.Return("columns", [.. Aliasing.IndependentColumns(call.In.Matrix("x")).Select(j => j + 1)]);
+
     public static void Predict(Call call) =>
         ReturnEstimates(call, Stored(call).Predict(call.In.Matrix("newx").ToMatrix(), call.Execution));
 
@@ -28,6 +32,7 @@ internal static class RegressionCalls
         var options = new AnovaOptions
         {
             Terms = Terms(call),
+            Design = call.In.Has("design") ? call.In.Matrix("design") : null,
             Permutations = call.In.Integer("B"),
             Strata = call.In.OptionalIntegers("strata"),
             Sampler = call.Host,

@@ -22,7 +22,7 @@ internal static class SystemCalls
 
     public static void Info(Call call)
     {
-        call.Return("simd", [.. Simd.Name.Select(letter => (int)letter)]);
+        call.Return("simd", Simd.Name);
         call.Return("threads", [call.Execution.Threads]);
         call.Return("runtime", [Environment.Version.Major, Environment.Version.Minor, Environment.Version.Build]);
     }
