@@ -43,8 +43,8 @@
 #' @param domain The subject or site of each covariance, to recentre each on its own mean.
 #' @param subject,groups The subject of each covariance, under either name. No fold splits a
 #'   subject. By default, the domains.
-#' @param folds The number of folds, which is lowered to the number of subjects if there are fewer. It
-#'   may instead be a vector with the fold of each covariance. With 0, the accuracy is not
+#' @param folds The number of folds, which is lowered to the number of subjects if there are fewer.
+#'   It may instead be a vector with the fold of each covariance. With 0, the accuracy is not
 #'   estimated.
 #' @param penalty A number of at least 1e-8. By default it is cross-validated.
 #' @return An object of class [fdw_classifier], with these fields.

@@ -25,7 +25,8 @@ trimmedAverageSilhouette <- function(a, plot = TRUE) {
   values <- vapply(a, function(fit) silhouette(fit[["w"]], fit[["d"]], df), 1)
   names(values) <- vapply(a, function(fit) ncol(fit[["w"]]), 1L)
   if (plot) {
-    plot_silhouettes(values)
+    table <- table_of(k = as.integer(names(values)), silhouette = values)
+    plot_panels(a, list(silhouette_panel(table)), list())
   }
   values
 }

@@ -44,8 +44,9 @@
 #'
 #' The list's attribute `df` holds the samples' degrees of freedom, and `cutoff` is the setting of
 #' `fdw.cutoff`, which `predict()` uses too. It has `sample.covariances` if `add.sigma` is true, and
-#' `argvals` if those were given. With `nperm`, the attribute `tasw.test` holds the best silhouette
-#' of the data (`maxTASW`), that of each permutation (`tasw0`), and the `p.value`.
+#' `argvals` if those were given. The attribute `grid` is as in [fdw_weighted]. With `nperm`, the
+#' attribute `tasw.test` holds the best silhouette of the data (`maxTASW`), that of each permutation
+#' (`tasw0`), and the `p.value`.
 #' @references Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
 #' @seealso [trimmedAverageSilhouette()], [predict.fdw_cluster()]
 #' @examples

@@ -1,21 +1,25 @@
 #' Covariances on a grid
 #'
-#' Covariances that were computed with `argvals` keep that grid, and so does everything that is
-#' computed from them: subsets, arrays, barycenters, maps, geodesics, components, the centres of
-#' clusters and the estimates of a regression.
+#' Covariances keep the `argvals` and the `scale` that they were computed with, and so does
+#' everything that is computed from them: subsets, arrays, barycenters, maps, geodesics, components,
+#' the centres of clusters and the estimates of a regression.
 #'
 #' The stored numbers are in weighted coordinates. Entry (i, j) of a covariance is multiplied by
-#' \eqn{\sqrt{w_i w_j}}{sqrt(w_i w_j)}, where w holds the weights of the trapezoid rule. Dates count
-#' in days, and date-times in seconds. A full matrix or array of such numbers has the class
-#' `fdw_weighted`, and says so when it is printed.
+#' \eqn{\sqrt{w_i w_j}}{sqrt(w_i w_j)}, where w holds the weights of the trapezoid rule, and is
+#' divided by the scales of its two variables. Dates count in days, and date-times in seconds. A
+#' full matrix or array of such numbers has the class `fdw_weighted`, and says so when it is
+#' printed.
+#' `x[, , k, weighted = FALSE]` is in the data's units.
 #'
 #' Plots, summaries and tables show variances and covariances in the data's units, against the grid.
 #' Traces, eigenvalues and distances are those of the covariance operator, so a trace is the
 #' integral of the variance over the grid.
 #'
-#' Covariances that are known to be on different grids are refused. A plain matrix beside a
-#' covariance on a grid is taken to be in weighted coordinates, with a warning. If your matrix `m`
-#' is indeed weighted like the covariance `s`, say so with `attr(m, "grid") <- attr(s, "grid")`.
+#' Covariances that are known to differ in their grids, their units of time or their scales are
+#' refused, except that `predict()` converts new ones to the unit and the scale of the fit. A plain
+#' matrix beside a covariance on a grid is taken to be in weighted coordinates, with a warning. If
+#' your matrix `m` is indeed weighted like the covariance `s`, say so with
+#' `attr(m, "grid") <- attr(s, "grid")`.
 #'
 #' @section Names:
 #' Wherever two inputs both have names, the names that match are used, and the rest go by position.

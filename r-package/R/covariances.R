@@ -21,7 +21,7 @@
 #'   sparse, irregular or noisy curves of one variable, and `argvals` is then its output grid.
 #'   `"auto"` takes the first of these that the curves support well. The last two assume that the
 #'   gaps do not depend on the missing values.
-#' @param weighted With `FALSE`, covariances that have `argvals` are given in the data's units.
+#' @param weighted With `FALSE`, covariances with `argvals` or a `scale` are in the data's units.
 #' @param x,i,j,k,drop,... The object, and the usual arguments of the methods.
 #' @return A list of class `fdw_covariances`, with one factor of class `fdw_factor` for each group,
 #'   and the groups' sizes in attribute `n`. `x[i]` picks groups; `as.array(x)`, `x[, , k]` and

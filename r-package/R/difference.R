@@ -52,11 +52,11 @@
 #' * `estimate`, `conf.int`: the corrected squared distance, and its interval.
 #' * `parts`: a data frame with a row for the `"total"`, the `"size"` and the `"shape"`. It has the
 #'   `raw` value, the `estimate`, `conf.low` and `conf.high`.
-#' * `difference`, `p.adjusted`: M x M. The first is A - B in the data's units, even with `argvals`.
+#' * `difference`, `p.adjusted`: M x M. The first is A - B in the data's units, with no weights.
 #' * `ratio`: a data frame with each grid `point`, the `estimate` of A's variance over B's, and the
 #'   band from `conf.low` to `conf.high`. Curves of several variables add the column `variable`.
 #' * `groups`: a data frame with each `group`, its size `n` and its total `variance`.
-#' * `level`, `B`, `argvals`, `data.name`: as used.
+#' * `level`, `B`, `argvals`, `scaling`, `data.name`: as used.
 #' @references Westfall, P. H. and Young, S. S. (1993). *Resampling-Based Multiple Testing*. Wiley.
 #' @seealso [wassersteinTest()], [dwasserstein()]
 #' @examples

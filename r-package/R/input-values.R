@@ -223,3 +223,7 @@ has_new_data <- function(is_given, newdata, name, ...) {
   }
   is_given || !is.null(newdata)
 }
+
+as_indices <- function(x, name, most) {
+  unique(vapply(as_numbers(x, name), as_count, 1L, name, 1, most))
+}

@@ -75,3 +75,24 @@ geodesic_heading <- function(path) {
     if (has_argvals(grid)) paste(", on", grid_phrase(grid, nrow(path))) else ""
   )
 }
+
+eigenfunctions_table <- function(path, functions, grid = grid_of(path)) {
+  functions <- as_indices(functions, "functions", nrow(path))
+  t <- attr(path, "t")
+  spectra <- each_covariance(path, spectrum_of, max(functions))[order(t)]
+  curves <- do.call(cbind, lapply(functions, followed_eigenfunction, spectra = spectra, nrow(path)))
+  by <- list(eigenfunction = rep(functions, each = length(t)), t = rep(sort(t), length(functions)))
+  curves_table(unweighted(curves, grid), by, grid, "value")
+}
+
+# An eigenvector's sign is arbitrary, so each takes the one that continues the previous curve.
+followed_eigenfunction <- function(spectra, number, size) {
+  curves <- matrix(0, size, length(spectra))
+  previous <- 1
+  for (i in seq_along(spectra)) {
+    vector <- matrix(spectra[[i]]$vectors, size)[, number]
+    previous <- if (sum(vector * previous) < 0) -vector else vector
+    curves[, i] <- previous * sqrt(spectra[[i]]$values[number])
+  }
+  curves
+}

@@ -65,7 +65,7 @@ column_kind <- function(column) {
     return(if (is.numeric(column)) "numbers" else "other")
   }
   share <- share_of_numbers(column)
-  is_coded <- is.factor(column) && all(grepl("^[0-9]+$", levels(column)))
+  is_coded <- all(is.factor(column), grepl("^[0-9]+$", levels(column)))
   if (share > 0.5 && !is_coded) "numbers" else if (share > 0) "codes" else "other"
 }
 

@@ -10,13 +10,15 @@
 #' | funData | `funData`, `irregFunData` | The values and their times |
 #' | funData | `multiFunData` | One variable from each element |
 #' | tf | `tfd`, `tfb` | The values at the object's own times |
+#' | tf | `tfd_mv` | One variable from each component |
+#' | tf | A data frame with a `tf` column | That column, with the others as information |
+#' | fChange | `dfts` | The values, their grid and the labels of the curves |
 #' | fdapace | A list of `Ly` and `Lt` | The values and the times of each curve |
 #' | refund | A table of `.id`, `.index` and `.value` | One value from each row |
 #'
 #' An `fd` object with a B-spline or a Fourier basis is read without fda. Other bases need fda,
-#' and the objects of funData and tf need their packages. Images and surfaces are refused. The
-#' elements of a `multiFunData` are placed on one time axis, so a variable has gaps at the times
-#' that only the others have.
+#' and the objects of funData and tf need their packages. Images and surfaces are refused. Each
+#' variable of a `multiFunData` or a `tfd_mv` keeps its own grid.
 #'
 #' @param x One of the objects above.
 #' @param argvals The times at which to evaluate an `fd` object. The default spans its range evenly

@@ -51,7 +51,7 @@ grid_in_names <- function(names) {
   is_altered <- identical(names, make.names(names))
   readings <- if (!is.null(stem)) name_readings(text, is_altered)
   # "day (1)" has become "day..1.", so there a point before every number is likelier no sign.
-  if (is_altered && isTRUE(grepl(".#", stem, fixed = TRUE)) && all(startsWith(text, "."))) {
+  if (isTRUE(grepl(".#", stem, fixed = TRUE)) && all(is_altered, startsWith(text, "."))) {
     text <- substring(text, 2)
     readings <- c(name_readings(text, is_altered), utils::head(readings, 1))
   }
@@ -139,25 +139,33 @@ chosen_reading <- function(readings, text, is_altered, names) {
   score <- 2 * (is_ordered & even & !is_yearless) + (is_ordered | (even & seq_along(even) == 1))
   best <- which(score == max(score))
   is_guess <- any(grepl(if (is_altered) "^[.]|[eE][.]" else ",", text))
-  is_open <- length(best) > 1 && max(score) > 0 && (is_guess || best[1] > 1)
+  is_open <- all(length(best) > 1, max(score) > 0, is_guess | best[1] > 1)
   if (is_yearless[best[1]]) {
     return(NULL)
   }
   if (is_open && !rises[1]) {
-    abort(
-      "The names %s could be %s. Give the grid as `argvals`%s.", first_few(quoted_names(names)),
-      paste(shown_readings(readings[best]), collapse = ", or "),
-      if (is_altered) ", or read the file with check.names = FALSE" else ""
-    )
+    abort_open_names(names, readings[best], is_altered)
   }
   rivals <- setdiff(which(is_ordered | even), best[1])
-  is_sure <- best[1] == 1 && rises[1] && length(rivals) == 0 &&
-    (is_even(readings[[1]], 1e-3) || is_time(readings[[1]]) ||
-       (length(readings) == 1 && is_literal(text, is_altered)))
-  if (!is_sure) {
+  is_alone <- all(best[1] == 1, rises[1], length(rivals) == 0)
+  if (!is_alone || !is_plain_reading(readings, text, is_altered)) {
     report_reading(readings[best[1]], readings[rivals], rises[best[1]], is_open)
   }
   readings[[best[1]]]
+}
+
+abort_open_names <- function(names, readings, is_altered) {
+  abort(
+    "The names %s could be %s. Give the grid as `argvals`%s.", first_few(quoted_names(names)),
+    paste(shown_readings(readings), collapse = ", or "),
+    if (is_altered) ", or read the file with check.names = FALSE" else ""
+  )
+}
+
+# Whether the first reading is beyond doubt, if it is in order and has no rival.
+is_plain_reading <- function(readings, text, is_altered) {
+  is_even(readings[[1]], 1e-3) || is_time(readings[[1]]) ||
+    (length(readings) == 1 && is_literal(text, is_altered))
 }
 
 # Names such as 0930 or 201912 may be a clock or a calendar with no marks.

@@ -17,6 +17,10 @@ asCurves.data.frame <- function(x, values = NULL, id = NULL, argvals = NULL,
     return(curves_in_columns(x, values, argvals, scale, dec))
   }
   chosen <- if (is.null(values)) value_columns(x) else chosen_columns(values, x, "values")
+  curves_in_rows(x, chosen, id, argvals, scale, dec)
+}
+
+curves_in_rows <- function(x, chosen, id, argvals, scale, dec) {
   info <- x[setdiff(seq_along(x), chosen)]
   info[] <- lapply(info, blanks_as_na)
   is_empty <- vapply(info, function(column) all(is.na(column)), NA)
@@ -97,17 +101,11 @@ wide_curves <- function(block, argvals, info, scale, time_name = NULL, ...) {
   if (nrow(block) > 3 && is_symmetric(block)) {
     inform("The values are symmetric, as covariances are, but each row was read as a curve.")
   }
-  if (is.matrix(block) && !isFALSE(argvals) && length(argvals) != ncol(block)) {
+  if (all(is.matrix(block), !isFALSE(argvals), length(argvals) != ncol(block))) {
     block <- split_variables(block)
   }
-  names <- colnames(block)
-  word <- if (!is.null(common_stem(names))) stem_word(common_stem(names))
-  # In `cca_1` of the variable `cca`, the word does not name the time.
-  if (is.null(time_name) && !isTRUE(word %in% if (length(dim(block)) == 3) dimnames(block)[[3]])) {
-    time_name <- word
-  }
-  grid <- if (is.null(argvals)) grid_in_names(names) else if (!isFALSE(argvals)) argvals
-  x <- curves_from_matrix(block, grid, info, time_name = time_name, ...)
+  grid <- if (is.null(argvals)) grid_in_names(colnames(block)) else if (!isFALSE(argvals)) argvals
+  x <- curves_from_matrix(block, grid, info, time_name = time_name %||% time_word(block), ...)
   x <- asCurves(without_empty_points(without_empty_curves(x)), scale = scale)
   if (!is.null(argvals) || is.null(grid)) {
     return(x)
@@ -116,6 +114,13 @@ wide_curves <- function(block, argvals, info, scale, time_name = NULL, ...) {
     "Weighted the columns as %s, from their names. With `argvals = FALSE` they count equally.",
     grid_phrase(new_grid(argvals = x$argvals), curves_points(x))
   )))
+}
+
+# The word that the column names share. In `cca_1` of the variable `cca`, it does not name the time.
+time_word <- function(block) {
+  stem <- common_stem(colnames(block))
+  word <- if (!is.null(stem)) stem_word(stem)
+  if (!isTRUE(word %in% if (length(dim(block)) == 3) dimnames(block)[[3]])) word
 }
 
 # Columns such as hip_1, hip_2, knee_1, knee_2 as an array, with a slice for each variable.

@@ -6,10 +6,12 @@
 #'
 #' @section Long tables:
 #' `asCurves(weight ~ Time | Chick, ChickWeight)` reads a table with a row for each observation, in
-#' any order. Times are numbers, dates or date-times. The curves are ordered as `factor(id)`, and
-#' `| person + visit` identifies a curve by two columns. `cbind(hip, knee) ~ time | id` gives
-#' several variables. Columns that are constant within every curve are kept, for use in formulas
-#' such as `~ Diet`. Two values for one curve and time are an error.
+#' any order. Times are numbers, dates or date-times, or text such as `08:30`, `Jan 2020` or
+#' `2019-10`. Times that differ only by rounding are one time. The curves are ordered as
+#' `factor(id)`, and `| person + visit` identifies a curve by two columns.
+#' `cbind(hip, knee) ~ time | id` gives several variables, each of which may have its own times.
+#' Columns that are constant within every curve are kept, for use in formulas such as `~ Diet`. Two
+#' values for one curve and time are an error.
 #'
 #' @section Wide tables, matrices and arrays:
 #' Each row is a curve, and `NA` is a gap. The grid is read from column names such as `1.5`, `X1.5`,
@@ -18,6 +20,22 @@
 #' names hold no grid, the values are the numeric columns that do not look like identifiers. A
 #' column that is itself a matrix holds whole curves. The third dimension of an array holds the
 #' variables. A list holds a matrix or table for each group, and its names become `group`.
+#'
+#' @section Grids in column names:
+#' [read.csv()] turns every colon, dash, comma and sign of a name into a point, so `X9.30` may have
+#' been a time of day or a decimal number. A grid is taken from the names in silence only if they
+#' have one sensible reading. Otherwise a message gives the reading that was taken. Where two
+#' readings are equally good, both are named: in a warning if the names rise as plain numbers, which
+#' are then taken, and else in an error. Give `argvals`, or read the file with
+#' `check.names = FALSE`, to settle it.
+#'
+#' A function that takes `data` uses a plain matrix or a data frame of numbers as it is, with no
+#' grid, as fdWasserstein does. It passes any other container to `asCurves()`, and says what it
+#' inferred.
+#'
+#' @section Time series:
+#' A `ts`, and a `zoo` or `xts` series of one variable, is cut into periods. In a `zoo` or `xts`
+#' series with several columns each row is a curve, which keeps its date, unless `period` is given.
 #'
 #' @section Tables from spreadsheets:
 #' Empty rows and columns are dropped, and numbers stored as text are read, each with a message.
@@ -31,7 +49,8 @@
 #'   formula `value ~ time | id` reads `x` as a long table.
 #' @param id The name of the column that identifies the curves. By default it is a column with a
 #'   name such as `id` or `subject` and no repeated value, and otherwise the row names.
-#' @param argvals The grid, as numbers, dates or date-times. It overrides the names.
+#' @param argvals The grid, as numbers, dates or date-times. It overrides the names. With `FALSE`
+#'   there is no grid, and the columns count equally.
 #' @param curves Whether the curves are the `"rows"` or the `"columns"`. `"auto"` takes the rows,
 #'   unless `argvals` or the row names show that the grid runs down them, and then it says so. In a
 #'   data frame with curves in columns, the first column is the grid unless `argvals` is given.
@@ -40,8 +59,8 @@
 #'   and the curves then follow the calendar. Incomplete periods at the ends have gaps.
 #' @param scale How the methods put several variables on a par. `"none"` keeps their units. `"sd"`
 #'   divides each by its standard deviation about the mean curve, so that all contribute the same
-#'   variance. `"range"` divides each by its range. Numbers give a divisor for each. Plots and
-#'   tables of the curves stay in the data's units.
+#'   variance. `"range"` divides each by its range. Numbers give a divisor for each. The divisors
+#'   stay with every covariance, and plots and tables are in the data's units: see [fdw_weighted].
 #' @param dec The decimal mark of numbers stored as text, `"."` or `","`. It is needed only where
 #'   the text leaves it open, as `1,234` does.
 #' @param ... Arguments of the method for `x`.

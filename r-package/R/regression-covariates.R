@@ -33,9 +33,11 @@ check_identifiers <- function(table, used, covariances, name) {
   for (each in if (tells_apart(names)) names(table)) {
     column <- table[[each]]
     text <- if (is.atomic(column) && NCOL(column) == 1) as.character(column)
-    is_chance <- is.numeric(column) && each %in% used && setequal(names, seq_along(names)) &&
+    is_chance <- all(
+      is.numeric(column), each %in% used, setequal(names, seq_along(names)),
       !grepl(identifier_names, each, perl = TRUE)
-    if (setequal(text, names) && !identical(text, names) && !is_chance) {
+    )
+    if (all(setequal(text, names), !identical(text, names), !is_chance)) {
       return(warn_of_mistake(
         "Column `%s` of `%s` holds the names of `sigma` in another order, but rows go by %s",
         each, name, sprintf(

@@ -64,7 +64,8 @@ tidy.fdw_regression <- function(x, ..., which = c("fit", "residuals", "bandwidth
   if (as_choice(which, "which", c("fit", "residuals", "bandwidth")) != "bandwidth") {
     return(as.data.frame(x))
   }
-  x[["cv"]] %||% abort_no_bandwidths()
+  x[["cv"]] %||%
+    abort("This fit did not cross-validate. Fit with `method = \"local\"` and no `bandwidth`.")
 }
 
 #' @rdname fdw_regression

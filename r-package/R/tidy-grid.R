@@ -50,15 +50,6 @@ variances_table <- function(sigma, by) {
   curves_table(do.call(cbind, each_covariance(sigma, shown_variances, grid)), by, grid, "variance")
 }
 
-eigenfunctions_table <- function(path, functions, grid = grid_of(path)) {
-  functions <- as_indices(functions, "functions", nrow(path))
-  t <- attr(path, "t")
-  spectra <- each_covariance(path, spectrum_of, max(functions))[order(t)]
-  curves <- do.call(cbind, lapply(functions, followed_eigenfunction, spectra = spectra, nrow(path)))
-  by <- list(eigenfunction = rep(functions, each = length(t)), t = rep(sort(t), length(functions)))
-  curves_table(unweighted(curves, grid), by, grid, "value")
-}
-
 # What a table shows for each grid point.
 grid_points <- function(grid, size) {
   if (has_argvals(grid)) bare_axis(grid$argvals) else names_or_numbers(grid$names, size)

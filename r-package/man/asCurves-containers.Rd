@@ -55,15 +55,17 @@ that takes \code{data} also takes them directly, with the defaults shown here.
    funData \tab \code{funData}, \code{irregFunData} \tab The values and their times \cr
    funData \tab \code{multiFunData} \tab One variable from each element \cr
    tf \tab \code{tfd}, \code{tfb} \tab The values at the object's own times \cr
+   tf \tab \code{tfd_mv} \tab One variable from each component \cr
+   tf \tab A data frame with a \code{tf} column \tab That column, with the others as information \cr
+   fChange \tab \code{dfts} \tab The values, their grid and the labels of the curves \cr
    fdapace \tab A list of \code{Ly} and \code{Lt} \tab The values and the times of each curve \cr
    refund \tab A table of \code{.id}, \code{.index} and \code{.value} \tab One value from each row \cr
 }
 
 
 An \code{fd} object with a B-spline or a Fourier basis is read without fda. Other bases need fda,
-and the objects of funData and tf need their packages. Images and surfaces are refused. The
-elements of a \code{multiFunData} are placed on one time axis, so a variable has gaps at the times
-that only the others have.
+and the objects of funData and tf need their packages. Images and surfaces are refused. Each
+variable of a \code{multiFunData} or a \code{tfd_mv} keeps its own grid.
 }
 \examples{
 visits <- list(

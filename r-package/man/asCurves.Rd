@@ -49,12 +49,13 @@ asCurves(x, ...)
 \item{x}{A formula \code{value ~ time | id}, a data frame, a matrix, an array of three dimensions, a
 list of matrices, a time series, or curves.}
 
-\item{argvals}{The grid, as numbers, dates or date-times. It overrides the names.}
+\item{argvals}{The grid, as numbers, dates or date-times. It overrides the names. With \code{FALSE}
+there is no grid, and the columns count equally.}
 
 \item{scale}{How the methods put several variables on a par. \code{"none"} keeps their units. \code{"sd"}
 divides each by its standard deviation about the mean curve, so that all contribute the same
-variance. \code{"range"} divides each by its range. Numbers give a divisor for each. Plots and
-tables of the curves stay in the data's units.}
+variance. \code{"range"} divides each by its range. Numbers give a divisor for each. The divisors
+stay with every covariance, and plots and tables are in the data's units: see \link{fdw_weighted}.}
 
 \item{...}{Arguments of the method for \code{x}.}
 
@@ -89,10 +90,12 @@ convert the result.
 \section{Long tables}{
 
 \code{asCurves(weight ~ Time | Chick, ChickWeight)} reads a table with a row for each observation, in
-any order. Times are numbers, dates or date-times. The curves are ordered as \code{factor(id)}, and
-\verb{| person + visit} identifies a curve by two columns. \code{cbind(hip, knee) ~ time | id} gives
-several variables. Columns that are constant within every curve are kept, for use in formulas
-such as \code{~ Diet}. Two values for one curve and time are an error.
+any order. Times are numbers, dates or date-times, or text such as \code{08:30}, \verb{Jan 2020} or
+\code{2019-10}. Times that differ only by rounding are one time. The curves are ordered as
+\code{factor(id)}, and \verb{| person + visit} identifies a curve by two columns.
+\code{cbind(hip, knee) ~ time | id} gives several variables, each of which may have its own times.
+Columns that are constant within every curve are kept, for use in formulas such as \code{~ Diet}. Two
+values for one curve and time are an error.
 }
 
 \section{Wide tables, matrices and arrays}{
@@ -103,6 +106,26 @@ curves. Names such as \code{hip_1}, \code{hip_2}, \code{knee_1}, \code{knee_2} g
 names hold no grid, the values are the numeric columns that do not look like identifiers. A
 column that is itself a matrix holds whole curves. The third dimension of an array holds the
 variables. A list holds a matrix or table for each group, and its names become \code{group}.
+}
+
+\section{Grids in column names}{
+
+\code{\link[=read.csv]{read.csv()}} turns every colon, dash, comma and sign of a name into a point, so \code{X9.30} may have
+been a time of day or a decimal number. A grid is taken from the names in silence only if they
+have one sensible reading. Otherwise a message gives the reading that was taken. Where two
+readings are equally good, both are named: in a warning if the names rise as plain numbers, which
+are then taken, and else in an error. Give \code{argvals}, or read the file with
+\code{check.names = FALSE}, to settle it.
+
+A function that takes \code{data} uses a plain matrix or a data frame of numbers as it is, with no
+grid, as fdWasserstein does. It passes any other container to \code{asCurves()}, and says what it
+inferred.
+}
+
+\section{Time series}{
+
+A \code{ts}, and a \code{zoo} or \code{xts} series of one variable, is cut into periods. In a \code{zoo} or \code{xts}
+series with several columns each row is a curve, which keeps its date, unless \code{period} is given.
 }
 
 \section{Tables from spreadsheets}{

@@ -41,11 +41,11 @@ A list of class \code{fdw_difference}. See \link{fdw_difference} for its methods
 \item \code{estimate}, \code{conf.int}: the corrected squared distance, and its interval.
 \item \code{parts}: a data frame with a row for the \code{"total"}, the \code{"size"} and the \code{"shape"}. It has the
 \code{raw} value, the \code{estimate}, \code{conf.low} and \code{conf.high}.
-\item \code{difference}, \code{p.adjusted}: M x M. The first is A - B in the data's units, even with \code{argvals}.
+\item \code{difference}, \code{p.adjusted}: M x M. The first is A - B in the data's units, with no weights.
 \item \code{ratio}: a data frame with each grid \code{point}, the \code{estimate} of A's variance over B's, and the
 band from \code{conf.low} to \code{conf.high}. Curves of several variables add the column \code{variable}.
 \item \code{groups}: a data frame with each \code{group}, its size \code{n} and its total \code{variance}.
-\item \code{level}, \code{B}, \code{argvals}, \code{data.name}: as used.
+\item \code{level}, \code{B}, \code{argvals}, \code{scaling}, \code{data.name}: as used.
 }
 }
 \description{

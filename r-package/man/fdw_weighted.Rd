@@ -26,23 +26,27 @@ then acts on the values of a curve, so that \eqn{T A T^T = B}{T A T' = B} in tho
 subset of the rows or columns does not.
 }
 \description{
-Covariances that were computed with \code{argvals} keep that grid, and so does everything that is
-computed from them: subsets, arrays, barycenters, maps, geodesics, components, the centres of
-clusters and the estimates of a regression.
+Covariances keep the \code{argvals} and the \code{scale} that they were computed with, and so does
+everything that is computed from them: subsets, arrays, barycenters, maps, geodesics, components,
+the centres of clusters and the estimates of a regression.
 }
 \details{
 The stored numbers are in weighted coordinates. Entry (i, j) of a covariance is multiplied by
-\eqn{\sqrt{w_i w_j}}{sqrt(w_i w_j)}, where w holds the weights of the trapezoid rule. Dates count
-in days, and date-times in seconds. A full matrix or array of such numbers has the class
-\code{fdw_weighted}, and says so when it is printed.
+\eqn{\sqrt{w_i w_j}}{sqrt(w_i w_j)}, where w holds the weights of the trapezoid rule, and is
+divided by the scales of its two variables. Dates count in days, and date-times in seconds. A
+full matrix or array of such numbers has the class \code{fdw_weighted}, and says so when it is
+printed.
+\code{x[, , k, weighted = FALSE]} is in the data's units.
 
 Plots, summaries and tables show variances and covariances in the data's units, against the grid.
 Traces, eigenvalues and distances are those of the covariance operator, so a trace is the
 integral of the variance over the grid.
 
-Covariances that are known to be on different grids are refused. A plain matrix beside a
-covariance on a grid is taken to be in weighted coordinates, with a warning. If your matrix \code{m}
-is indeed weighted like the covariance \code{s}, say so with \code{attr(m, "grid") <- attr(s, "grid")}.
+Covariances that are known to differ in their grids, their units of time or their scales are
+refused, except that \code{predict()} converts new ones to the unit and the scale of the fit. A plain
+matrix beside a covariance on a grid is taken to be in weighted coordinates, with a warning. If
+your matrix \code{m} is indeed weighted like the covariance \code{s}, say so with
+\code{attr(m, "grid") <- attr(s, "grid")}.
 }
 \section{Names}{
 

@@ -46,7 +46,7 @@ gaps do not depend on the missing values.}
 
 \item{x, i, j, k, drop, ...}{The object, and the usual arguments of the methods.}
 
-\item{weighted}{With \code{FALSE}, covariances that have \code{argvals} are given in the data's units.}
+\item{weighted}{With \code{FALSE}, covariances with \code{argvals} or a \code{scale} are in the data's units.}
 }
 \value{
 A list of class \code{fdw_covariances}, with one factor of class \code{fdw_factor} for each group,

@@ -40,8 +40,8 @@ as much as large ones, which suits EEG. Try \code{FALSE} if the leading componen
 
 \item{domain}{The subject or site of each covariance, to recentre each on its own mean.}
 
-\item{folds}{The number of folds, which is lowered to the number of subjects if there are fewer. It
-may instead be a vector with the fold of each covariance. With 0, the accuracy is not
+\item{folds}{The number of folds, which is lowered to the number of subjects if there are fewer.
+It may instead be a vector with the fold of each covariance. With 0, the accuracy is not
 estimated.}
 
 \item{penalty}{A number of at least 1e-8. By default it is cross-validated.}

@@ -105,8 +105,9 @@ fields.
 
 The list's attribute \code{df} holds the samples' degrees of freedom, and \code{cutoff} is the setting of
 \code{fdw.cutoff}, which \code{predict()} uses too. It has \code{sample.covariances} if \code{add.sigma} is true, and
-\code{argvals} if those were given. With \code{nperm}, the attribute \code{tasw.test} holds the best silhouette
-of the data (\code{maxTASW}), that of each permutation (\code{tasw0}), and the \code{p.value}.
+\code{argvals} if those were given. The attribute \code{grid} is as in \link{fdw_weighted}. With \code{nperm}, the
+attribute \code{tasw.test} holds the best silhouette of the data (\code{maxTASW}), that of each permutation
+(\code{tasw0}), and the \code{p.value}.
 }
 \description{
 Finds clusters of samples that have similar covariances, and gives each sample a membership in

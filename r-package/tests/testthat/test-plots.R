@@ -52,6 +52,12 @@ test_that("a ratio with no colours takes its own", {
   expect_identical(ratio(col = NULL), ratio())
 })
 
+test_that("images share a page with other panels", {
+  both <- drawn(plot(every_result()$cluster, c("centers", "profiles"), k = 2))
+  expect_identical(both$pages, 1L)
+  expect_true(all(c("Centre 2", "Membership") %in% both$text))
+})
+
 test_that("single panels take their places in the user's layout", {
   results <- every_result()
   page <- drawn({
@@ -132,10 +138,9 @@ test_that("plots explain bad arguments", {
   expect_refused(plot(results$test, which = "pie"), "`which` must be one of \"null\"")
   expect_refused(plot(results$test, which = 1), "`which` must name some of")
   expect_refused(plot(results$pca, groups = 1:4), "`groups` has 4 labels for 9 covariances")
-  expect_refused(plot(results$pca, groups = c(1:8, NA)), "missing label, the first at position 9")
+  expect_refused(plot(results$pca, groups = c(1:8, NA)), "`groups` is missing for covariance 9")
   expect_refused(plot(results$pca, components = c(1, 10)), "`components` must be .* from 1 to 9")
   expect_refused(plot(results$cluster, k = 9), "the fit has k = 2, 3 only")
-  expect_refused(plot(results$cluster, c("centers", "profiles")), "fills a page")
   expect_refused(plot(results$geodesic, functions = 5), "`functions` must be .* from 1 to 4")
   expect_refused(plot(results$geodesic, argvals = 4:1), "`argvals` must increase")
   expect_refused(plot(results$regression, "bandwidth"), "did not cross-validate")

@@ -1,4 +1,4 @@
-# Keys and labels, which take their size from the room that the figure has.
+# Keys in base graphics, which take their size from the room that the figure has.
 
 # The key stands in the right margin, where it hides no data, and takes at most 40% of the width. To
 # fit, it takes smaller text and more columns. Failing that, it shortens long labels, and then shows
@@ -69,59 +69,4 @@ draw_key <- function(labels, ..., title = NULL, room = key_room(),
     x = x, y = y, legend = key$labels, title = title, ncol = key$columns, cex = key$size,
     bty = "n", xpd = NA, seg.len = 1.7, x.intersp = 0.4
   )))
-}
-
-# Beyond eight groups, neighbours have similar colours, and line types tell them apart.
-group_lines <- function(count) {
-  rep_len(if (count > 8) c("solid", "43", "13") else "solid", count)
-}
-
-group_symbols <- c(16, 17, 15, 18, 1, 2, 0, 5)
-
-# Names points, from the outermost inwards, wherever a name fits inside the panel and clear of the
-# other names and points.
-label_points <- function(x, y, labels, size = 0.7) {
-  across <- graphics::grconvertX(x, to = "inches")
-  up <- graphics::grconvertY(y, to = "inches")
-  xlim <- graphics::grconvertX(0:1, "npc", "inches")
-  ylim <- graphics::grconvertY(0:1, "npc", "inches")
-  widths <- graphics::strwidth(labels, "inches", cex = size) / 2
-  height <- 0.65 * graphics::strheight("M", "inches", cex = size)
-  # A box is its centre, and half its width and height.
-  boxes <- cbind(across, up, 0.7 * height, 0.7 * height)
-  outermost <- order(-(across - mean(across))^2 - (up - mean(up))^2)
-  for (i in utils::head(outermost, 60)) {
-    at_x <- across[i] + c(0, 0, 1, -1) * (widths[i] + height)
-    at_y <- up[i] + c(2, -2, 0, 0) * height
-    covers <- abs(outer(boxes[, 1], at_x, `-`)) < boxes[, 3] + widths[i] &
-      abs(outer(boxes[, 2], at_y, `-`)) < boxes[, 4] + height
-    inside <- abs(at_x - mean(xlim)) + widths[i] < diff(xlim) / 2 &
-      abs(at_y - mean(ylim)) + height < diff(ylim) / 2
-    side <- which(inside & colSums(covers) == 0)[1]
-    if (!is.na(side)) {
-      boxes <- rbind(boxes, c(at_x[side], at_y[side], widths[i], height))
-      graphics::text(
-        graphics::grconvertX(at_x[side], "inches"), graphics::grconvertY(at_y[side], "inches"),
-        labels[i], cex = size
-      )
-    }
-  }
-}
-
-# An axis with a label for each row or column, in text that is small enough to show them all.
-label_axis <- function(side, labels, las = 1) {
-  line <- graphics::par("cin")[2] * graphics::par("cex")
-  each <- graphics::par("pin")[2 - side %% 2] / length(labels)
-  size <- min(0.85, max(0.4 / graphics::par("cex"), 1.15 * each / line))
-  graphics::axis(
-    side, seq_along(labels), labels,
-    tick = FALSE, las = las, cex.axis = size, gap.axis = 0.1, mgp = c(2, 0.3, 0)
-  )
-}
-
-# A title is centred over the panel, and shrinks if it would leave the figure.
-title_size <- function(title) {
-  room <- graphics::par("pin")[1] + 2 * min(graphics::par("mai")[c(2, 4)])
-  width <- max(1e-3, graphics::strwidth(title, "inches", font = 2))
-  max(0.6, min(graphics::par("cex.main"), 0.92 * room / width))
 }

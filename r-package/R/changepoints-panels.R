@@ -1,0 +1,72 @@
+#' @rdname fdw_changepoints
+#' @export
+plot.fdw_changepoints <- function(x, which = c("scan", "differences"), changes = NULL, ...) {
+  which <- as_panels(which, c("scan", "differences", "variances"))
+  plot_panels(x, changepoints_panels(x, which, changes), list(...))
+}
+
+#' @rdname fdw_autoplot
+#' @method autoplot fdw_changepoints
+#' @rawNamespace S3method(ggplot2::autoplot, fdw_changepoints)
+autoplot.fdw_changepoints <- function(object, which = c("scan", "differences", "variances"),
+                                      changes = NULL, ...) {
+  check_no_dots(...)
+  which <- one_panel(which, c("scan", "differences", "variances"))
+  gg_panel(changepoints_panels(object, which, changes)[[1]])
+}
+
+changepoints_panels <- function(fit, which, changes) {
+  count <- length(fit$changepoints)
+  if (count == 0 && (all(which == "differences") || !is.null(changes))) {
+    abort("No change was found, so there is no difference to draw. Try `which = \"scan\"`.")
+  }
+  changes <- if (is.null(changes)) {
+    sort(utils::head(order(-fit$distances), 5))
+  } else {
+    as_indices(changes, "changes", count)
+  }
+  lapply(which[which != "differences" | count > 0], function(panel) {
+    switch(panel,
+      scan = scan_panel(fit),
+      differences = steps_panel(fit, changes),
+      variances = segments_panel(fit)
+    )
+  })
+}
+
+scan_panel <- function(fit) {
+  table <- tidy(fit, "scan")
+  time <- fit[["time"]]
+  along <- if (is.null(time)) "index" else "time"
+  table[[along]] <- as_axis(table[[along]])
+  at <- table[[along]][fit$changepoints]
+  changes <- if (length(at) > 0) mark("vline", at = at, colour = accent_colour(), dash = 2)
+  new_panel(
+    table, along, "contrast", list(mark("line"), changes),
+    title = paste("Scan, p =", shown(fit$p.value, 2)), ylab = "Contrast", yspan = 0,
+    xlab = if (is.null(time)) "Index" else if (inherits(time, "Date")) "Date" else "Time"
+  )
+}
+
+steps_panel <- function(fit, changes) {
+  shape <- as_covariances(fit$covariances, "x")
+  points <- image_points(shape$size)
+  images <- lapply(changes, function(k) {
+    sides <- each_covariance(fit$covariances[k + 0:1], entries_at, shape$grid, points)
+    sides[[2]] - sides[[1]]
+  })
+  titles <- paste("After", observation_labels(fit, fit$changepoints[changes]))
+  changes_panel(images, shape, list(change = titles), "difference")
+}
+
+segments_panel <- function(fit) {
+  table <- tidy(fit, "variances")
+  table$from <- observation_labels(fit, c(0, fit$changepoints) + 1)[table$segment]
+  grid <- as_covariances(fit$covariances, "x")$grid
+  curves_panel(table, "variance", "from", grid, title = "Segments", ylab = "Variance", key = "From")
+}
+
+# What a title or a key calls some observations.
+observation_labels <- function(fit, indices) {
+  if (is.null(fit[["time"]])) indices else format(fit$time[indices], trim = TRUE)
+}

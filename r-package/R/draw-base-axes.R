@@ -1,0 +1,102 @@
+# Axes, titles and margins in base graphics, which take their size from the room that there is.
+
+draw_axes <- function(panel, marks, frame, pen) {
+  if (isTRUE(frame[["add"]])) {
+    return(invisible())
+  }
+  x <- panel$table[[panel$x]]
+  y <- panel$table[[panel$y]]
+  is_tiled <- marks[[1]]$geom == "tile"
+  widest <- max(0, graphics::strwidth(levels(x), "inches", cex = 0.85))
+  upright <- is_tiled && widest > 0.9 * graphics::par("pin")[1] / nlevels(x)
+  widen_margin(1, if (upright) levels(x), 1.5)
+  reached <- function(fields) unlist(lapply(marks, `[`, fields), use.names = FALSE)
+  frame <- styled(
+    frame[!names(frame) %in% c("add", "breaks", "border")],
+    x = axis_limits(x, c(reached("x"), panel$xspan)),
+    y = axis_limits(y, c(reached(c("y", "ymin", "ymax")), panel$yspan)),
+    log = panel$log, frame.plot = !is_tiled && !isFALSE(frame[["axes"]])
+  )
+  draw(graphics::plot.default, replace(frame, c("type", "xaxt", "yaxt"), "n"))
+  if (is_tiled && shows_axis(1, frame)) {
+    label_axis(1, levels(x), las = 1 + upright)
+  } else {
+    draw_axis(1, x, panel$xnames %||% levels(x), frame, panel$xticks)
+  }
+  if (is.factor(y) && shows_axis(2, frame)) {
+    label_axis(2, levels(y))
+  } else {
+    draw_axis(2, y, NULL, styled(frame, las = if (panel$log == "y") 1), format = panel$yformat)
+  }
+}
+
+axis_limits <- function(column, values) {
+  if (is.factor(column)) c(0.5, nlevels(column) + 0.5) else range(values, finite = TRUE)
+}
+
+# Widens one margin to hold `labels` and `extra` lines, within a third of the figure.
+widen_margin <- function(side, labels, extra) {
+  line <- graphics::par("cin")[2] * graphics::par("cex") * graphics::par("mex")
+  wanted <- max(0, graphics::strwidth(labels, "inches", cex = 0.85)) / line + extra
+  room <- graphics::par("fin")[if (side %% 2 == 0) 1 else 2] / line / 3
+  margins <- graphics::par("mar")
+  graphics::par(mar = replace(margins, side, max(margins[side], min(wanted, room))))
+}
+
+shows_axis <- function(side, style) {
+  !isFALSE(style[["axes"]]) && !identical(style[[c("xaxt", "yaxt")[side]]], "n")
+}
+
+# An axis of `values`, with dates as dates, or of the positions 1, 2, ... that have these `names`.
+draw_axis <- function(side, values, names, style, at = NULL, format = NULL) {
+  if (!shows_axis(side, style)) {
+    return(invisible())
+  }
+  is_setting <- names(style) %in% c("las", "cex.axis", "col.axis", "font.axis", "tck", "tcl", "mgp")
+  settings <- c(list(side = side), style[is_setting])
+  if (!is.null(names)) {
+    return(named_axis(names, settings))
+  }
+  ticks <- graphics::axTicks(side)
+  if (inherits(values, c("Date", "POSIXct"))) {
+    room <- graphics::par("pin")[side] / graphics::strwidth("Jan 00 ", "inches")
+    at <- pretty(range(values), n = max(2, min(5, floor(room))))
+    format <- function(at) attr(at, "labels")
+  }
+  at <- at %||% unique(if (is.integer(values)) round(ticks) else ticks)
+  labels <- if (is.null(format)) TRUE else format(at)
+  draw(graphics::axis, c(settings, list(at = at, labels = labels)))
+}
+
+named_axis <- function(names, settings) {
+  at <- name_ticks(names, length(names) <= 12)
+  labels <- tick_names(names)[at]
+  # axis() drops labels that touch, so they shrink a little first.
+  room <- graphics::par("pin")[1] / length(at) / max(graphics::strwidth(labels, "inches"))
+  size <- if (settings$side == 1) max(0.6, min(1, 0.9 * room)) else 0.85
+  draw(graphics::axis, styled(
+    settings,
+    at = at, labels = labels, las = 1, cex.axis = size, gap.axis = 0.25
+  ))
+}
+
+# An axis with a label for each row or column, in text that is small enough to show them all.
+label_axis <- function(side, labels, las = 1) {
+  line <- graphics::par("cin")[2] * graphics::par("cex")
+  each <- graphics::par("pin")[2 - side %% 2] / length(labels)
+  size <- min(0.85, max(0.4 / graphics::par("cex"), 1.15 * each / line))
+  graphics::axis(
+    side, seq_along(labels), labels,
+    tick = FALSE, las = las, cex.axis = size, gap.axis = 0.1, mgp = c(2, 0.3, 0)
+  )
+}
+
+# A title is centred over the panel, and shrinks if it would leave the figure.
+title_size <- function(title) {
+  width <- max(1e-3, graphics::strwidth(title, "inches", font = 2))
+  max(0.6, min(graphics::par("cex.main"), title_room() / width))
+}
+
+title_room <- function() {
+  0.92 * (graphics::par("pin")[1] + 2 * min(graphics::par("mai")[c(2, 4)]))
+}

@@ -1,0 +1,138 @@
+# Image panels in base graphics.
+
+# Each image as one panel of any layout, and the last with the colour bar.
+image_drawings <- function(panel, style) {
+  lapply(seq_along(panel$images), function(k) {
+    function() {
+      arguments <- image_arguments(panel, k, style)
+      old <- c(graphics::par(pty = "s"), widen_margin(4, names(bar_ticks(arguments)), 2))
+      on.exit(graphics::par(old))
+      widen_margin(3, NULL, if (is.null(panel$note)) 0 else 3.6)
+      lapply(1:2, widen_margin, upright_names(panel$grid), 1.2)
+      draw_cells(panel, style, arguments, 1:2)
+      draw_note(panel$note, style)
+      if (k == length(panel$images)) {
+        heights <- graphics::grconvertY(0:1, "npc", "inches")
+        draw_bar(arguments, graphics::grconvertX(1, "npc", "inches"), heights)
+      }
+    }
+  })
+}
+
+image_arguments <- function(panel, k, style) {
+  titles <- if ("main" %in% names(style)) style$main else panel$title %||% panel$by[[1]]
+  limits <- style[["zlim"]] %||% panel$limits
+  has_rasters <- identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
+  styled(
+    Filter(length, style[!names(style) %in% c("main", "xaxt", "yaxt", "log")]),
+    x = panel$edges, y = panel$edges, z = panel$images[[k]], zlim = limits,
+    main = nth_title(titles %||% "", k), col = image_colours(limits), xlab = panel$xlab,
+    ylab = panel$xlab, xaxt = "n", yaxt = "n", useRaster = has_rasters && is_even(panel$edges, 1e-9)
+  )
+}
+
+# Several images, as large as the page allows, which share their axes and their colour bar.
+draw_image_page <- function(panel, style) {
+  old <- graphics::par(c("mfrow", "cex", "mex", "mar", "oma", "mgp", "pty"))
+  on.exit(graphics::par(old))
+  count <- length(panel$images)
+  first <- image_arguments(panel, 1, style)
+  page <- graphics::par("din")
+  size <- max(0.6, min(0.9, min(page) / 2.6 / sqrt(count)))
+  graphics::par(cex = size, mex = 1)
+  line <- graphics::par("cin")[2] * size
+  width_of <- function(labels) max(0, graphics::strwidth(labels, "inches", cex = 0.85))
+  axes <- min(min(page) / 4, max(1.5 * line, width_of(upright_names(panel$grid)) + line))
+  outer <- c(axes + 1.3 * line, axes + 1.3 * line, 0, width_of(names(bar_ticks(first))) + 2 * line)
+  inner <- c(0.2, 0.4, 1.7, 0.4) * line
+  spent <- function(margins) c(margins[2] + margins[4], margins[1] + margins[3])
+  room <- page - spent(outer)
+  sides <- pmin(
+    room[1] / seq_len(count) - spent(inner)[1],
+    room[2] / ceiling(count / seq_len(count)) - spent(inner)[2]
+  )
+  columns <- which.max(sides)
+  cells <- c(columns, ceiling(count / columns))
+  outer <- outer + ((room - cells * (max(sides) + spent(inner))) / 2)[c(2, 1, 2, 1)]
+  graphics::par(mfrow = rev(cells))
+  graphics::par(cex = size, pty = "m", mgp = c(2, 0.6, 0))
+  graphics::par(oma = outer / line, mar = inner / line)
+  for (k in seq_len(count)) {
+    own <- replace(image_arguments(panel, k, style), c("xlab", "ylab"), "")
+    widest <- max(graphics::strwidth(own$main, "inches", font = 2), 1e-3)
+    own <- styled(own, cex.main = max(0.6, min(1.1, max(sides) / widest)))
+    draw_cells(panel, style, own, which(c(k + columns > count, (k - 1) %% columns == 0)))
+  }
+  if (!isFALSE(style[["ann"]])) {
+    graphics::mtext(first$xlab, 1, axes / line, outer = TRUE, cex = size)
+    graphics::mtext(first$ylab, 2, axes / line, outer = TRUE, cex = size, las = 0)
+  }
+  draw_bar(first, page[1] - outer[4], c(outer[1] + inner[1], page[2] - outer[3] - inner[3]))
+}
+
+# The names of the grid points, which stand at a right angle to both axes.
+upright_names <- function(grid) {
+  if (!has_argvals(grid) && are_words(grid$names)) grid$names
+}
+
+draw_cells <- function(panel, style, arguments, sides) {
+  draw(graphics::image, arguments)
+  grid <- panel$grid
+  variables <- variables_of(grid$argvals)
+  style <- styled(style, cex.axis = 0.85)
+  for (side in sides[vapply(sides, shows_axis, NA, style)]) {
+    if (!is.null(variables)) {
+      each <- graphics::par("pin")[1] / length(variables)
+      size <- min(0.85, 0.9 * each / max(graphics::strwidth(variables, "inches")))
+      graphics::axis(
+        side, seq_along(variables) - 0.5, variables,
+        tick = FALSE, cex.axis = size, gap.axis = 0.1, mgp = c(2, 0.3, 0)
+      )
+    } else if (!is.null(upright_names(grid))) {
+      label_axis(side, grid$names, las = 2)
+    } else {
+      draw_axis(side, grid$argvals %||% panel$points, if (!has_argvals(grid)) grid$names, style)
+    }
+  }
+  borders <- seq_along(variables)[-1] - 1
+  graphics::abline(h = borders, v = borders, col = "grey20")
+  if (any(panel$marked)) {
+    draw(graphics::segments, c(outline_segments(panel$marked, panel$edges), lwd = 1.5))
+    size <- if (nrow(panel$marked) <= 12) 0.8 else 0.3
+    graphics::points(stipple_dots(panel$marked, panel$edges), pch = 16, cex = size)
+  }
+  if (!isFALSE(style[["axes"]])) {
+    graphics::box()
+  }
+}
+
+bar_breaks <- function(arguments) {
+  if (!is.null(arguments[["breaks"]])) {
+    return(sort(arguments[["breaks"]]))
+  }
+  seq(arguments$zlim[1], arguments$zlim[2], length.out = length(arguments$col) + 1)
+}
+
+# The ticks of a colour bar, named by their labels.
+bar_ticks <- function(arguments) {
+  ends <- range(bar_breaks(arguments))
+  ticks <- pretty(ends)
+  ticks <- ticks[ticks >= ends[1] & ticks <= ends[2]]
+  stats::setNames(ticks, format(ticks, trim = TRUE))
+}
+
+# The bar stands to the right of `left`, between two `heights`. Both are in inches.
+draw_bar <- function(arguments, left, heights) {
+  breaks <- bar_breaks(arguments)
+  ticks <- bar_ticks(arguments)
+  line <- graphics::par("cin")[2] * graphics::par("cex")
+  x <- graphics::grconvertX(left + c(0.4, 1.1, 1.3) * line, "inches")
+  height <- function(z) {
+    inches <- heights[1] + diff(heights) * (z - min(breaks)) / diff(range(breaks))
+    graphics::grconvertY(inches, "inches")
+  }
+  y <- height(breaks)
+  # Each colour reaches the top, so that no seams show between them.
+  graphics::rect(x[1], y[-length(y)], x[2], y[length(y)], col = arguments$col, lty = 0, xpd = NA)
+  graphics::text(x[3], height(ticks), names(ticks), adj = 0, cex = 0.85, xpd = NA)
+}

@@ -1,0 +1,85 @@
+# Panels of square images of covariances, on one colour scale.
+
+# `images` hold the entries at image_points() of a `shape`, and the named list `by` their titles. As
+# a table, the entries are the column `value`, followed by the matrices in `beside`. The cells in
+# `marked` are outlined.
+image_panel <- function(images, shape, by = NULL, value = "covariance", key = "Covariance",
+                        limits = image_limits(images), title = NULL, note = NULL, marked = NULL,
+                        beside = NULL) {
+  grid <- shape$grid
+  points <- image_points(shape$size)
+  structure(class = "image_panel", c(as.list(environment()), list(
+    size = shape$size, edges = cell_edges(grid, points, shape$size),
+    # Names of points or of variables speak for themselves.
+    xlab = if (is.null(variables_of(grid$argvals))) axis_title(grid$argvals, grid$names) else ""
+  )))
+}
+
+covariances_panel <- function(sigma, titles = NULL, shape = as_covariances(sigma, "x"), ...) {
+  images <- each_covariance(sigma, entries_at, shape$grid, image_points(shape$size))
+  image_panel(images, shape, if (!is.null(titles)) list(group = titles), ...)
+}
+
+# Changes of a covariance, on a scale that is centred on zero.
+changes_panel <- function(images, shape, by, value, key = "Change", ...) {
+  largest <- max(abs(c(0, unlist(images))))
+  image_panel(images, shape, by, value, key, c(-1, 1) * if (largest > 0) largest else 1, ...)
+}
+
+image_points <- function(size) {
+  round(seq(1, size, length.out = min(size, 400)))
+}
+
+image_limits <- function(values) {
+  limits <- range(values)
+  if (limits[1] < limits[2]) {
+    return(limits)
+  }
+  limits + c(-1, 1) * if (limits[1] == 0) 1 else abs(limits[1]) / 2
+}
+
+# Viridis, unless some values are visibly negative. Then zero is white, between blue and red.
+image_colours <- function(limits, count = 101) {
+  if (limits[1] >= -0.01 * abs(limits[2])) {
+    return(grDevices::hcl.colors(count, "viridis"))
+  }
+  shares <- seq(limits[1], limits[2], length.out = count) / max(abs(limits))
+  grDevices::hcl.colors(241, "RdBu", rev = TRUE)[121 + round(105 * shares)]
+}
+
+# Each cell of an image reaches half way to the next point.
+cell_edges <- function(grid, points, size = length(points)) {
+  variables <- variables_of(grid$argvals)
+  if (!is.null(variables)) {
+    # Variable k spans k - 1 to k, and its cells keep their relative widths.
+    starts <- lapply(seq_along(variables), function(k) {
+      axis <- axis_of(grid$argvals, k)
+      edges <- cell_edges(new_grid(argvals = axis), seq_along(axis))
+      k - 1 + (edges[-length(edges)] - edges[1]) / diff(range(edges))
+    })
+    return(c(unlist(starts)[points], length(variables)))
+  }
+  if (!has_argvals(grid) || size == 1) {
+    return(seq(0.5, size + 0.5, length.out = length(points) + 1))
+  }
+  at <- as.double(grid$argvals)[points]
+  halves <- diff(at) / 2
+  c(at[1] - halves[1], at + c(halves, halves[length(halves)]))
+}
+
+# The borders between the marked cells of a symmetric matrix and the others.
+outline_segments <- function(marked, edges) {
+  at <- which(rbind(FALSE, marked) != rbind(marked, FALSE), arr.ind = TRUE)
+  across <- edges[at[, 1]]
+  from <- edges[at[, 2]]
+  to <- edges[at[, 2] + 1]
+  table_of(x0 = c(across, from), y0 = c(from, across), x1 = c(across, to), y1 = c(to, across))
+}
+
+# Dots on a coarse lattice show which side of an outline is the marked one.
+stipple_dots <- function(marked, edges, most = 32) {
+  kept <- unique(round(seq(1, nrow(marked), length.out = most)))
+  centres <- (edges[kept] + edges[kept + 1]) / 2
+  at <- which(marked[kept, kept, drop = FALSE], arr.ind = TRUE)
+  table_of(x = centres[at[, 1]], y = centres[at[, 2]])
+}
