@@ -87,7 +87,7 @@ facet_drawings <- function(panel, style) {
 draw_panel <- function(panel, rows, style) {
   labels <- levels(column_of(panel, panel$by))
   ylevels <- levels(column_of(panel, panel$y))
-  style <- in_group_order(style, labels %||% rev(ylevels))
+  style <- in_group_order(style, panel$groups %||% labels %||% rev(ylevels))
   is_pen <- names(style) %in% c("col", "lty", "lwd", "pch", "cex", "bg", "type")
   pen <- styled(
     Filter(length, style[is_pen]),

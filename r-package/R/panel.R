@@ -3,13 +3,14 @@
 # A panel shows the columns `x` and `y` of a `table` through its `marks`. A factor makes an axis of
 # levels, which run from left to right and from the bottom up.
 # * `by` is a factor that sets the `colours`, `dashes` and `symbols`, in a key with the title `key`.
+#   The user may name colours by its levels, or by `groups` if the levels say more than that.
 # * `facets` are factors whose levels each get a part of their own, with the axes in `free` apart.
 # * `xnames` name the positions 1, 2, ..., `xticks` are the ticks, and `yformat` labels those of y.
 # * `xspan` and `yspan` are values that an axis must reach. `log` is "x", "y" or "".
 new_panel <- function(table, x, y, marks, title = NULL, note = NULL, xlab = "", ylab = "",
                       by = NULL, key = NULL, colours = NULL, dashes = NULL, symbols = NULL,
                       facets = NULL, free = NULL, xnames = NULL, xticks = NULL, yformat = NULL,
-                      xspan = NULL, yspan = NULL, log = "") {
+                      xspan = NULL, yspan = NULL, log = "", groups = NULL) {
   marks <- Filter(Negate(is.null), marks)
   colours <- colours %||% group_colours(if (is.null(by)) 1 else nlevels(table[[by]]))
   as.list(environment())

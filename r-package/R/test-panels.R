@@ -71,6 +71,7 @@ directions_panel <- function(test) {
   table$label <- sprintf("%s (x %.3g)", table$group, table$ratio)
   curves_panel(
     table, "direction", "label", directions_grid(test),
-    title = "Largest differences", ylab = "Direction", key = "Variance ratio"
+    title = "Largest differences", ylab = "Direction", key = "Variance ratio",
+    groups = test$groups$group
   )
 }
