@@ -79,9 +79,10 @@ long_column <- function(term, data, environment) {
   column <- tryCatch(eval(term, data, environment), error = identity)
   if (inherits(column, "error") || is.function(column) || is.null(column)) {
     abort(
-      "`%s` cannot be read from `data`%s. Its columns are %s.", deparse1(term),
+      "`%s` cannot be read from `data`%s. Its columns are %s.%s", deparse1(term),
       if (inherits(column, "error")) sprintf(" (%s)", conditionMessage(column)) else "",
-      if (length(data) == 0) "not given" else first_few(quoted_names(names(data)), 12)
+      if (length(data) == 0) "not given" else first_few(quoted_names(names(data)), 12),
+      if (length(data) == 1) " Check the separator of its file." else ""
     )
   }
   without_posixlt(column)
