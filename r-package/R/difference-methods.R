@@ -88,7 +88,7 @@ glance.fdw_difference <- function(x, ...) {
 }
 
 difference_grid <- function(x) {
-  new_grid(rownames(x$difference), x$argvals)
+  new_grid(rownames(x$difference), x$argvals, scaling = x[["scaling"]])
 }
 
 difference_heading <- function(x) {

@@ -102,7 +102,8 @@ draw_panel <- function(panel, rows, style) {
   frame <- styled(frame, cex.main = title_size(frame[["main"]]))
   geoms <- vapply(marks, `[[`, "", "geom")
   draw_frame <- switch(geoms[1], histogram = draw_histogram, column = draw_columns, draw_axes)
-  draw_frame(panel, marks, frame, pen)
+  of_bars <- if (geoms[1] %in% c("histogram", "column")) c("lwd", "lty", "cex")
+  draw_frame(panel, marks, c(frame, style[names(style) %in% of_bars]), pen)
   if (!is.null(pen$type)) {
     # The user's `type` decides between lines and points.
     is_main <- geoms %in% c("line", "point") & vapply(marks, `[[`, NA, "is_main")
@@ -137,9 +138,12 @@ placed_mark <- function(mark, panel, rows, pen) {
   }
   pen$col <- if (mark$opacity < 1) grDevices::adjustcolor(pen$col, mark$opacity) else pen$col
   pen$pch <- mark$symbol %||% pen$pch %||% 16
+  has_one_pen <- is.null(panel$by) && all(vapply(panel$marks, `[[`, 1, "pen") == 1)
   pens <- lapply(pen, function(each) {
-    is_by_row <- length(each) == nrow(panel$table) && mark$geom != "line" && count < length(each)
-    if (is_by_row) each[rows] else rep_len(each, max(1, level))[level]
+    is_by_row <- all(
+      has_one_pen | length(each) == nrow(panel$table), mark$geom != "line", count < length(each)
+    )
+    if (is_by_row) rep_len(each, nrow(panel$table))[rows] else rep_len(each, max(1, level))[level]
   })
   pens$cex <- pens$cex * mark$size
   c(mark, values[names(values) != "level"], list(
@@ -148,7 +152,7 @@ placed_mark <- function(mark, panel, rows, pen) {
 }
 
 draw_note <- function(note, style) {
-  if (!is.null(note) && !"main" %in% names(style) && !isFALSE(style[["ann"]])) {
+  if (!is.null(note) && !isFALSE(style[["ann"]])) {
     size <- min(0.75, title_room() / graphics::strwidth(note, "inches"))
     graphics::mtext(note, line = 0.15, cex = size * graphics::par("cex"))
   }

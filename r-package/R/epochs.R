@@ -16,6 +16,7 @@
 #'   formula, the table may stand in its place.
 #' @param data The long table.
 #' @param info A data frame with a row for each trial of an array or a list, such as its subject.
+#'   Its row names are matched to the names of the trials.
 #' @return Covariances of class [fdw_covariances], named by the trials, whose rows are named by the
 #'   channels. The attribute `n` holds the number of times in each trial.
 #' @seealso [wassersteinClassifier()], and [groupCovariances()] for groups of curves.
@@ -31,9 +32,15 @@
 #' epochCovariances(volts ~ time + Var2 | Var3, long)
 #' @export
 epochCovariances <- function(x, along = 1, data = NULL, info = NULL) {
+  if (!is.null(info) && inherits(x, c("formula", "fdw_curves"))) {
+    abort("`info` is for an array or a list. Put its columns into the table that `x` reads.")
+  }
   trials <- if (inherits(x, "formula")) {
     long_trials(x, if (is.list(along)) along else data)
   } else if (inherits(x, "fdw_curves")) {
+    if (any(x$scaling != 1)) {
+      inform("The channels keep their units: the `scale` of the curves is not used.")
+    }
     seen <- curves_observations(x)
     trials_of(seen$values, seen$counts, as.character(x$ids), x$info)
   } else {
@@ -49,6 +56,10 @@ epochCovariances <- function(x, along = 1, data = NULL, info = NULL) {
 trials_of <- function(values, n, names, info) {
   if (!is.null(info) && (!is.data.frame(info) || nrow(info) != length(n))) {
     abort("`info` must be a data frame with a row for each of %s.", counted(length(n), "trial"))
+  }
+  if (!is.null(info)) {
+    trials <- list(unit = "covariance", count = length(n), names = names)
+    info <- info[order_of_rows(info, trials, "info"), , drop = FALSE]
   }
   list(values = values, n = stats::setNames(n, names), info = if (length(info) > 0) info)
 }
@@ -98,6 +109,10 @@ check_channels <- function(trials, labels, along) {
       labels[1], counted(counts[1], "channel"), labels[other], counts[other], 3 - along
     )
   }
+  timed <- grep(time_names, colnames(trials[[1]]), perl = TRUE, value = TRUE)
+  if (length(timed) > 0) {
+    warn_of_mistake("`%s` was taken as a channel. If it holds the times, drop it.", timed[1])
+  }
   if (counts[1] > max(vapply(trials, nrow, 1L)) && is.null(colnames(trials[[1]]))) {
     inform(
       "Read %d channels at %d times. If that is the wrong way round, give `along = %d`.",
@@ -128,6 +143,12 @@ long_trials <- function(formula, data) {
   }
   values <- matrix(values, nlevels(moment), dimnames = list(NULL, names))
   trial <- long$id[rows][match(seq_len(nlevels(moment)), as.integer(moment))]
+  if (ncol(values) > max(tabulate(trial)) && any(vapply(long$channel, is.numeric, NA))) {
+    inform(
+      "Read %d channels at %d times. If that is the wrong way round, name the time first.",
+      ncol(values), max(tabulate(trial))
+    )
+  }
   if (!grepl(":", long$id_name, fixed = TRUE)) {
     long$info[[long$id_name]] <- long$ids
   }
@@ -137,7 +158,9 @@ long_trials <- function(formula, data) {
 check_repeats <- function(cell, value, rows, id) {
   again <- which(duplicated(cell))
   first <- match(cell[again], cell)
-  differs <- which(rowSums(value[again, , drop = FALSE] != value[first, , drop = FALSE]) > 0)[1]
+  later <- value[again, , drop = FALSE]
+  earlier <- value[first, , drop = FALSE]
+  differs <- which(rowSums(later != earlier | is.na(later) != is.na(earlier), na.rm = TRUE) > 0)[1]
   if (!is.na(differs)) {
     abort(
       "Trial \"%s\" has two values for one time and channel, in rows %d and %d. %s",

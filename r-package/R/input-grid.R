@@ -116,8 +116,10 @@ common_grid <- function(grids, labels) {
   grids <- unique(grids)
   origins <- vapply(grids, `[[`, "", "origin")
   is_vague <- vapply(grids, function(grid) is.null(grid$scaling), NA)
+  lacks_unit <- !vapply(grids, function(grid) is_time(grid$argvals), NA)
   trusted <- order(
-    !vapply(grids, is_weighted, NA), match(origins, c("curves", "unmarked", "matrix")), is_vague
+    !vapply(grids, is_weighted, NA), match(origins, c("curves", "unmarked", "matrix")), is_vague,
+    lacks_unit
   )
   grid <- grids[[trusted[1]]]
   sides <- function(k) labels[c(trusted[1], k)]

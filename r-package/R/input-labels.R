@@ -89,6 +89,8 @@ formula_columns <- function(formula, name, input, warns = TRUE) {
   if (!is.data.frame(frame) || length(frame) == 0) {
     abort_unread(name, formula, frame, input)
   }
+  uses <- attr(attr(frame, "terms"), "factors")
+  frame <- frame[if (length(uses) > 0) rowSums(uses) > 0 else TRUE]
   frame[] <- lapply(frame, function(column) `oldClass<-`(column, setdiff(oldClass(column), "AsIs")))
   split_columns(frame)
 }

@@ -8,6 +8,7 @@ image_panel <- function(images, shape, by = NULL, value = "covariance", key = "C
                         beside = NULL) {
   grid <- shape$grid
   points <- image_points(shape$size)
+  key <- if (has_unequal_scales(grid)) paste("Scaled", tolower(key)) else key
   structure(class = "image_panel", c(as.list(environment()), list(
     size = shape$size, edges = cell_edges(grid, points, shape$size),
     # Names of points or of variables speak for themselves.
@@ -17,13 +18,27 @@ image_panel <- function(images, shape, by = NULL, value = "covariance", key = "C
 
 covariances_panel <- function(sigma, titles = NULL, shape = as_covariances(sigma, "x"), ...) {
   images <- each_covariance(sigma, entries_at, shape$grid, image_points(shape$size))
-  image_panel(images, shape, if (!is.null(titles)) list(group = titles), ...)
+  image_panel(on_a_par(images, shape), shape, if (!is.null(titles)) list(group = titles), ...)
 }
 
 # Changes of a covariance, on a scale that is centred on zero.
 changes_panel <- function(images, shape, by, value, key = "Change", ...) {
+  images <- on_a_par(images, shape)
   largest <- max(abs(c(0, unlist(images))))
   image_panel(images, shape, by, value, key, c(-1, 1) * if (largest > 0) largest else 1, ...)
+}
+
+has_unequal_scales <- function(grid) {
+  length(unique(grid$scaling)) > 1
+}
+
+# One colour scale in the data's units would leave the smaller of two scaled variables blank.
+on_a_par <- function(images, shape) {
+  if (!has_unequal_scales(shape$grid)) {
+    return(images)
+  }
+  variable <- match(grid_variables(shape$grid), variables_of(shape$grid$argvals))
+  lapply(images, `/`, tcrossprod(shape$grid$scaling[variable][image_points(shape$size)]))
 }
 
 image_points <- function(size) {

@@ -146,6 +146,7 @@ curves_from_visits <- function(x, info = NULL, scale = "none", ...) {
       as.character(ids[wrong]), counted(length(times[[wrong]]), "time"), described(values[[wrong]])
     )
   }
+  times <- lapply(times, function(time) if (is.numeric(time)) plain_numbers(time) else time)
   # Unlike unlist(), c() keeps the class of dates.
   time <- unname(do.call(c, unname(times[lengths(times) > 0])))
   value <- as.double(unlist(lapply(values, plain_numbers), use.names = FALSE))

@@ -81,6 +81,10 @@ name_readings <- function(text, is_altered) {
     days <- as.Date(paste0(chartr("-.", "//", text), "/2000"), format)
     replace(days, !grepl("^[0-9]{1,2}[-./][0-9]{1,2}$", text), NA)
   }
+  in_full <- function(format) {
+    days <- as.Date(chartr("-.", "//", text), format)
+    replace(days, !grepl("^([0-9]{1,2}[-./]){2}[0-9]{1,2}$", text), NA)
+  }
   year <- "((?:19|20)[0-9]{2})"
   as_dates <- function(text, pattern, to) spelled_dates(sub(pattern, to, text, perl = TRUE))
   year_first <- sub(sprintf("^([0-9]{1,2})[-./]%s$", year), "\\2.\\1", text, perl = TRUE)
@@ -90,7 +94,10 @@ name_readings <- function(text, is_altered) {
     list(
       months = as_dates(year_first, sprintf("^%s[.]?([0-9]{1,2})$", year), "\\1-\\2"),
       dates = as_dates(text, sprintf("^%s([0-9]{2})([0-9]{2})$", year), "\\1-\\2-\\3"),
-      "days and months" = in_2000("%d/%m/%Y"), "days of months" = in_2000("%m/%d/%Y")
+      "days and months" = in_2000("%d/%m/%Y"), "days of months" = in_2000("%m/%d/%Y"),
+      "days, months and years" = in_full("%d/%m/%y"),
+      "days of months, and years" = in_full("%m/%d/%y"),
+      "days with the year first" = in_full("%y/%m/%d")
     )
   )
   readings <- Filter(Negate(anyNA), readings)
@@ -134,10 +141,12 @@ chosen_reading <- function(readings, text, is_altered, names) {
   steps <- lapply(readings, function(reading) diff(as.double(reading)))
   rises <- vapply(steps, function(step) all(step > 0), NA)
   is_ordered <- rises | vapply(steps, function(step) all(step < 0), NA)
-  even <- vapply(readings, is_even, NA)
+  # Only months and years are of unequal lengths.
+  even <- vapply(readings, function(x) is_even(x, if (is_time(x)) 0.12 else 0.02), NA)
   is_yearless <- startsWith(names(readings), "days")
   score <- 2 * (is_ordered & even & !is_yearless) + (is_ordered | (even & seq_along(even) == 1))
-  best <- which(score == max(score))
+  is_as_written <- !is_altered && names(readings)[1] == "numbers" && rises[1]
+  best <- if (is_as_written) 1 else which(score == max(score))
   is_guess <- any(grepl(if (is_altered) "^[.]|[eE][.]" else ",", text))
   is_open <- all(length(best) > 1, max(score) > 0, is_guess | best[1] > 1)
   if (is_yearless[best[1]]) {
@@ -164,8 +173,14 @@ abort_open_names <- function(names, readings, is_altered) {
 
 # Whether the first reading is beyond doubt, if it is in order and has no rival.
 is_plain_reading <- function(readings, text, is_altered) {
-  is_even(readings[[1]], 1e-3) || is_time(readings[[1]]) ||
+  (is_even(readings[[1]], 1e-3) && !(is_altered && are_ranges(text))) || is_time(readings[[1]]) ||
     (length(readings) == 1 && is_literal(text, is_altered))
+}
+
+# Such as 10.14, 15.19, which were 10-14, 15-19.
+are_ranges <- function(text) {
+  ends <- captured("^([0-9]+)[.]([0-9]+)$", text, 2)
+  isTRUE(all(diff(ends[[1]]) > 0, diff(ends[[2]]) > 0))
 }
 
 # Names such as 0930 or 201912 may be a clock or a calendar with no marks.

@@ -34,6 +34,11 @@ asCurves.zoo <- function(x, ..., period = NULL) {
   values <- zoo::coredata(x)
   frequency <- series_frequency(x)
   if (NCOL(x) > 1 && is.null(period)) {
+    given <- list(...)
+    if (!is.na(pmatch(c(given[["curves"]], "")[1], "columns"))) {
+      given$argvals <- given[["argvals"]] %||% times
+      return(do.call(asCurves, c(list(values), given)))
+    }
     if (frequency > 1) {
       inform("Took each row as a curve. With `period = %g`, each column is a variable.", frequency)
     }
@@ -66,7 +71,9 @@ series_times <- function(x) {
 }
 
 series_frequency <- function(x) {
-  by_class <- c(yearmon = 12, yearqtr = 4, none = stats::frequency(x) %||% 1)
+  # A plain zoo infers a frequency from its steps, which is no period.
+  declared <- if (inherits(x, c("ts", "zooreg"))) stats::frequency(x) else 1
+  by_class <- c(yearmon = 12, yearqtr = 4, none = declared)
   c(stats::na.omit(by_class[time_class(series_times(x))]), 1)[[1]]
 }
 

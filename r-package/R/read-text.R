@@ -65,7 +65,8 @@ read_numbers <- function(columns, dec) {
   text <- which(vapply(columns, is_text, NA))
   if (length(text) > 0) {
     cells <- lapply(columns[text], cell_text)
-    dec <- decimal_mark(cells, dec)
+    beside <- unlist(lapply(Filter(is.numeric, columns), plain_numbers), use.names = FALSE)
+    dec <- decimal_mark(c(cells, as.character(intersect(beside, 10:999))), dec)
     columns[text] <- Map(read_cells, cells, names(cells), dec)
     inform(
       "Read the text in %s as numbers%s.", first_few(quoted_names(names(cells))),
@@ -97,8 +98,9 @@ share_of_numbers <- function(column) {
   text <- stats::na.omit(cell_text(column))
   is_limit <- grepl("(?i)^<? ?(n[.]?d[.]?|b?l?lo[dq]|b[dq]l|blq)$", text, perl = TRUE)
   is_number <- !is.na(spelled_numbers(text, ".")) | !is.na(spelled_numbers(text, ","))
-  is_bound <- any(is_number) & grepl("^[<>\u2264\u2265]", text)
-  sum(is_number | is_limit | is_bound) / max(1, length(text))
+  is_bound <- grepl("^[<>\u2264\u2265]", text)
+  # With no number beside them, bounds may as well be classes, such as of age.
+  sum(is_number | is_limit, is_bound * if (any(is_number)) 1 else 0.5) / max(1, length(text))
 }
 
 # The numbers in each group of a pattern, which are NA where it does not match.

@@ -17,7 +17,15 @@ asCurves.data.frame <- function(x, values = NULL, id = NULL, argvals = NULL,
     return(curves_in_columns(x, values, argvals, scale, dec))
   }
   chosen <- if (is.null(values)) value_columns(x) else chosen_columns(values, x, "values")
-  curves_in_rows(x, chosen, id, argvals, scale, dec)
+  found <- curves_in_rows(x, chosen, id, argvals, scale, dec)
+  is_plain <- is.null(common_stem(names(x)[chosen])) && !are_automatic(names(x)[chosen])
+  if (!all(is.null(values), is_plain, length(chosen) > 1, length(chosen) < ncol(x))) {
+    return(found)
+  }
+  with_fields(found, list(inferred = found[["inferred"]] %||% sprintf(
+    "Took %s as the values. asCurves(data, values = ) chooses others.",
+    first_few(quoted_names(names(x)[chosen]), 6)
+  )))
 }
 
 curves_in_rows <- function(x, chosen, id, argvals, scale, dec) {
@@ -111,8 +119,9 @@ wide_curves <- function(block, argvals, info, scale, time_name = NULL, ...) {
     return(x)
   }
   with_fields(x, list(inferred = sprintf(
-    "Weighted the columns as %s, from their names. With `argvals = FALSE` they count equally.",
-    grid_phrase(new_grid(argvals = x$argvals), curves_points(x))
+    "Weighted the columns as %s, from their names. With `argvals = FALSE` they %s.",
+    grid_phrase(new_grid(argvals = x$argvals), curves_points(x)),
+    if (length(dim(block)) == 3) "are evenly spaced" else "count equally"
   )))
 }
 

@@ -50,7 +50,8 @@
 #' @param id The name of the column that identifies the curves. By default it is a column with a
 #'   name such as `id` or `subject` and no repeated value, and otherwise the row names.
 #' @param argvals The grid, as numbers, dates or date-times. It overrides the names. With `FALSE`
-#'   there is no grid, and the columns count equally.
+#'   there is no grid, and the columns count equally. The slices of an array then have the
+#'   positions 1, 2, and so on.
 #' @param curves Whether the curves are the `"rows"` or the `"columns"`. `"auto"` takes the rows,
 #'   unless `argvals` or the row names show that the grid runs down them, and then it says so. In a
 #'   data frame with curves in columns, the first column is the grid unless `argvals` is given.
@@ -60,7 +61,8 @@
 #' @param scale How the methods put several variables on a par. `"none"` keeps their units. `"sd"`
 #'   divides each by its standard deviation about the mean curve, so that all contribute the same
 #'   variance. `"range"` divides each by its range. Numbers give a divisor for each. The divisors
-#'   stay with every covariance, and plots and tables are in the data's units: see [fdw_weighted].
+#'   stay with every covariance, and results are shown in the data's units: see [fdw_weighted].
+#'   Only images are drawn in the scaled units, as all variables share their colours.
 #' @param dec The decimal mark of numbers stored as text, `"."` or `","`. It is needed only where
 #'   the text leaves it open, as `1,234` does.
 #' @param ... Arguments of the method for `x`.

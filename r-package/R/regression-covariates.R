@@ -50,9 +50,9 @@ check_identifiers <- function(table, used, covariances, name) {
 
 # The work grows as rows times the square of the columns.
 check_design_size <- function(rows, columns) {
-  if (columns > 2000 && rows * columns > 2.5e7) {
+  if (rows * columns^2 > 1e12) {
     abort(
-      "The covariates have %.0f columns once factors are coded, and a fit would take hours. %s",
+      "The covariates have %.0f columns once factors are coded, so a fit may take hours. %s",
       columns, "Drop the factor that has the most levels, or merge its levels into fewer."
     )
   }

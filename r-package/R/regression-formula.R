@@ -29,9 +29,15 @@ with_codings <- function(terms, columns, table) {
     NROW(attr(columns[[name]], "contrasts")) > 0 &&
       nlevels(columns[[name]]) == nlevels(table[[name]])
   }
+  # A logical is 0 or 1, unless a term needs a column for each of its values.
+  in_full <- rownames(attr(terms, "factors"))[rowSums(attr(terms, "factors") == 2) > 0]
+  is_thinned <- function(name) nlevels(columns[[name]]) > nlevels(table[[name]])
   structure(
     terms,
-    ordered = names(Filter(is.ordered, columns)), logical = names(Filter(is.logical, columns)),
+    text = names(Filter(function(column) is.character(column) && !is.object(column), columns)),
+    levels = lapply(columns[Filter(is_thinned, names(columns))], levels),
+    ordered = names(Filter(is.ordered, columns)),
+    logical = intersect(names(Filter(is.logical, columns)), in_full),
     contrasts = lapply(columns[Filter(has_contrasts, names(columns))], attr, "contrasts")
   )
 }
@@ -129,8 +135,12 @@ in_order_of <- function(covariances, columns, data) {
 # The numeric `matrix` of the terms, with no intercept, and what is needed to code other rows alike.
 coded_terms <- function(terms, table, xlevels, name, skipped = 0) {
   recode <- function(names, how) table[names] <<- lapply(table[names], how)
-  recode(intersect(attr(terms, "ordered"), names(table)), as.ordered)
-  recode(intersect(attr(terms, "logical"), names(table)), as.logical)
+  recode(intersect(attr(terms, "text"), names(table)), as.character)
+  for (each in intersect(names(attr(terms, "levels")), names(table))) {
+    recode(each, function(column) factor(column, attr(terms, "levels")[[each]]))
+  }
+  recode(intersect(attr(terms, "ordered"), names(table)), function(x) ordered(x, levels(x)))
+  recode(intersect(attr(terms, "logical"), names(table)), function(x) match(x, 0:1) == 2)
   for (each in names(attr(terms, "contrasts"))) {
     attr(table[[each]], "contrasts") <- attr(terms, "contrasts")[[each]]
   }
@@ -141,7 +151,11 @@ coded_terms <- function(terms, table, xlevels, name, skipped = 0) {
   widths <- vapply(frame, function(x) if (is_text(x)) length(unique(x)) else NCOL(x), 1)
   check_design_size(nrow(frame), sum(apply(widths^(attr(terms, "factors") > 0), 2, prod)))
   # Full contrasts change no estimate. They are fixed, so that no option changes the columns.
-  is_open <- function(x) (is_text(x) || is.logical(x)) && is.null(attr(x, "contrasts"))
+  # A fit of version 0.2.0 used them for every factor.
+  is_open <- function(x) {
+    has_own <- !is.null(attr(x, "contrasts")) && !is.null(attr(terms, "contrasts"))
+    (is_text(x) || is.logical(x)) && !has_own
+  }
   contrasts <- lapply(Filter(is_open, frame), function(x) "contr.treatment")
   full <- evaluated(stats::model.matrix(terms, frame, if (length(contrasts) > 0) contrasts), name)
   matrix <- with_names(unname(full[, -1, drop = FALSE]), NULL, colnames(full)[-1])

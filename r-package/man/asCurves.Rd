@@ -50,12 +50,14 @@ asCurves(x, ...)
 list of matrices, a time series, or curves.}
 
 \item{argvals}{The grid, as numbers, dates or date-times. It overrides the names. With \code{FALSE}
-there is no grid, and the columns count equally.}
+there is no grid, and the columns count equally. The slices of an array then have the
+positions 1, 2, and so on.}
 
 \item{scale}{How the methods put several variables on a par. \code{"none"} keeps their units. \code{"sd"}
 divides each by its standard deviation about the mean curve, so that all contribute the same
 variance. \code{"range"} divides each by its range. Numbers give a divisor for each. The divisors
-stay with every covariance, and plots and tables are in the data's units: see \link{fdw_weighted}.}
+stay with every covariance, and results are shown in the data's units: see \link{fdw_weighted}.
+Only images are drawn in the scaled units, as all variables share their colours.}
 
 \item{...}{Arguments of the method for \code{x}.}
 

@@ -23,7 +23,8 @@ formula, the table may stand in its place.}
 
 \item{data}{The long table.}
 
-\item{info}{A data frame with a row for each trial of an array or a list, such as its subject.}
+\item{info}{A data frame with a row for each trial of an array or a list, such as its subject.
+Its row names are matched to the names of the trials.}
 }
 \value{
 Covariances of class \link{fdw_covariances}, named by the trials, whose rows are named by the

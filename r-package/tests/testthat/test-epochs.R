@@ -58,3 +58,13 @@ test_that("eegdata goes from its long table to a classifier", {
   folds <- table(attr(sigma, "info")$subject, fit$validation$fold)
   expect_true(all(rowSums(folds > 0) == 1))
 })
+
+test_that("`info` goes by the names of the trials, and nothing given is passed over", {
+  trials <- array(sin(1:80), c(10, 2, 4), list(NULL, NULL, paste0("t", 1:4)))
+  info <- data.frame(hand = c("l", "l", "r", "r"), row.names = paste0("t", 4:1))
+  expect_identical(attr(epochCovariances(trials, info = info), "info")$hand, rev(info$hand))
+  wide <- data.frame(trial = 1, time = c(1, 1, 2, 3), C3 = c(NA, 1, 2, 4), C4 = c(1, 1, 5, 2))
+  expect_error(epochCovariances(cbind(C3, C4) ~ time | trial, wide), "two values")
+  expect_error(epochCovariances(C3 ~ time | trial, wide, info = info), "`info` is for an array")
+  expect_warning(epochCovariances(list(wide[-1, -1])), "`time` was taken as a channel")
+})

@@ -142,3 +142,83 @@ test_that("the newer containers of tf and funData are read", {
   }
   expect_identical(attr(groupCovariances(tf::growth, ~gender), "n"), c(female = 54L, male = 39L))
 })
+
+test_that("a formula sees text and unused levels as lm() does", {
+  set.seed(1)
+  d <- data.frame(dose = rep(c("5", "10", "100"), 4), f = factor(rep(c(1, 2, 4), each = 4), 1:4))
+  sigma <- lapply(1:12, function(i) cov(matrix(rnorm(40), 20)))
+  for (model in list(~ as.numeric(dose), ~ nchar(dose), ~ as.numeric(f), ~ f + dose)) {
+    fit <- suppressWarnings(wassersteinRegression(sigma, model, data = d))
+    expect_equal(c(fit$x), c(unname(model.matrix(lm(update(model, seq_len(12) ~ .), d))[, -1])))
+    expect_equal(predict(fit, d[5, ])[, , 1], fitted(fit)[, , 5], tolerance = 1e-6)
+  }
+})
+
+test_that("dates as text are refused with a call that puts them in order, or are warned of", {
+  withr::local_locale(c(LC_TIME = "C"))
+  set.seed(1)
+  days <- seq(as.Date("2018-01-15"), by = "month", length.out = 40) + 0:39 %% 13
+  long <- data.frame(day = rep(days, each = 3), t = 1:3, v = rnorm(120) * rep(c(1, 9), each = 60))
+  search <- function(x) outcome_of(wassersteinChangepoints(asCurves(long$v ~ long$t | x), B = 99))
+  for (form in c("%d/%m/%Y", "%m-%d-%y", "%m/%Y", "%b %Y")) {
+    x <- format(long$day, form)
+    advice <- sub(".* so use (.*) before .*", "\\1", search(x)$refusal)
+    expect_equal(search(eval(str2lang(advice)))$value$changepoints, 20, info = form)
+  }
+  for (form in c("%d/%m/%Y 00:00", "W%U-%Y", "%m.%Y")) {
+    expect_match(search(format(long$day, form))$said, "taken to be in time order", all = FALSE)
+  }
+})
+
+test_that("what was taken as values is said, and doubtful cells are not passed over", {
+  d <- data.frame(date = as.Date("2020-01-01") + 1:6, site = 1:2, am = c(1, 5, 2, 8, 3, 7), pm = 6:1)
+  said <- outcome_of(groupCovariances(d, d$site))$said
+  expect_match(said, "`site`.*as (the|not) values", all = FALSE)
+  bounded <- data.frame(Jan = rep("<0.1", 3), Feb = c(3, 1, 2), Mar = c(1.5, 4, 2))
+  expect_match(outcome_of(asCurves(bounded))$said, "Set aside `Jan`", all = FALSE)
+  expect_error(asCurves(read.csv2(text = "d1;d2\n987;1.024\n950;1.100")), "decimals or thousands")
+})
+
+test_that("a minus in a formula of labels leaves its column out", {
+  x <- asCurves(matrix(1:16, 8), info = data.frame(arm = rep(1:2, each = 4), sex = 1:2))
+  expect_named(groupCovariances(x, ~ . - sex), c("1", "2"))
+})
+
+test_that("a zoo has a period only if it declares one, and its dates can be a grid", {
+  skip_if_not_installed("zoo")
+  set.seed(1)
+  expect_no_error(wassersteinChangepoints(zoo::zoo(rnorm(200), seq(0.5, 100, 0.5)), B = 19))
+  days <- as.Date("2020-01-01") + c(0, 1, 9, 29)
+  expect_equal(c(asCurves(zoo::zoo(matrix(1:12, 4), days), curves = "columns")$argvals), days)
+})
+
+test_that("times of 64 bits may stand beside plain ones", {
+  skip_if_not_installed("bit64")
+  x <- asCurves(list(Ly = list(4:6, 7:9), Lt = list(1:3, bit64::as.integer64(1:3))))
+  expect_equal(c(x$argvals), 1:3)
+})
+
+test_that("a logical covariate can be predicted between its values", {
+  sigma <- lapply(rep(c(1, 9), 3), function(variance) diag(variance, 2))
+  fit <- wassersteinRegression(sigma, ~flag, data = data.frame(flag = rep(c(FALSE, TRUE), 3)))
+  expect_equal(predict(fit, data.frame(flag = 0.5))[1, 1, 1], mean(sqrt(c(1, 9)))^2)
+})
+
+test_that("a fit with the terms of version 0.2.0 predicts with its own contrasts", {
+  d <- data.frame(visit = gl(3, 2))
+  fit <- wassersteinRegression(lapply(1:6, diag, 2), ~visit, data = d)
+  fit$terms <- terms(~ C(visit, sum))
+  expect_equal(predict(fit, d[3, , drop = FALSE])[, , 1], fitted(fit)[, , 3])
+})
+
+test_that("a grid with no unit does not let two units through", {
+  on <- function(grid) groupCovariances(matrix(sin(1:30), 10), argvals = grid)[[1]]
+  grids <- list(1:3, as.difftime(1:3, units = "hours"), as.difftime(1:3, units = "days"))
+  expect_error(wassersteinDist(lapply(grids, on)), "different grids")
+})
+
+test_that("the time of a series is one column", {
+  x <- asCurves(matrix(sin(1:72), 24), info = data.frame(year = rep(1:2, each = 12), month = 1:12))
+  expect_error(wassersteinChangepoints(x, time = ~ year + month), "Make one time")
+  expect_no_error(suppressWarnings(wassersteinChangepoints(x, time = ~ I(year + month / 12))))
+})

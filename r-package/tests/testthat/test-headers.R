@@ -126,3 +126,11 @@ test_that("no spelling of a grid gives a wrong grid in silence, and most give th
   expect_identical(wrong, character())
   expect_gt(right / 800, 0.7)
 })
+
+test_that("numbers that rise as written are kept, and short dates and ranges are never silent", {
+  expect_equal(grid_read(read_header(c("0.15", "0.30", "0.45", "1.00"), FALSE)), c(1:3 * 0.15, 1))
+  expect_equal(grid_read(read_header(c(-5, 5, 10, 15))), c(-5, 5, 10, 15))
+  for (header in list(paste0("1/", 22:25, "/20"), c("10-14", "15-19", "20-24"))) {
+    expect_match(read_header(header)$said, "`argvals` gives")
+  }
+})

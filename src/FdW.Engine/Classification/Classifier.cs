@@ -39,7 +39,7 @@ public sealed class Classifier
         int[][] folds = options.FoldLabels is { } given
             ? [.. TangentSpace.Parts(all.Length, given).OrderBy(fold => fold.Domain).Select(fold => fold.Members)]
             : options.Folds > 0 ? training.Deal(shuffled, options.Folds) : [];
-        Require.That(folds.All(fold => all.Length - fold.Length > 1),
+        Require.That(options.Penalty is not null || folds.All(fold => all.Length - fold.Length > 1),
             $"One of the {Quoted(nameof(options.Folds))} leaves a single covariance to learn from. " +
             "Make the folds more even.");
         team.Expect((folds.Length + 1L) * (options.Penalty is null ? ClassifierOptions.DefaultFolds + 1 : 1));

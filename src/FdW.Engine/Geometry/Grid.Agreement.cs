@@ -6,14 +6,14 @@ public sealed partial class Grid
     /// <summary>Positions are the same within this share of their range, as a text file may round them.</summary>
     internal const double Tolerance = 1e-6;
 
-    /// <summary>The mark that two marks share.</summary>
+    /// <summary>The mark that two marks share, with the unit of either.</summary>
     /// <exception cref="ArgumentException">They are of different grids.</exception>
     internal static Grid? Common(Grid? first, Grid? second)
     {
         if (first is null || second is null || ReferenceEquals(first, second)) return first ?? second;
         return (first.OtherPoints(second) ?? first.OtherCoordinates(second)) is { } reason
             ? throw Different(reason)
-            : first;
+            : first.Unit == TimeUnit.None && second.Unit != TimeUnit.None ? second : first;
     }
 
     internal static ArgumentException Different(string reason) =>

@@ -89,6 +89,7 @@ internal static partial class Require
         if (mark is not null)
             covariances = [.. covariances.Select(each => each?.Dimension == size ? each.InCoordinatesOf(mark) : each!)];
         SameSize(SameSize(covariances, name), name, size, "the fit");
+        if (mark is null) SameGrid(covariances);
         return covariances;
     }
 
