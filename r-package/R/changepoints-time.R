@@ -69,8 +69,8 @@ own_time <- function(series) {
     return(columns[[1]])
   }
   numbers <- suppressWarnings(as.double(as.character(ids)))
-  is_padded <- is_text(ids) && any(grepl("^0[0-9]+[.]", ids))
-  if (all(is.finite(numbers)) && !is.unsorted(numbers) && !is_padded) {
+  is_month <- grepl("^0[0-9]+[.]", ids)
+  if (all(is.finite(numbers), !is_month) && !is.unsorted(numbers)) {
     return(if (any(numbers != seq_along(ids))) numbers)
   }
   check_text_order(as.character(ids), series$unit)

@@ -89,10 +89,15 @@ formula_columns <- function(formula, name, input, warns = TRUE) {
   if (!is.data.frame(frame) || length(frame) == 0) {
     abort_unread(name, formula, frame, input)
   }
-  uses <- attr(attr(frame, "terms"), "factors")
-  frame <- frame[if (length(uses) > 0) rowSums(uses) > 0 else TRUE]
+  frame <- frame[are_used(attr(frame, "terms"))]
   frame[] <- lapply(frame, function(column) `oldClass<-`(column, setdiff(oldClass(column), "AsIs")))
   split_columns(frame)
+}
+
+# The variables that no minus took out again.
+are_used <- function(terms) {
+  uses <- attr(terms, "factors")
+  if (length(uses) > 0) rowSums(uses) > 0 else TRUE
 }
 
 # The columns that the data carry, and their identifiers. None of those `used` may be a column of a

@@ -8,7 +8,7 @@ image_panel <- function(images, shape, by = NULL, value = "covariance", key = "C
                         beside = NULL) {
   grid <- shape$grid
   points <- image_points(shape$size)
-  key <- if (has_unequal_scales(grid)) paste("Scaled", tolower(key)) else key
+  note <- if (has_unequal_scales(grid)) paste(c(note, "in scaled units"), collapse = "; ") else note
   structure(class = "image_panel", c(as.list(environment()), list(
     size = shape$size, edges = cell_edges(grid, points, shape$size),
     # Names of points or of variables speak for themselves.

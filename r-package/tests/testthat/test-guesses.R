@@ -171,7 +171,7 @@ test_that("dates as text are refused with a call that puts them in order, or are
 })
 
 test_that("what was taken as values is said, and doubtful cells are not passed over", {
-  d <- data.frame(date = as.Date("2020-01-01") + 1:6, site = 1:2, am = c(1, 5, 2, 8, 3, 7), pm = 6:1)
+  d <- data.frame(date = as.Date("2020-01-01") + 1:6, site = 1:2, am = sin(1:6), pm = cos(1:6))
   said <- outcome_of(groupCovariances(d, d$site))$said
   expect_match(said, "`site`.*as (the|not) values", all = FALSE)
   bounded <- data.frame(Jan = rep("<0.1", 3), Feb = c(3, 1, 2), Mar = c(1.5, 4, 2))
