@@ -117,6 +117,7 @@ cluster_heading <- function(clustering, digits = NULL) {
       attr(clustering, "estimator", exact = TRUE), best$nobs, attr(clustering, "argvals"),
       as_covariances(clustering[[1]]$g, "g")$size
     ),
+    adjusted_line(attr(clustering, "adjusted", exact = TRUE)),
     sprintf("Best k: %d, with silhouette %s", best$k, shown(best$silhouette, digits)),
     if (length(unfinished) > 0) {
       sprintf("The descent did not converge at k = %s. Raise `max.iter`.", toString(unfinished))

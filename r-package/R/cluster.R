@@ -61,10 +61,12 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
                                nreduced = length(unique(grp)), nperm = 0, add.sigma = FALSE,
                                use.future = FALSE, verbose = TRUE, keep.centers = TRUE,
                                centers = c("sample", "full"), ..., argvals = NULL,
-                               method = c("auto", "sample", "pairwise", "smooth"), n = NULL) {
+                               method = c("auto", "sample", "pairwise", "smooth"), n = NULL,
+                               adjust = NULL) {
   check_no_dots(...)
   curves <- as_input(data, if (!missing(grp)) grp, argvals, method, n, c("gaps", "covariances"))
   check_several_groups(curves)
+  curves <- with_adjustment(curves, adjust)
   if (missing(nreduced)) {
     nreduced <- length(curves$sizes)
   }
@@ -104,6 +106,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
     argvals = curves$grid$argvals, scaling = scaling_of(curves$grid), grid = grid_mark(curves$grid),
     cutoff = settings$cutoff,
     estimator = estimator_in(result) %||% attr(data, "estimator", exact = TRUE),
+    adjusted = curves[["adjusted"]] %||% attr(data, "adjusted", exact = TRUE),
     class = c("fdw_cluster", "list")
   )
 }
@@ -116,6 +119,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #' @param object A result of [wassersteinCluster()].
 #' @param data,grp New curves on the same grid, and their labels. They are weighted and scaled as
 #'   the curves of the fit were, and their columns are matched with those of the fit by name.
+#' @param adjust As in [groupCovariances()]. The slopes are estimated from the new curves.
 #' @param newdata Another name for `data`. Without either, the fit's own memberships are returned.
 #' @param k The number of clusters. By default, the one with the highest silhouette.
 #' @param ... Not used.
@@ -131,7 +135,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
 #' round(predict(fit, iris[1:4], iris$Species, k = 3), 2)
 #' @export
 predict.fdw_cluster <- function(object, data = newdata, grp, k = NULL, ..., method = NULL, n = NULL,
-                                newdata = NULL) {
+                                newdata = NULL, adjust = NULL) {
   fit <- fit_with(object, k)
   if (!has_new_data(!missing(data), newdata, "data", ...)) {
     return(structure(fit$w, eta = NULL))
@@ -143,6 +147,14 @@ predict.fdw_cluster <- function(object, data = newdata, grp, k = NULL, ..., meth
     method = method %||% if (is_smooth && is.null(n) && !holds_covariances(data)) "smooth",
     fit = list(grid = centres_grid(object, centres), size = centres$size)
   )
+  input <- with_adjustment(input, adjust)
+  adjusted <- attr(object, "adjusted", exact = TRUE)
+  if (length(adjusted) > 0 && input$unit == "curve" && is.null(adjust)) {
+    warn_of_mistake(
+      "The fit's curves were adjusted for %s, but these are not. Give `adjust` here too.",
+      first_few(adjusted)
+    )
+  }
   settings <- list(
     eta = as_nonnegative(attr(fit$w, "eta"), "eta"),
     cutoff = as_choice(attr(object, "cutoff", exact = TRUE) %||% cutoff_option(), "cutoff", cutoffs)

@@ -98,6 +98,7 @@ covariances_heading <- function(sigma) {
       "%s on %s, held as factors",
       counted(length(sigma), "covariance"), grid_phrase(grid_of(sigma[[1]]), nrow(sigma[[1]]))
     ),
-    estimator_line(attr(sigma, "estimator", exact = TRUE), sum(attr(sigma, "n", exact = TRUE)))
+    estimator_line(attr(sigma, "estimator", exact = TRUE), sum(attr(sigma, "n", exact = TRUE))),
+    adjusted_line(attr(sigma, "adjusted", exact = TRUE))
   )
 }

@@ -21,8 +21,12 @@
 #'   sparse, irregular or noisy curves of one variable, and `argvals` is then its output grid.
 #'   `"auto"` takes the first of these that the curves support well. The last two assume that the
 #'   gaps do not depend on the missing values.
+#' @param adjust Covariates whose effect on the mean curve is removed first: a one-sided formula
+#'   such as `~ age + site`, or a vector, matrix or data frame with a row for each curve. See
+#'   [fdw_design].
 #' @param weighted With `FALSE`, covariances with `argvals` or a `scale` are in the data's units.
-#' @param x,i,j,k,drop,... The object, and the usual arguments of the methods.
+#' @param x,i,j,k,drop,... The object, and the usual arguments of the methods. In
+#'   `groupCovariances()`, `...` must be empty.
 #' @return A list of class `fdw_covariances`, with one factor of class `fdw_factor` for each group,
 #'   and the groups' sizes in attribute `n`. `x[i]` picks groups; `as.array(x)`, `x[, , k]` and
 #'   `as.matrix(x[[k]])` give full matrices.
@@ -32,13 +36,17 @@
 #' sigma[, , "setosa"]
 #' @export
 groupCovariances <- function(data, grp, argvals = NULL,
-                             method = c("auto", "sample", "pairwise", "smooth")) {
+                             method = c("auto", "sample", "pairwise", "smooth"), ...,
+                             adjust = NULL) {
+  check_no_dots(...)
   input <- as_input(data, if (!missing(grp)) grp, argvals, method, groups = "optional")
+  input <- with_adjustment(input, adjust)
   result <- engine("covariances", input$arguments)
   estimator <- estimator_in(result)
   structure(
     covariances_of(input, result),
     n = input$sizes, info = columns_of_groups(input), estimator = estimator,
+    adjusted = input[["adjusted"]],
     quality = if (estimator != "sample") list2DF(result[c("noise", "moved", "uncovered")])
   )
 }
@@ -117,6 +125,7 @@ as.array.fdw_factor <- function(x, ..., weighted = TRUE) {
   structure(
     picked,
     n = attr(x, "n", exact = TRUE)[i], info = rows("info"),
-    estimator = attr(x, "estimator", exact = TRUE), quality = rows("quality"), class = class(x)
+    estimator = attr(x, "estimator", exact = TRUE), quality = rows("quality"),
+    adjusted = attr(x, "adjusted", exact = TRUE), class = class(x)
   )
 }

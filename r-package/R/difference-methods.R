@@ -3,7 +3,7 @@
 #' The plot has two panels. `"ratio"` is the first group's variance over the second's with its
 #' simultaneous band, and dots mark where the band leaves out 1. `"surface"` is the difference of
 #' the covariances, red where the first is larger. Entries with an adjusted p-value of at most
-#' 1 - `level` are outlined and dotted.
+#' 1 - `level` are outlined and dotted, and those that no data cover are grey.
 #'
 #' @inheritParams fdw_test
 #' @param x,object A result of [covarianceDifference()].
@@ -18,7 +18,8 @@
 #'   numbers if there are none.
 #' * `glance()` gives one row.
 #' * `summary()` returns a list with the tables `groups`, `parts` and `stretches`. The last lists
-#'   the runs of points at which the band leaves out 1.
+#'   the runs of points at which the band leaves out 1. For covariances as the units, `entries` has
+#'   up to ten of the entries that differ, and the tables of entries add `name1` and `name2`.
 #' * `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' set.seed(1)
@@ -44,7 +45,7 @@ print.fdw_difference <- function(x, digits = NULL, ...) {
       "The total variances are %s and %s.",
       shown(x$groups$variance[1], digits), shown(x$groups$variance[2], digits)
     ),
-    "", difference_findings(x)
+    noise_line(x$groups, digits), "", difference_findings(x)
   ))
   invisible(x)
 }
@@ -54,8 +55,11 @@ print.fdw_difference <- function(x, digits = NULL, ...) {
 summary.fdw_difference <- function(object, ...) {
   new_summary(
     object, c(difference_heading(object), difference_findings(object)),
-    list(groups = object$groups, parts = object$parts, stretches = ratio_stretches(object)),
-    c("Groups", parts_caption(object), "Where the variances differ")
+    list(
+      groups = object$groups, parts = object$parts, stretches = ratio_stretches(object),
+      entries = strongest_entries(object)
+    ),
+    c("Groups", parts_caption(object), "Where the variances differ", "The clearest entries")
   )
 }
 
@@ -83,7 +87,7 @@ glance.fdw_difference <- function(x, ...) {
     estimate = x$estimate, conf.low = x$conf.int[1], conf.high = x$conf.int[2],
     raw = x$parts$raw[1], size = x$parts$estimate[2], shape = x$parts$estimate[3],
     significant = sum(significant_entries(x)[upper.tri(x$p.adjusted, diag = TRUE)]),
-    min.p.adjusted = min(x$p.adjusted), level = x$level, B = x$B
+    min.p.adjusted = min(1, x$p.adjusted, na.rm = TRUE), level = x$level, B = x$B
   )
 }
 
@@ -92,10 +96,14 @@ difference_grid <- function(x) {
 }
 
 difference_heading <- function(x) {
-  groups <- sprintf("%s (%d curves)", x$groups$group, x$groups$n)
+  groups <- sprintf("%s (%d %ss)", x$groups$group, x$groups$n, x[["unit"]] %||% "curve")
   c(
-    sprintf("Difference of covariances: %s against %s", groups[1], groups[2]),
-    sprintf("data:  %s, on %s", x$data.name, grid_phrase(difference_grid(x), nrow(x$ratio)))
+    toString(c(
+      sprintf("Difference of covariances: %s against %s", groups[1], groups[2]), x[["design"]]
+    )),
+    sprintf("data:  %s, on %s", x$data.name, grid_phrase(difference_grid(x), nrow(x$ratio))),
+    if (any(x[["estimator"]] != "sample")) estimator_line(x$estimator, sum(x$groups$n)),
+    adjusted_line(x[["adjusted"]])
   )
 }
 
@@ -113,14 +121,22 @@ difference_findings <- function(x) {
     ),
     sprintf(
       "Covariances differ in %d of %.0f entries (least adjusted p-value %s).",
-      overall$significant, size * (size + 1) / 2, shown(overall$min.p.adjusted, 3)
-    )
+      overall$significant, sum(!is.na(x$p.adjusted[upper.tri(x$p.adjusted, diag = TRUE)])),
+      shown(overall$min.p.adjusted, 3)
+    ),
+    if (anyNA(x$difference)) {
+      strwrap(sprintf(
+        "No data cover %.0f %% of the entries, which are left blank. %s",
+        100 * mean(is.na(x$difference)), "There the distance rests on smoothness alone."
+      ))
+    },
+    remark_lines(x[["caution"]])
   )
 }
 
 # 1 - 0.9 is a little under 0.1.
 significant_entries <- function(x) {
-  x$p.adjusted <= 1 - x$level + 1e-12
+  !is.na(x$p.adjusted) & x$p.adjusted <= 1 - x$level + 1e-12
 }
 
 # 1 where the band lies above 1, -1 where it lies below, and else 0.
@@ -150,6 +166,20 @@ surface_table <- function(x) {
   table_of(
     variable1 = x$ratio[["variable"]][at[, 2]], point1 = x$ratio$point[at[, 2]],
     variable2 = x$ratio[["variable"]][at[, 1]], point2 = x$ratio$point[at[, 1]],
-    difference = x$difference[at], p.adjusted = x$p.adjusted[at]
+    difference = x$difference[at], p.adjusted = x$p.adjusted[at],
+    name1 = point_names(x)[at[, 2]], name2 = point_names(x)[at[, 1]]
   )
+}
+
+# The channels of covariances are known by their names.
+point_names <- function(x) {
+  if (identical(x[["unit"]], "covariance") && is.null(x[["argvals"]])) rownames(x$difference)
+}
+
+strongest_entries <- function(x, most = 10) {
+  if (identical(x[["unit"]], "covariance") && any(significant_entries(x))) {
+    table <- surface_table(x)[significant_entries(x)[lower.tri(x$p.adjusted, diag = TRUE)], ]
+    order <- order(table$p.adjusted, -abs(table$difference))
+    `row.names<-`(table[utils::head(order, most), ], NULL)
+  }
 }

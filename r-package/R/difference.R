@@ -1,17 +1,19 @@
 #' How much do two covariances differ, and where?
 #'
-#' Compares the covariances A and B of two groups of independent, complete curves. It estimates
+#' Compares the covariances A and B of two groups of curves, which may have gaps or be sparse. With
+#' a covariance for each subject or trial as `data`, A and B are the groups' means. It estimates
 #' their squared Wasserstein distance with an interval, tests each entry of A - B, and gives a band
 #' for the ratio of their variances. The groups may have different means.
 #'
-#' @inheritParams groupCovariances
+#' @inheritParams wassersteinTest
 #' @param argvals The increasing positions of the grid points: numbers, dates or date-times. The
 #'   distance then approximates that of the covariance operators, as in [groupCovariances()].
-#' @param B The number of permutations.
+#' @param B The number of replicates.
 #' @param level The confidence level of the intervals and of the band.
 #' @param ... Must be empty. The arguments after it need their full names.
 #' @param pair The labels of the groups of A and B, in that order. It may be left out if there are
-#'   only two groups. Each needs three curves, and with fewer than ten there is a warning.
+#'   only two groups. Each needs three curves or subjects, and
+#'   with fewer than ten there is a warning.
 #' @section How much:
 #' With \eqn{a} and \eqn{b} the total variances (the traces) of A and B,
 #' \deqn{d^2(A, B) = (\sqrt{a} - \sqrt{b})^2 + \sqrt{ab}\, d^2(A / a, B / b).}{
@@ -46,8 +48,19 @@
 #' all points at once. It comes from the same permutations, after each group is scaled to a
 #' variance of 1 at each point. Where a group is constant there is no band.
 #'
-#' All of this is approximate, most of all for small groups with heavy tails. Repeated visits of one
-#' subject are not independent: keep one curve for each subject.
+#' All of this is approximate, most of all for small groups with heavy tails.
+#' @section Other designs:
+#' Halves never split a subject. Nor do they split a stratum, if there are ten or more or they are
+#' as small as pairs. The standard errors come from whole subjects. Gappy and sparse curves,
+#' covariances, and subjects with more curves in one group differ in precision, so they cannot be
+#' shuffled. For those, the largest \eqn{|t|} and \eqn{c} come from bootstrap samples of the
+#' subjects, measured from the observed difference. That is cautious in small groups.
+#'
+#' With gaps, an entry rests on the curves that have both points, with no repair of negative
+#' eigenvalues. Smooth estimates get their errors from the sandwich formula, and the lower limit of
+#' their distance allows for a bias that falls as \eqn{1 / \sqrt{n}}{1 / sqrt(n)}. Entries and ratios
+#' that no data cover in one group or both are `NA`. Unless the curves are complete, the distance
+#' uses at most 200 of the replicates.
 #' @return A list of class `fdw_difference`. See [fdw_difference] for its methods.
 #' * `estimate`, `conf.int`: the corrected squared distance, and its interval.
 #' * `parts`: a data frame with a row for the `"total"`, the `"size"` and the `"shape"`. It has the
@@ -55,8 +68,11 @@
 #' * `difference`, `p.adjusted`: M x M. The first is A - B in the data's units, with no weights.
 #' * `ratio`: a data frame with each grid `point`, the `estimate` of A's variance over B's, and the
 #'   band from `conf.low` to `conf.high`. Curves of several variables add the column `variable`.
-#' * `groups`: a data frame with each `group`, its size `n` and its total `variance`.
-#' * `level`, `B`, `argvals`, `scaling`, `data.name`: as used.
+#' * `groups`: a data frame with each `group`, its size `n`, its total `variance`, and for smooth
+#'   estimates that of its `noise`.
+#' * `caution`: why the result may mislead, or `NULL`. See [fdw_design].
+#' * `level`, `B`, `argvals`, `scaling`, `data.name`, `unit`, `estimator`, `adjusted`, `design`: as
+#'   used.
 #' @references Westfall, P. H. and Young, S. S. (1993). *Resampling-Based Multiple Testing*. Wiley.
 #' @seealso [wassersteinTest()], [dwasserstein()]
 #' @examples
@@ -64,20 +80,21 @@
 #' covarianceDifference(iris[1:4], iris$Species, pair = c("virginica", "setosa"))
 #' @export
 covarianceDifference <- function(data, grp, B = 999, level = 0.95, ..., pair = NULL,
-                                 argvals = NULL) {
+                                 argvals = NULL, method = c("auto", "sample", "pairwise", "smooth"),
+                                 strata = NULL, subject = NULL, adjust = NULL) {
   check_no_dots(...)
   data_name <- data_name(substitute(data), substitute(grp))
-  curves <- as_input(data, if (!missing(grp)) grp, argvals, takes = NULL)
-  check_several_groups(curves)
-  pair <- as_pair(pair, curves$sizes)
+  input <- compared_input(data, if (!missing(grp)) grp, argvals, method, adjust)
+  design <- as_design(strata, subject, input)
+  pair <- as_pair(pair, input$sizes)
   B <- as_count(B, "B", 1)
   level <- as_level(level, warns = FALSE)
   check_room(16 * B, sprintf("%d replicates", B), "Lower `B`.")
-  check_room_for_array(curves$size, 4)
+  check_room_for_array(input$size, 4)
   settings <- list(B = B, level = level, first = pair[1], second = pair[2])
-  result <- engine("difference", c(complete_pair(curves, pair), settings))
+  result <- engine("difference", c(of_pair(c(input$arguments, design$arguments), pair), settings))
 
-  grid <- curves$grid
+  grid <- input$grid
   structure(class = "fdw_difference", list(
     estimate = result$estimate[1],
     conf.int = structure(c(result$lower[1], result$upper[1]), conf.level = level),
@@ -85,18 +102,21 @@ covarianceDifference <- function(data, grp, B = 999, level = 0.95, ..., pair = N
       part = c("total", "size", "shape"), raw = result$raw, estimate = result$estimate,
       conf.low = result$lower, conf.high = result$upper
     ),
-    difference = with_names(result$difference, grid$names, grid$names),
-    p.adjusted = with_names(result$p.adjusted, grid$names, grid$names),
+    difference = with_names(nan_as_na(result$difference), grid$names, grid$names),
+    p.adjusted = with_names(nan_as_na(result$p.adjusted), grid$names, grid$names),
     ratio = table_of(
-      variable = grid_variables(grid), point = grid_positions(grid, curves$size),
+      variable = grid_variables(grid), point = grid_positions(grid, input$size),
       estimate = nan_as_na(result$ratio), conf.low = nan_as_na(result$ratio.lower),
       conf.high = nan_as_na(result$ratio.upper)
     ),
     groups = table_of(
-      group = names(curves$sizes)[pair], n = curves$sizes[pair], variance = result$variance
+      group = names(input$sizes)[pair], n = input$sizes[pair], variance = result$variance,
+      noise = noise_in(result)
     ),
     level = level, B = B, argvals = grid$argvals, data.name = data_name,
-    scaling = scaling_of(grid)
+    scaling = scaling_of(grid), unit = input$unit, estimator = estimator_in(result),
+    adjusted = input[["adjusted"]], caution = sentences_in(result, "caution", design$caution),
+    design = c("by subject", "within strata")[c(!is.null(subject), !is.null(strata))]
   ))
 }
 
@@ -124,25 +144,15 @@ as_pair <- function(pair, sizes) {
   places
 }
 
-# The engine's arguments for the curves of the pair. The other groups may have gaps.
-complete_pair <- function(curves, pair) {
-  arguments <- curves$arguments
-  gappy <- gappy_curves(curves)
-  rows <- which(arguments[["grp"]] %in% pair)
-  if (is.null(gappy) || any(gappy %in% rows)) {
-    left <- tabulate(match(arguments[["grp"]][setdiff(rows, gappy)], pair), 2)
-    abort(
-      "The difference needs complete curves on their own common grid, but `data` has %s. %s",
-      if (is.null(gappy)) "none" else paste(counted(sum(gappy %in% rows), "curve"), "with gaps"),
-      if (is.null(gappy) || min(left) < 3) {
-        "Use wassersteinTest(), which takes such curves."
-      } else {
-        "Keep the complete ones, as in x <- asCurves(data); x[complete.cases(as.matrix(x))]."
-      }
-    )
+# Gaps in the other groups need not change the estimator, unless those help to fit `adjust`.
+of_pair <- function(arguments, pair) {
+  if (is.null(arguments[["data"]]) || !is.null(arguments[["adjust"]])) {
+    return(arguments)
   }
+  rows <- which(arguments[["grp"]] %in% pair)
+  labels <- c("grp", "strata", "subject")
   arguments$data <- arguments$data[rows, , drop = FALSE]
-  replace(arguments, "grp", list(arguments[["grp"]][rows]))
+  replace(arguments, labels, lapply(arguments[labels], `[`, rows))
 }
 
 nan_as_na <- function(x) {

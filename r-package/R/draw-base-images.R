@@ -77,6 +77,10 @@ upright_names <- function(grid) {
 
 draw_cells <- function(panel, style, arguments, sides) {
   draw(graphics::image, arguments)
+  if (anyNA(arguments$z)) {
+    blanks <- list(z = ifelse(is.na(arguments$z), 1, NA), col = blank_colour, add = TRUE)
+    draw(graphics::image, c(arguments[c("x", "y", "useRaster")], blanks))
+  }
   grid <- panel$grid
   variables <- variables_of(grid$argvals)
   style <- styled(style, cex.axis = 0.85)

@@ -24,7 +24,8 @@ gg_images <- function(panel) {
     cells, gg_image_axes(panel$grid), if (any(panel$marked)) gg_outline(panel),
     ggplot2::coord_fixed(expand = FALSE),
     ggplot2::scale_fill_gradientn(
-      colours = image_colours(panel$limits), limits = panel$limits, breaks = pretty
+      colours = image_colours(panel$limits), limits = panel$limits, breaks = pretty,
+      na.value = blank_colour
     ),
     if (!is.null(facet)) ggplot2::facet_wrap(facet, ncol = ceiling(sqrt(length(panel$images)))),
     ggplot2::labs(

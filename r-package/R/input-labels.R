@@ -71,9 +71,14 @@ check_label_count <- function(count, name, input) {
   }
 }
 
+formula_columns <- function(formula, name, input, warns = TRUE) {
+  frame <- formula_frame(formula, name, input, warns)
+  split_columns(frame[are_used(attr(frame, "terms"))])
+}
+
 # The variables of a one-sided formula. As in lm(), they are looked for among the columns that the
 # data carry, and then in the formula's environment.
-formula_columns <- function(formula, name, input, warns = TRUE) {
+formula_frame <- function(formula, name, input, warns) {
   check_no_model(formula, name)
   known <- known_columns(input, all.vars(formula))
   for (each in setdiff(all.vars(formula), names(known))) {
@@ -89,9 +94,8 @@ formula_columns <- function(formula, name, input, warns = TRUE) {
   if (!is.data.frame(frame) || length(frame) == 0) {
     abort_unread(name, formula, frame, input)
   }
-  frame <- frame[are_used(attr(frame, "terms"))]
   frame[] <- lapply(frame, function(column) `oldClass<-`(column, setdiff(oldClass(column), "AsIs")))
-  split_columns(frame)
+  frame
 }
 
 # The variables that no minus took out again.

@@ -4,15 +4,20 @@
 # * `arguments`: what the engine is given.
 # * `sizes`: the number of curves in each group, or behind each covariance.
 #
-# `takes` is what the method can use, of "gaps" and "covariances". `groups` says whether `grp` is
-# "needed", "optional" or "ignored". With `fit`, a grid and its size, the data are put on that grid.
+# `takes` is what the method can use, of "gaps", "covariances" and "grouped covariances". The
+# `sizes` of the last count covariances. `groups` says whether `grp` is "needed", "optional" or
+# "ignored". With `fit`, a grid and its size, the data are put on that grid.
 as_input <- function(data, grp = NULL, argvals = NULL, method = "auto", n = NULL, takes = "gaps",
                      groups = "needed", fit = NULL) {
   method <- as_choice(method, "method", c("auto", "sample", "pairwise", "smooth"))
   kind <- if (is.null(n)) input_kind(data, NROW(grp)) else "covariances"
   if (kind == "covariances") {
-    check_takes_covariances(data, takes, !is.null(grp) || !is.null(argvals) || method != "auto")
+    check_takes_covariances(data, takes, !is.null(grp), !is.null(argvals) || method != "auto")
     input <- as_covariances(data, "data")
+    if ("grouped covariances" %in% takes) {
+      input$arguments <- renamed(input$arguments, "sigma")
+      return(in_groups(input, as_labels(grp, "grp", input)))
+    }
     input$arguments <- if (is.null(fit)) input$arguments else as_in_fit(input, fit, "object")
     return(if (groups == "ignored") input else with_sizes(input, n %||% attr(data, "n", TRUE)))
   }
@@ -86,16 +91,20 @@ is_symmetric <- function(x) {
   !is.na(Position(is_one, seq_len(length(x) / nrow(x)^2)))
 }
 
-check_takes_covariances <- function(data, takes, has_curve_settings) {
-  if (!"covariances" %in% takes) {
+check_takes_covariances <- function(data, takes, has_groups, has_curve_settings) {
+  are_units <- "grouped covariances" %in% takes
+  if (!"covariances" %in% takes && !(are_units && has_groups)) {
     abort(
-      "`data` holds covariances, but this function needs the curves that they came from. %s%s",
-      "With several covariances in each group, use anova(wassersteinRegression(data, grp)).",
+      "`data` holds covariances, but this function needs the curves that they came from%s.%s",
+      if (are_units) ", or several covariances in each group and their `grp`" else "",
       if (is.object(data)) "" else " If the symmetric matrices do hold curves, pass asCurves(data)."
     )
   }
-  if (has_curve_settings) {
-    abort("`data` holds covariances, but `grp`, `argvals` and `method` are for curves. Do not mix.")
+  if (has_curve_settings || (has_groups && !are_units)) {
+    abort(
+      "`data` holds covariances, but %s`argvals` and `method` are for curves. Do not mix.",
+      if (are_units) "" else "`grp`, "
+    )
   }
 }
 
@@ -126,8 +135,9 @@ in_groups <- function(input, grp) {
   alone <- names(sizes)[sizes < 2]
   if (length(alone) > 0) {
     abort(
-      "Group \"%s\" of `grp` has only one curve%s, and a covariance needs two. %s", alone[1],
+      "Group \"%s\" of `grp` has only one %s%s, and %s needs two. %s", alone[1], input$unit,
       if (length(alone) > 1) sprintf(" (as do %d more)", length(alone) - 1) else "",
+      if (input$unit == "curve") "a covariance" else "a comparison",
       "Drop it, or merge it with another."
     )
   }
@@ -136,13 +146,20 @@ in_groups <- function(input, grp) {
 }
 
 check_several_groups <- function(input) {
-  if (length(input$sizes) < 2 && input$unit == "covariance") {
+  if (input$count < 2) {
     abort("`data` holds one covariance, but this needs two or more.")
   }
   if (length(input$sizes) < 2) {
     abort(
-      "`grp` has a single group, \"%s\". Give labels that split the curves into two or more.",
-      names(input$sizes)
+      "`grp` has a single group, \"%s\". Give labels that split the %ss into two or more.",
+      names(input$sizes), input$unit
     )
   }
+}
+
+# Two or more groups of curves or of covariances.
+compared_input <- function(data, grp, argvals, method, adjust) {
+  input <- as_input(data, grp, argvals, method, takes = c("gaps", "grouped covariances"))
+  check_several_groups(input)
+  with_adjustment(input, adjust)
 }

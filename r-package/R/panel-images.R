@@ -8,7 +8,9 @@ image_panel <- function(images, shape, by = NULL, value = "covariance", key = "C
                         beside = NULL) {
   grid <- shape$grid
   points <- image_points(shape$size)
-  note <- if (has_unequal_scales(grid)) paste(c(note, "in scaled units"), collapse = "; ") else note
+  is_blank <- anyNA(images, recursive = TRUE)
+  note <- c(note, "in scaled units"[has_unequal_scales(grid)], "grey: no data"[is_blank])
+  note <- if (length(note) > 0) paste(note, collapse = "; ")
   structure(class = "image_panel", c(as.list(environment()), list(
     size = shape$size, edges = cell_edges(grid, points, shape$size),
     # Names of points or of variables speak for themselves.
@@ -24,7 +26,7 @@ covariances_panel <- function(sigma, titles = NULL, shape = as_covariances(sigma
 # Changes of a covariance, on a scale that is centred on zero.
 changes_panel <- function(images, shape, by, value, key = "Change", ...) {
   images <- on_a_par(images, shape)
-  largest <- max(abs(c(0, unlist(images))))
+  largest <- max(abs(c(0, unlist(images))), na.rm = TRUE)
   image_panel(images, shape, by, value, key, c(-1, 1) * if (largest > 0) largest else 1, ...)
 }
 
@@ -44,6 +46,8 @@ on_a_par <- function(images, shape) {
 image_points <- function(size) {
   round(seq(1, size, length.out = min(size, 400)))
 }
+
+blank_colour <- "grey75"
 
 image_limits <- function(values) {
   limits <- range(values)

@@ -41,3 +41,23 @@ estimator_line <- function(estimator, curves, argvals = NULL, size = NULL) {
     paste0("Estimator: ", estimator, ", from ", counted(curves, "curve"), grid)
   }
 }
+
+adjusted_line <- function(terms) {
+  if (length(terms) > 0) paste("Mean curves adjusted for", first_few(terms, 8))
+}
+
+noise_line <- function(groups, digits = NULL) {
+  if (!is.null(groups[["noise"]])) {
+    each <- sprintf("%s (%s)", shown(groups$noise, min(3, as_digits(digits))), groups$group)
+    paste("Variance of the noise:", first_few(each, 6))
+  }
+}
+
+# A result's cautions or notes, which stand on a line each, as wrapped paragraphs.
+remark_lines <- function(text, heading = "Caution", most = 4) {
+  sentences <- unlist(strsplit(as.character(text), "\n", fixed = TRUE))
+  c(
+    strwrap(sprintf("%s: %s", heading, utils::head(sentences, most)), exdent = 2),
+    if (length(sentences) > most) sprintf("`$%s` holds more.", tolower(heading))
+  )
+}

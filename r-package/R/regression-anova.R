@@ -20,25 +20,36 @@
 #' with groups of equal size this is the usual ratio of mean squares. Otherwise it allows for
 #' unequal scatter, which is the rule here, as larger covariances scatter more.
 #'
-#' The residuals of the model without the term are permuted (Freedman and Lane, 1983), and the
-#' p-value is (1 + the number of permutations with at least the observed F) / (1 + B). The test is
-#' exact for a single term with equal weights, if the covariances are exchangeable under the null
-#' hypothesis. Otherwise it is approximate, and relies on the other terms being modelled well. The
-#' p-values are not adjusted for the number of terms.
+#' The \eqn{V_i} of a short recording are biased, so groups whose recordings differ in length would
+#' seem to differ. They give the sums of squares, but F is computed from vectors that have no such
+#' bias: each \eqn{\Sigma_i} less its fit without the term, in the linear form that
+#' [wassersteinTest()] gives for the distance.
+#'
+#' The residuals of the model without the term are permuted (Freedman and Lane, 1983). Each permuted
+#' F - 1 is rescaled to the estimated standard deviation of the observed one, and the p-value is
+#' (1 + the number of those with at least the observed F) / (1 + B). The test is exact for a single
+#' term with equal weights, if the covariances are exchangeable under the null hypothesis. Otherwise
+#' it is approximate, and relies on the other terms being modelled well. The p-values are not
+#' adjusted for the number of terms.
 #'
 #' With weights, the model is fitted by weighted least squares, with the weights scaled to a mean of
 #' one, and each residual is multiplied by the root of its weight before it is permuted. That suits
 #' weights that measure precision, such as sample sizes. Covariances with a weight of zero are left
 #' out.
 #'
-#' For repeated measures, make the subject a term and also the `strata`. A term that does not vary
-#' within strata cannot be tested in this way, and gets `NA` with a warning. To test such a term,
-#' give each subject one covariance, such as its [gaussBary()].
+#' For repeated measures, give `subject`, and leave it out of the formula. A term that is constant
+#' within subjects is then tested *between* them, on their means. Any other term is tested *within*
+#' them: each subject has a score \eqn{u_s}, which is in effect its own slope, the statistic is
+#' \eqn{\|\sum u_s\|^2 / \sum \|u_s\|^2}{|sum u_s|^2 / sum |u_s|^2}, and the replicates change the
+#' signs of whole subjects. So subjects may each respond in their own way. That needs at least six
+#' subjects. A term that does not vary within `strata` cannot be tested, and gets `NA` with a
+#' warning.
 #'
 #' @param object A result of [wassersteinRegression()] with the global method.
 #' @param B The number of permutations, which all terms share. [set.seed()] fixes them.
 #' @param strata Blocks within which to permute: a label for each covariance, or a one-sided formula
-#'   on the fit's `data`, such as `~ subject`. Several variables are crossed.
+#'   on the fit's `data`, such as `~ site`. Several variables are crossed.
+#' @param subject The subject of each covariance, in the same forms. See [fdw_design].
 #' @param x A result of `anova()`.
 #' @param which What to tidy: the `"terms"`, or the permuted statistics of the `"null"`.
 #' @param digits The number of significant digits.
@@ -47,10 +58,12 @@
 #'   parameters.
 #' @return `anova()`: a list of class `fdw_anova`.
 #' * `table`: a data frame with a row for each `term` and one for the residuals of the whole model,
-#'   with `df`, `sumsq`, `partial.r.squared`, `statistic` and `p.value`.
+#'   with `df`, `sumsq`, `partial.r.squared`, `statistic` and `p.value`. With `subject`, `tested`
+#'   says whether that was `"between"` or `"within"` subjects.
+#' * `caution`: why the p-values may mislead, or `NULL`.
 #' * `total`: the weighted sum of squared distances to the barycenter.
 #' * `trep`: the permuted statistics, with B rows and a column for each term.
-#' * `strata`: the number of blocks, or `NULL`, and `nobs`, that of the covariances.
+#' * `strata`, `subjects`: their numbers, or `NULL`, and `nobs`, that of the covariances.
 #' * `converged`: whether the barycenter converged. The tests hold at any point near it.
 #'
 #' `tidy()` and `as.data.frame()`: the table. `glance()`: one row, with the `r.squared` of the
@@ -69,9 +82,13 @@
 #' fit <- wassersteinRegression(sigma, ~ arm + age, data = d)
 #' anova(fit)
 #' tidy(anova(wassersteinRegression(sigma, ~ arm * age, data = d), B = 199))
+#'
+#' # The same covariances as ten subjects with four visits each.
+#' d[c("id", "visit")] <- list(rep(1:10, each = 4), 1:4)
+#' anova(wassersteinRegression(sigma, ~ arm * visit, data = d), subject = ~id)
 #' @importFrom stats anova
 #' @export
-anova.fdw_regression <- function(object, B = 999, strata = NULL, ...) {
+anova.fdw_regression <- function(object, B = 999, strata = NULL, ..., subject = NULL) {
   if (inherits(B, "fdw_regression")) {
     abort("anova() does not compare fits. Give the larger one alone, to test each of its terms.")
   }
@@ -84,9 +101,9 @@ anova.fdw_regression <- function(object, B = 999, strata = NULL, ...) {
   if (!is.numeric(terms$assign) || !is.numeric(terms$design %||% 0)) {
     abort("The terms of `object` are damaged. Fit it again.")
   }
-  strata <- if (!is.null(strata)) as_regression_strata(strata, object, model$covariances)
-  result <- engine("regression_anova", c(model$arguments, list(
-    B = as_count(B, "B", 1), strata = strata, assign = terms$assign, variables = terms$variables,
+  study <- as_design(strata, subject, with_fit_columns(model$covariances, object), warns = FALSE)
+  result <- engine("regression_anova", c(model$arguments, study$arguments, list(
+    B = as_count(B, "B", 1), assign = terms$assign, variables = terms$variables,
     design = terms$design
   )))
   known <- function(values) replace(values, is.nan(values), NA)
@@ -97,17 +114,25 @@ anova.fdw_regression <- function(object, B = 999, strata = NULL, ...) {
   untested(is_aliased, "%s follows from the other terms, so it cannot be tested given them.")
   untested(
     is.na(result$p.value) & !is_aliased,
-    "No permutation within `strata` can test %s, as it does not vary there. Its p-value is NA."
+    if (is.null(strata)) {
+      "There are too few subjects to test %s. Its p-value is NA."
+    } else {
+      "No permutation within `strata` can test %s, as it does not vary there. Its p-value is NA."
+    }
   )
+  count <- function(codes) if (!is.null(codes)) max(codes)
   structure(class = "fdw_anova", list(
     table = table_of(
       term = c(terms$labels, "Residuals"), df = result$df, sumsq = result$sumsq,
       partial.r.squared = c(result$partial, NA), statistic = c(known(result$stat), NA),
-      p.value = c(known(result$p.value), NA)
+      p.value = c(known(result$p.value), NA),
+      tested = if (!is.null(subject)) c(c("between", "within")[result$within + 1], NA)
     ),
     total = result$total, trep = with_names(known(result$trep), NULL, terms$labels),
-    strata = if (!is.null(strata)) max(strata), converged = result$converged == 1,
-    nobs = sum((object[["w"]] %||% rep(1, nrow(object$x))) > 0)
+    strata = count(study$arguments$strata), converged = result$converged == 1,
+    nobs = sum((object[["w"]] %||% rep(1, nrow(object$x))) > 0),
+    subjects = count(study$arguments$subject),
+    caution = sentences_in(result, "caution", study$caution)
   ))
 }
 
@@ -121,16 +146,21 @@ print.fdw_anova <- function(x, digits = NULL, ...) {
       counted(nrow(x$trep), "permutation"),
       if (is.null(x[["strata"]])) "" else paste(" within", counted(x$strata, "block"))
     ),
+    if (!is.null(x[["subjects"]])) paste("Tested between or within", counted(x$subjects, "subject")),
     ""
   ))
-  cells <- do.call(cbind, lapply(x$table[-1], function(values) {
+  cells <- do.call(cbind, lapply(x$table[2:6], function(values) {
     replace(shown(values, digits), is.na(values) & seq_along(values) == length(values), "")
   }))
   dimnames(cells) <- list(x$table$term, c("Df", "Sum Sq", "Partial R2", "F", "p-value"))
+  if (!is.null(x[["subjects"]])) {
+    cells <- cbind(cells, Subjects = replace(x$table$tested, nrow(cells), ""))
+  }
   print(cells, quote = FALSE, right = TRUE)
   if (!x$converged) {
     writeLines("The barycenter did not converge, so the sums of squares may be inexact.")
   }
+  writeLines(remark_lines(x[["caution"]]))
   invisible(x)
 }
 
@@ -138,7 +168,11 @@ print.fdw_anova <- function(x, digits = NULL, ...) {
 #' @export
 summary.fdw_anova <- function(object, ...) {
   new_summary(
-    object, "Permutation tests of the terms of a Wasserstein regression",
+    object,
+    c(
+      "Permutation tests of the terms of a Wasserstein regression",
+      remark_lines(object[["caution"]])
+    ),
     list(terms = object$table, model = glance(object)), c("Each term given the others", "Model")
   )
 }
@@ -185,12 +219,11 @@ regression_terms <- function(fit) {
   )
 }
 
-# The block of each covariance, numbered as they come. The fit's columns are in their order.
-as_regression_strata <- function(strata, fit, covariances) {
+# The covariances, with the fit's own columns for formulas of labels. Those are in their order.
+with_fit_columns <- function(covariances, fit) {
   own <- fit[["data"]] %||% covariate_table(fit)
   kept <- as.list(covariances$info)
   covariances$info <- list2DF(c(as.list(own), kept[setdiff(names(kept), names(own))]))
   covariances$reordered <- fit[["reordered"]]
-  blocks <- as_labels(strata, "strata", covariances, warns = FALSE)
-  match(blocks, unique(blocks))
+  covariances
 }

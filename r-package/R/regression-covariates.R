@@ -179,15 +179,19 @@ check_categories <- function(x, was_text, label) {
   if (nlevels(x) == 1) {
     abort("%s has one value only, \"%s\". Drop it.", label, levels(x))
   }
+  if (was_text) check_text_covariate(x, label) else check_spelling(levels(x), label)
+}
+
+check_text_covariate <- function(x, label) {
   convert <- "Convert numbers with as.numeric() and dates with as.Date()"
-  if (was_text && nlevels(x) == length(x)) {
+  if (nlevels(x) == length(x)) {
     abort(
-      "%s has different text in every row, so it would fit any covariances perfectly. %s, %s",
+      "%s has different text in every row, so it would fit any data perfectly. %s, %s",
       label, convert, "and make the names of groups the row names."
     )
   }
   numeral <- "^ *[-+]?[0-9]*[.,]?[0-9]+ *$|^[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}"
-  if (was_text && mean(grepl(numeral, levels(x))) > 0.5) {
+  if (mean(grepl(numeral, levels(x))) > 0.5) {
     warn_of_mistake(
       "%s is text, such as \"%s\", so each value is a category. %s, or use factor().",
       label, grep(numeral, levels(x), value = TRUE)[1], convert

@@ -76,7 +76,7 @@ as_terms <- function(formula, data) {
   }
   is_random <- function(label) identical(as.list(str2lang(label))[[1]], quote(`|`))
   if (any(vapply(labels, is_random, NA))) {
-    refuse("but there are no random effects. Make the subject a term, and the `strata` of anova().")
+    refuse("but there are no random effects. Leave it out, and give anova() the `subject`.")
   }
   stats::terms(stats::reformulate(labels, env = environment(formula)))
 }

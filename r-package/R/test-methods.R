@@ -67,7 +67,8 @@ as.data.frame.fdw_test <- function(x, row.names = NULL, optional = FALSE, ...) {
   with_row_names(row.names = row.names, table_of(
     group = groups$group, n = groups$n, contribution = groups$contribution,
     share = if (total > 0) groups$contribution / total else 0, ratio = groups$ratio,
-    null.median = groups[["null.median"]], null.95 = groups[["null.95"]]
+    null.median = groups[["null.median"]], null.95 = groups[["null.95"]],
+    noise = groups[["noise"]]
   ))
 }
 
@@ -149,13 +150,18 @@ evidence_line <- function(scales) {
 
 test_heading <- function(test, digits = NULL) {
   count <- length(test$trep)
-  is_sample <- all(test[["estimator"]] == "sample")
+  is_sample <- all(test[["estimator"]] == "sample", test[["unit"]] == "curve")
   c(
     "", strwrap(test$method, prefix = "\t"), "",
     paste("data: ", test$data.name),
     estimator_line(
       test[["estimator"]], sum(test$groups$n), test[["argvals"]], nrow(test$directions)
     ),
+    if (identical(test[["unit"]], "covariance")) {
+      paste("Units:", counted(sum(test$groups$n), "covariance"))
+    },
+    adjusted_line(test[["adjusted"]]),
+    noise_line(test[["groups"]], digits),
     paste0(
       names(test$statistic), " = ", shown(test$stat, min(22, as_digits(digits) + 1)),
       if (isTRUE(test[["lambda"]] > 0)) paste(", lambda =", shown(test$lambda, digits)),
@@ -166,7 +172,6 @@ test_heading <- function(test, digits = NULL) {
       shown(monte_carlo_error(test), 2), counted(count, "replicate")
     ),
     evidence_line(test[["scales"]]),
-    test[["caution"]],
     if (test$p.value * (count + 1) < 1.5) {
       "No replicate reached the statistic: a larger B could give a smaller p-value."
     },
@@ -178,6 +183,8 @@ test_heading <- function(test, digits = NULL) {
     },
     if (inherits(test, "fdw_regression_test") && isFALSE(test[["converged"]])) {
       "Some fits did not converge, so the p-value may be inexact."
-    }
+    },
+    remark_lines(test[["note"]], "Note"),
+    remark_lines(test[["caution"]])
   )
 }

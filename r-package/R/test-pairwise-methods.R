@@ -32,7 +32,11 @@ print.fdw_pairwise <- function(x, ...) {
 }
 
 pairwise_source <- function(x) {
-  c(estimator_line(x[["estimator"]], sum(x$n), x[["argvals"]], x$points), x[["caution"]])
+  c(
+    estimator_line(x[["estimator"]], sum(x$n), x[["argvals"]], x$points),
+    adjusted_line(x[["adjusted"]]), remark_lines(x[["note"]], "Note", 1),
+    remark_lines(x[["caution"]])
+  )
 }
 
 #' @rdname fdw_pairwise

@@ -4,42 +4,26 @@
 tests_in_parts <- function(arguments, tests = list(list())) {
   counts <- shares(arguments$B)
   test_of <- rep(seq_along(tests), each = length(counts))
-  tasks <- Map(function(test, count) c(test, list(B = count)), tests[test_of], counts)
-  parts <- unname(split(run_on_workers("test", arguments, tasks), test_of))
-  lapply(parts, joined_test, arguments$statistic == "adaptive")
+  tasks <- Map(function(test, count) c(test, list(B = count, part = TRUE)), tests[test_of], counts)
+  lapply(unname(split(run_on_workers("test", arguments, tasks), test_of)), joined_test)
 }
 
-# The result that one call would have given.
-joined_test <- function(parts, is_adaptive) {
-  result <- parts[[1]]
-  at <- function(name) which(names(result) == paste0("scale.", name))
-  each_scale <- function(name, join) lapply(at(name), function(i) join(lapply(parts, `[[`, i)))
-  result[at("trep")] <- each_scale("trep", unlist)
-  result[at("groups")] <- each_scale("groups", function(x) utils::head(do.call(rbind, x), 2000))
-  result[at("p.value")] <- Map(
-    function(stat, trep, scale) {
-      engine("p_value", list(stat = stat, trep = trep, scale = scale))$p.value
-    },
-    result[at("stat")], result[at("trep")], result[at("scale")]
-  )
-  if (!is_adaptive) {
-    return(replace(result, c("trep", "p.value"), result[c(at("trep"), at("p.value"))]))
-  }
-  overall <- engine("combine_scales", list(
-    stat = unlist(result[at("stat")]), trep = do.call(cbind, result[at("trep")]),
-    scale = unlist(result[at("scale")])
-  ))
-  overall$contribution <- result[[at("contribution")[overall$best]]]
-  replace(result, names(overall), overall)
+# The result that one call would have given. The first column of each part's terms is the data's.
+joined_test <- function(parts) {
+  first <- parts[[1]]
+  later <- lapply(parts[-1], function(part) part$terms[, -1, drop = FALSE])
+  terms <- do.call(cbind, c(list(first$terms), later))
+  whole <- engine("join_test", list(terms = terms, ties = first$ties, units = first$units))
+  replace(first, names(whole), whole)
 }
 
 pairs_in_parts <- function(arguments, pairs) {
   replicates <- pairs * arguments$B
-  check_room(2 * replicates, sprintf("%.0f replicates", replicates), "Lower `B`.")
+  check_room(24 * replicates, sprintf("%.0f replicates", replicates), "Lower `B`.")
   tests <- tests_in_parts(arguments, lapply(seq_len(pairs), function(pair) list(pair = pair)))
-  fields <- c(stat = "stat", p.value = "p.value", rank = "rank", lambda = "lambda")
+  fields <- do.call(c, tests)
   c(
-    lapply(fields, function(field) vapply(tests, `[[`, 1, field)),
-    list(estimator = tests[[1]][["estimator"]])
+    lapply(c(stat = "stat", p.value = "p.value"), function(name) unlist(all_named(fields, name))),
+    fields[names(fields) %in% c("estimator", "caution", "note")]
   )
 }

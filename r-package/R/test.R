@@ -22,18 +22,36 @@
 #'   \sum_k n_k (sqrt(tr \Sigma_k / tr \Gamma) - 1)^2};
 #' * the distance statistic, divided by \eqn{tr \Gamma};
 #' * up to three transport statistics, with ridges that are chosen without the labels. The finest
-#'   sees one direction for every three curves of the smallest group.
+#'   sees one direction for every six curves or subjects in the two largest groups.
 #'
-#' Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). That
+#' The distance and the maps are taken to second order, in the principal axes of \eqn{\Gamma}. With
+#' \eqn{\Delta = \Sigma_k - \Gamma}, and s and g the diagonals of \eqn{\Sigma_k} and \eqn{\Gamma}
+#' plus the ridge, \eqn{t_k - I} has the diagonal \eqn{\sqrt{s_i / g_i} - 1}{sqrt(s_i / g_i) - 1}, and
+#' elsewhere \eqn{\Delta_{ij} / (\sqrt{s_i g_i} + \sqrt{s_j g_j})}{D_ij / (sqrt(s_i g_i) + sqrt(s_j
+#' g_j))}. Each group's term is weighted by the root of the group's size over that term's standard
+#' deviation in the replicates, so that a small group cannot drown the others.
+#'
+#' The test's statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). That
 #' of the finest scale is halved first, because no other scale sees the small directions. The same
 #' replicates calibrate that minimum, so the final p-value needs no further adjustment. Each
 #' group is centred on its spatial median, after Brown and Forsythe (1974). The adaptive test
 #' chooses its own ridges and norm, so leave `lambda` and `r` at their defaults. `iter.bary` has no
 #' effect on it.
 #'
+#' @section Covariances as the units:
+#' The hypothesis is then that the groups have the same mean covariance. Each covariance becomes a
+#' vector with the entries \eqn{\Sigma_{ij} / \sqrt{2 (\lambda_i + \lambda_j)}}{S_ij / sqrt(2 (l_i +
+#' l_j))} for the distance, or \eqn{\Sigma_{ij} / (\lambda_i + \lambda_j + 2 \rho)}{S_ij / (l_i + l_j
+#' + 2 rho)} for a ridge, in the axes of a centre with the variances \eqn{\lambda}{l}. The statistic
+#' on each scale is the F of [anova()][anova.fdw_regression], which allows for recordings of unequal
+#' lengths. `align` and `iter.bary` have no effect.
+#'
 #' @inheritParams groupCovariances
+#' @param data A numeric matrix or data frame with one curve in each row, a result of [asCurves()],
+#'   or a container that it reads. It may instead hold a covariance for each subject or trial.
 #' @param B The number of replicates.
-#' @param statistic What is measured: `"transport"`, `"distance"` or `"adaptive"`.
+#' @param statistic What is measured. The default is `"transport"` for curves, and `"adaptive"` for
+#'   covariances.
 #' @param type Whether curves are shuffled between the groups, or drawn with replacement.
 #' @param r The norm of \eqn{t_k - I}. `"HS"` is the Hilbert-Schmidt norm, `"trace"` is the sum of
 #'   the absolute eigenvalues, and `"operator"` is the largest of them. The operator norm leaves out
@@ -54,9 +72,9 @@
 #' @param ... Must be empty. The arguments after it need their full names, so that abbreviations in
 #'   scripts written for fdWasserstein keep their meaning.
 #' @param strata A block label for each curve, or a one-sided formula as for `grp`. Curves are then
-#'   resampled within their blocks only. Use it when each subject or site is seen in several groups.
-#' @param subject A subject for each curve, or a one-sided formula. Whole subjects are then
-#'   resampled. Use it when a subject gives several curves to one group, as with repeated visits.
+#'   resampled within their blocks only. This does not adjust for the blocks: see [fdw_design].
+#' @param subject A subject for each curve, or a one-sided formula, for repeated visits and for
+#'   pairs. See [fdw_design].
 #' @section Input that is probably a mistake:
 #' Every function that takes curves warns, and goes on, if a column of `data` looks like a row
 #' counter, an identifier or the time column of a long table, and if labels are empty or differ only
@@ -70,14 +88,16 @@
 #' * `stat`, `p.value`, `trep`: the statistic, its p-value and the B replicates.
 #' * `groups`: a data frame with each `group`, its size `n`, its `contribution` to the statistic,
 #'   and the `ratio` of its variance to the barycenter's along its direction. `null.median` and
-#'   `null.95` are quantiles of its contribution in up to 2,000 replicates.
+#'   `null.95` are quantiles of its contribution in up to 2,000 replicates. Smooth estimates add
+#'   the variance of each group's `noise`.
 #' * `scales`: for the adaptive test, a data frame with each `scale`, its `lambda`, the number of
 #'   `directions` that it sees, its `statistic` and its unadjusted `p.value`. `best` marks the one
 #'   that carried the evidence, from which the contributions come.
-#' * `caution`: a sentence if the test is known to be unreliable on groups of these sizes.
+#' * `caution`, `note`: why the p-value may mislead, and what was done to make the groups
+#'   comparable. Each is one text with a line for each reason, or `NULL`. See [fdw_design].
 #' * `directions`: M x K, for each group the leading eigenvector of \eqn{\Sigma_k - \Gamma}: the
 #'   curve along which it differs most.
-#' * `lambda`, `argvals`, `scaling`: as used.
+#' * `lambda`, `argvals`, `scaling`, `estimator`, `unit`, `adjusted`: as used.
 #' * `statistic`, `method`, `data.name`: as in any `htest`.
 #' * `converged`: whether the observed barycenter settled within `iter.bary` steps. The test is
 #'   valid either way, as that limit is part of the statistic and holds for every replicate too.
@@ -96,111 +116,73 @@
 #' wassersteinTest(iris[1:4], iris$Species, B = 199)
 #' summary(wassersteinTest(iris[1:4], iris$Species, B = 199, statistic = "adaptive"))
 #' @export
-wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "distance"),
+wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "distance", "adaptive"),
                             type = c("permutation", "bootstrap"),
                             r = c("HS", "trace", "operator"), align = TRUE, use.future = FALSE,
                             iter.bary = 10, lambda = 0, ..., strata = NULL, argvals = NULL,
-                            method = c("auto", "sample", "pairwise", "smooth"), subject = NULL) {
+                            method = c("auto", "sample", "pairwise", "smooth"), subject = NULL,
+                            adjust = NULL) {
   check_no_dots(...)
   data_name <- data_name(substitute(data), substitute(grp))
   request <- test_request(environment())
-  curves <- request$curves
+  input <- request$input
   arguments <- request$arguments
   result <- if (request$in_parts) tests_in_parts(arguments)[[1]] else engine("test", arguments)
 
-  groups <- names(curves$sizes)
-  terms <- all_named(result, "scale.groups")[[result$best]]
-  null <- apply(terms, 2, stats::quantile, c(0.5, 0.95), names = FALSE)
+  groups <- names(input$sizes)
+  null <- apply(result$null, 2, stats::quantile, c(0.5, 0.95), names = FALSE)
   structure(class = c("fdw_test", "htest"), list(
     stat = result$stat,
     p.value = result$p.value,
     trep = result$trep,
-    groups = list2DF(list(
-      group = groups, n = unname(curves$sizes), contribution = result$contribution,
-      ratio = result$ratio, null.median = null[1, ], null.95 = null[2, ]
-    )),
-    directions = with_names(result$directions, curves$grid$names, groups),
+    groups = table_of(
+      group = groups, n = unname(input$sizes), contribution = result$contribution,
+      ratio = result$ratio, null.median = null[1, ], null.95 = null[2, ], noise = noise_in(result)
+    ),
+    directions = with_names(result$directions, input$grid$names, groups),
     lambda = result$lambda,
-    argvals = curves$grid$argvals,
+    argvals = input$grid$argvals,
     statistic = stats::setNames(result$stat, arguments$statistic),
-    method = test_title(arguments),
+    method = test_title(arguments, input$unit),
     data.name = data_name,
     converged = result$converged == 1,
     rank = result$rank,
     estimator = estimator_in(result),
     scales = if (arguments$statistic == "adaptive") scale_table(result),
-    caution = test_caution(arguments, curves$sizes, result$rank, result$lambda),
-    scaling = scaling_of(curves$grid)
+    caution = sentences_in(result, "caution", request$caution),
+    scaling = scaling_of(input$grid),
+    note = sentences_in(result, "note"),
+    unit = input$unit,
+    adjusted = input[["adjusted"]]
   ))
 }
 
-#' Which groups differ in covariance?
-#'
-#' Runs [wassersteinTest()] on the curves of each pair of groups, in the order (1, 2), (1, 3), ...,
-#' (2, 3), ..., and adjusts the p-values for their number. With m pairs, Holm's method cannot give
-#' less than m / (B + 1). It warns if `B` is too small for any adjusted p-value to reach 0.05.
-#'
-#' @inheritParams wassersteinTest
-#' @param ... Other arguments of [wassersteinTest()].
-#' @param p.adjust.method One of [stats::p.adjust.methods].
-#' @return A list of class `fdw_pairwise`, which is a `pairwise.htest`. `p.value` is the lower
-#'   triangle of adjusted p-values; `p.unadjusted` and `stat` have the same shape.
-#' @inherit wassersteinTest references
-#' @examples
-#' set.seed(1)
-#' pairwiseWassersteinTest(iris[1:4], iris$Species, B = 199)
-#' @export
-pairwiseWassersteinTest <- function(data, grp, ..., strata = NULL, p.adjust.method = "holm") {
-  data_name <- data_name(substitute(data), substitute(grp))
-  method <- as_choice(p.adjust.method, "p.adjust.method", stats::p.adjust.methods)
-  request <- test_request(match_test_arguments(data, grp, ..., strata = strata))
-  arguments <- request$arguments
-  curves <- request$curves
-  groups <- names(curves$sizes)
-  pairs <- choose(length(groups), 2)
-  check_room(
-    40 * pairs, sprintf("The tests of %.0f pairs", pairs),
-    "Test all groups at once with wassersteinTest(), or merge them into fewer."
-  )
-  in_parts <- request$in_parts
-  result <- if (in_parts) pairs_in_parts(arguments, pairs) else engine("pairwise", arguments)
-  check_enough_replicates(arguments$B, pairs, method)
-  structure(class = c("fdw_pairwise", "pairwise.htest"), list(
-    method = test_title(arguments),
-    data.name = data_name,
-    p.value = pair_table(stats::p.adjust(result$p.value, method), groups),
-    p.adjust.method = method, p.unadjusted = pair_table(result$p.value, groups),
-    stat = pair_table(result$stat, groups), estimator = estimator_in(result),
-    n = curves$sizes, points = curves$size, argvals = curves$grid$argvals,
-    caution = test_caution(arguments, curves$sizes, max(result$rank), max(result$lambda))
-  ))
+noise_in <- function(result) {
+  if (length(result[["noise"]]) > 0) result$noise
 }
 
 # Checks the arguments of wassersteinTest(), given as the frame of a call, for both tests.
 test_request <- function(given) {
   # Unlike `$`, get() raises R's usual error for an argument that was left out.
   grp <- if (!eval(quote(missing(grp)), given)) given$grp
-  curves <- as_input(get("data", given), grp, given$argvals, given$method)
-  check_several_groups(curves)
-  codes <- function(name) codes_of(as_labels(given[[name]], name, curves))
+  input <- compared_input(get("data", given), grp, given$argvals, given$method, given$adjust)
+  design <- as_design(given$strata, given$subject, input)
   centring <- if (is.character(given$align)) as_choice(given$align, "align", "median")
   settings <- list(
     B = as_count(given$B, "B", 1),
-    statistic = as_statistic(given$statistic),
+    statistic = as_statistic(given$statistic, input$unit),
     type = as_choice(given$type, "type", c("permutation", "bootstrap")),
     r = as_choice(given$r, "r", c("HS", "trace", "operator")),
     align = !is.null(centring) || as_flag(given$align, "align"),
     centring = centring,
     iter.bary = as_count(given$iter.bary, "iter.bary", 0, unbounded = TRUE),
     lambda = as_test_lambda(given$lambda),
-    strata = codes("strata"),
-    subject = codes("subject"),
     cutoff = cutoff_option()
   )
   check_room(2 * settings$B, sprintf("%d replicates", settings$B), "Lower `B`.")
   list(
-    curves = curves, arguments = c(curves$arguments, settings),
-    in_parts = uses_future(given$use.future)
+    input = input, arguments = c(input$arguments, design$arguments, settings),
+    caution = design$caution, in_parts = uses_future(given$use.future)
   )
 }
 
@@ -210,55 +192,22 @@ match_test_arguments <- as.function(c(formals(wassersteinTest), quote({
   environment()
 })))
 
-# The pairs come in the order of a lower triangle's columns.
-pair_table <- function(values, groups) {
-  count <- length(groups) - 1
-  table <- matrix(NA_real_, count, count, dimnames = list(groups[-1], groups[-count - 1]))
-  replace(table, lower.tri(table, diag = TRUE), values)
-}
-
-# The best case is that no replicate reaches the statistic in any pair.
-check_enough_replicates <- function(B, pairs, method, level = 0.05) {
-  least <- function(B) min(stats::p.adjust(rep(1 / (B + 1), pairs), method))
-  if (least(B) > level) {
-    # Adjusted values are proportional to the raw ones until they are cut off at 1.
-    large <- 1e12
-    enough <- round(least(large) * (large + 1) / level) - 1
-    warn_of_mistake(
-      "With `B` = %d and %s, no p-value (adjustment: %s) can be below %s, %s Use `B` = %.0f %s",
-      B, counted(pairs, "pair"), method, shown(least(B), 3),
-      sprintf("so no pair can differ at level %s.", level), enough + (least(enough) > level),
-      "at the very least."
-    )
+# Wrappers pass on fdWasserstein's shorter default as it is.
+as_statistic <- function(statistic, unit) {
+  choices <- c("transport", "distance", "adaptive")
+  if (is.null(statistic) || identical(statistic, choices) || identical(statistic, choices[1:2])) {
+    return(if (unit == "covariance") "adaptive" else "transport")
   }
-}
-
-# The default is fdWasserstein's vector, which wrappers pass on as it is.
-as_statistic <- function(statistic) {
-  usual <- c("transport", "distance")
-  as_choice(if (!identical(statistic, usual)) statistic, "statistic", c(usual, "adaptive"))
+  as_choice(statistic, "statistic", choices)
 }
 
 scale_table <- function(result) {
-  field <- function(name) unlist(all_named(result, paste0("scale.", name)))
-  kind <- c("total variance", "distance", "transport")[field("kind")]
+  kind <- c("total variance", "distance", "transport")[result$kind]
   of_maps <- function(values) replace(values, kind != "transport", NA)
   table_of(
-    scale = kind, lambda = of_maps(field("lambda")), directions = of_maps(field("directions")),
-    statistic = field("stat"), p.value = field("p.value"), best = seq_along(kind) == result$best
+    scale = kind, lambda = of_maps(result$lambdas), directions = of_maps(result$seen),
+    statistic = result$stats, p.value = result$p.values, best = seq_along(kind) == result$best
   )
-}
-
-# The designs in which the simulations find too many false alarms.
-test_caution <- function(settings, sizes, rank, lambda) {
-  is_bare <- settings$statistic == "transport" && lambda == 0 && min(sizes) < 2 * rank
-  is_small <- is.null(settings$centring) && min(sizes) < 15
-  if (settings$statistic != "adaptive" && settings$align && (is_bare || is_small)) {
-    sprintf(
-      "With %d curves in a group%s, this test rejects too often. Use statistic = \"adaptive\".",
-      min(sizes), if (is_bare) sprintf(" for %d directions", rank) else ""
-    )
-  }
 }
 
 # NULL asks the engine to choose.
@@ -272,10 +221,11 @@ as_test_lambda <- function(lambda) {
   NULL
 }
 
-test_title <- function(settings) {
+test_title <- function(settings, unit) {
   paste0(
     if (settings$statistic == "adaptive") "Adaptive ",
-    "Wasserstein ", settings$type, " test of equal covariances",
+    "Wasserstein ", settings$type, " test of equal ",
+    if (unit == "covariance") "mean ", "covariances",
     if (settings$statistic == "transport" && settings$r != "HS") sprintf(", %s norm", settings$r),
     if (!is.null(settings$centring) && settings$statistic != "adaptive") ", about medians",
     if (!is.null(settings$subject)) ", by subject",

@@ -10,7 +10,7 @@
 \alias{plot.fdw_anova}
 \title{Test each term of a regression of covariances}
 \usage{
-\method{anova}{fdw_regression}(object, B = 999, strata = NULL, ...)
+\method{anova}{fdw_regression}(object, B = 999, strata = NULL, ..., subject = NULL)
 
 \method{print}{fdw_anova}(x, digits = NULL, ...)
 
@@ -30,10 +30,12 @@
 \item{B}{The number of permutations, which all terms share. \code{\link[=set.seed]{set.seed()}} fixes them.}
 
 \item{strata}{Blocks within which to permute: a label for each covariance, or a one-sided formula
-on the fit's \code{data}, such as \code{~ subject}. Several variables are crossed.}
+on the fit's \code{data}, such as \code{~ site}. Several variables are crossed.}
 
 \item{...}{Must be empty in \code{anova()}, which does not compare fits. For \code{plot()}, graphical
 parameters.}
+
+\item{subject}{The subject of each covariance, in the same forms. See \link{fdw_design}.}
 
 \item{x}{A result of \code{anova()}.}
 
@@ -47,10 +49,12 @@ parameters.}
 \code{anova()}: a list of class \code{fdw_anova}.
 \itemize{
 \item \code{table}: a data frame with a row for each \code{term} and one for the residuals of the whole model,
-with \code{df}, \code{sumsq}, \code{partial.r.squared}, \code{statistic} and \code{p.value}.
+with \code{df}, \code{sumsq}, \code{partial.r.squared}, \code{statistic} and \code{p.value}. With \code{subject}, \code{tested}
+says whether that was \code{"between"} or \code{"within"} subjects.
+\item \code{caution}: why the p-values may mislead, or \code{NULL}.
 \item \code{total}: the weighted sum of squared distances to the barycenter.
 \item \code{trep}: the permuted statistics, with B rows and a column for each term.
-\item \code{strata}: the number of blocks, or \code{NULL}, and \code{nobs}, that of the covariances.
+\item \code{strata}, \code{subjects}: their numbers, or \code{NULL}, and \code{nobs}, that of the covariances.
 \item \code{converged}: whether the barycenter converged. The tests hold at any point near it.
 }
 
@@ -81,20 +85,30 @@ once the term has joined, and \eqn{a_i} is the part of \eqn{h_i} that it added. 
 with groups of equal size this is the usual ratio of mean squares. Otherwise it allows for
 unequal scatter, which is the rule here, as larger covariances scatter more.
 
-The residuals of the model without the term are permuted (Freedman and Lane, 1983), and the
-p-value is (1 + the number of permutations with at least the observed F) / (1 + B). The test is
-exact for a single term with equal weights, if the covariances are exchangeable under the null
-hypothesis. Otherwise it is approximate, and relies on the other terms being modelled well. The
-p-values are not adjusted for the number of terms.
+The \eqn{V_i} of a short recording are biased, so groups whose recordings differ in length would
+seem to differ. They give the sums of squares, but F is computed from vectors that have no such
+bias: each \eqn{\Sigma_i} less its fit without the term, in the linear form that
+\code{\link[=wassersteinTest]{wassersteinTest()}} gives for the distance.
+
+The residuals of the model without the term are permuted (Freedman and Lane, 1983). Each permuted
+F - 1 is rescaled to the estimated standard deviation of the observed one, and the p-value is
+(1 + the number of those with at least the observed F) / (1 + B). The test is exact for a single
+term with equal weights, if the covariances are exchangeable under the null hypothesis. Otherwise
+it is approximate, and relies on the other terms being modelled well. The p-values are not
+adjusted for the number of terms.
 
 With weights, the model is fitted by weighted least squares, with the weights scaled to a mean of
 one, and each residual is multiplied by the root of its weight before it is permuted. That suits
 weights that measure precision, such as sample sizes. Covariances with a weight of zero are left
 out.
 
-For repeated measures, make the subject a term and also the \code{strata}. A term that does not vary
-within strata cannot be tested in this way, and gets \code{NA} with a warning. To test such a term,
-give each subject one covariance, such as its \code{\link[=gaussBary]{gaussBary()}}.
+For repeated measures, give \code{subject}, and leave it out of the formula. A term that is constant
+within subjects is then tested \emph{between} them, on their means. Any other term is tested \emph{within}
+them: each subject has a score \eqn{u_s}, which is in effect its own slope, the statistic is
+\eqn{\|\sum u_s\|^2 / \sum \|u_s\|^2}{|sum u_s|^2 / sum |u_s|^2}, and the replicates change the
+signs of whole subjects. So subjects may each respond in their own way. That needs at least six
+subjects. A term that does not vary within \code{strata} cannot be tested, and gets \code{NA} with a
+warning.
 }
 \examples{
 # Forty subjects. The treated are older, but only age changes the covariance.
@@ -105,6 +119,10 @@ sigma <- lapply(d$age, function(age) cov(matrix(rnorm(150, sd = age / 50), 50)))
 fit <- wassersteinRegression(sigma, ~ arm + age, data = d)
 anova(fit)
 tidy(anova(wassersteinRegression(sigma, ~ arm * age, data = d), B = 199))
+
+# The same covariances as ten subjects with four visits each.
+d[c("id", "visit")] <- list(rep(1:10, each = 4), 1:4)
+anova(wassersteinRegression(sigma, ~ arm * visit, data = d), subject = ~id)
 }
 \references{
 Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported

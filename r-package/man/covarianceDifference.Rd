@@ -11,29 +11,50 @@ covarianceDifference(
   level = 0.95,
   ...,
   pair = NULL,
-  argvals = NULL
+  argvals = NULL,
+  method = c("auto", "sample", "pairwise", "smooth"),
+  strata = NULL,
+  subject = NULL,
+  adjust = NULL
 )
 }
 \arguments{
-\item{data}{A numeric matrix or data frame with one curve in each row, a result of
-\code{\link[=asCurves]{asCurves()}}, or a container that it reads, such as a list of matrices or an \code{fd} object.}
+\item{data}{A numeric matrix or data frame with one curve in each row, a result of \code{\link[=asCurves]{asCurves()}},
+or a container that it reads. It may instead hold a covariance for each subject or trial.}
 
 \item{grp}{A label for each curve, or a one-sided formula such as \code{~ Diet} on the columns that
 \code{\link[=asCurves]{asCurves()}} kept. It may be left out for a list of matrices, and in \code{groupCovariances()} for
 a single group. Groups are ordered as \code{levels(as.factor(grp))}, and each
 needs at least two curves.}
 
-\item{B}{The number of permutations.}
+\item{B}{The number of replicates.}
 
 \item{level}{The confidence level of the intervals and of the band.}
 
 \item{...}{Must be empty. The arguments after it need their full names.}
 
 \item{pair}{The labels of the groups of A and B, in that order. It may be left out if there are
-only two groups. Each needs three curves, and with fewer than ten there is a warning.}
+only two groups. Each needs three curves or subjects, and
+with fewer than ten there is a warning.}
 
 \item{argvals}{The increasing positions of the grid points: numbers, dates or date-times. The
 distance then approximates that of the covariance operators, as in \code{\link[=groupCovariances]{groupCovariances()}}.}
+
+\item{method}{The estimator. \code{"sample"} needs complete curves. \code{"pairwise"} is for a common grid
+with gaps, and uses the curves that were observed at both points of a pair. \code{"smooth"} is for
+sparse, irregular or noisy curves of one variable, and \code{argvals} is then its output grid.
+\code{"auto"} takes the first of these that the curves support well. The last two assume that the
+gaps do not depend on the missing values.}
+
+\item{strata}{A block label for each curve, or a one-sided formula as for \code{grp}. Curves are then
+resampled within their blocks only. This does not adjust for the blocks: see \link{fdw_design}.}
+
+\item{subject}{A subject for each curve, or a one-sided formula, for repeated visits and for
+pairs. See \link{fdw_design}.}
+
+\item{adjust}{Covariates whose effect on the mean curve is removed first: a one-sided formula
+such as \code{~ age + site}, or a vector, matrix or data frame with a row for each curve. See
+\link{fdw_design}.}
 }
 \value{
 A list of class \code{fdw_difference}. See \link{fdw_difference} for its methods.
@@ -44,12 +65,16 @@ A list of class \code{fdw_difference}. See \link{fdw_difference} for its methods
 \item \code{difference}, \code{p.adjusted}: M x M. The first is A - B in the data's units, with no weights.
 \item \code{ratio}: a data frame with each grid \code{point}, the \code{estimate} of A's variance over B's, and the
 band from \code{conf.low} to \code{conf.high}. Curves of several variables add the column \code{variable}.
-\item \code{groups}: a data frame with each \code{group}, its size \code{n} and its total \code{variance}.
-\item \code{level}, \code{B}, \code{argvals}, \code{scaling}, \code{data.name}: as used.
+\item \code{groups}: a data frame with each \code{group}, its size \code{n}, its total \code{variance}, and for smooth
+estimates that of its \code{noise}.
+\item \code{caution}: why the result may mislead, or \code{NULL}. See \link{fdw_design}.
+\item \code{level}, \code{B}, \code{argvals}, \code{scaling}, \code{data.name}, \code{unit}, \code{estimator}, \code{adjusted}, \code{design}: as
+used.
 }
 }
 \description{
-Compares the covariances A and B of two groups of independent, complete curves. It estimates
+Compares the covariances A and B of two groups of curves, which may have gaps or be sparse. With
+a covariance for each subject or trial as \code{data}, A and B are the groups' means. It estimates
 their squared Wasserstein distance with an interval, tests each entry of A - B, and gives a band
 for the ratio of their variances. The groups may have different means.
 }
@@ -91,8 +116,22 @@ standard error \eqn{s(t)} allows for each group's kurtosis. The number \eqn{c} m
 all points at once. It comes from the same permutations, after each group is scaled to a
 variance of 1 at each point. Where a group is constant there is no band.
 
-All of this is approximate, most of all for small groups with heavy tails. Repeated visits of one
-subject are not independent: keep one curve for each subject.
+All of this is approximate, most of all for small groups with heavy tails.
+}
+
+\section{Other designs}{
+
+Halves never split a subject. Nor do they split a stratum, if there are ten or more or they are
+as small as pairs. The standard errors come from whole subjects. Gappy and sparse curves,
+covariances, and subjects with more curves in one group differ in precision, so they cannot be
+shuffled. For those, the largest \eqn{|t|} and \eqn{c} come from bootstrap samples of the
+subjects, measured from the observed difference. That is cautious in small groups.
+
+With gaps, an entry rests on the curves that have both points, with no repair of negative
+eigenvalues. Smooth estimates get their errors from the sandwich formula, and the lower limit of
+their distance allows for a bias that falls as \eqn{1 / \sqrt{n}}{1 / sqrt(n)}. Entries and ratios
+that no data cover in one group or both are \code{NA}. Unless the curves are complete, the distance
+uses at most 200 of the replicates.
 }
 
 \examples{

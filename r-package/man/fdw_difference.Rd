@@ -43,7 +43,8 @@ for \code{"ratio"}. For \code{"surface"} they have a row for each entry on or ab
 numbers if there are none.
 \item \code{glance()} gives one row.
 \item \code{summary()} returns a list with the tables \code{groups}, \code{parts} and \code{stretches}. The last lists
-the runs of points at which the band leaves out 1.
+the runs of points at which the band leaves out 1. For covariances as the units, \code{entries} has
+up to ten of the entries that differ, and the tables of entries add \code{name1} and \code{name2}.
 \item \code{print()} and \code{plot()} return \code{x}, invisibly.
 }
 }
@@ -51,7 +52,7 @@ the runs of points at which the band leaves out 1.
 The plot has two panels. \code{"ratio"} is the first group's variance over the second's with its
 simultaneous band, and dots mark where the band leaves out 1. \code{"surface"} is the difference of
 the covariances, red where the first is larger. Entries with an adjusted p-value of at most
-1 - \code{level} are outlined and dotted.
+1 - \code{level} are outlined and dotted, and those that no data cover are grey.
 }
 \examples{
 set.seed(1)

@@ -12,7 +12,9 @@ groupCovariances(
   data,
   grp,
   argvals = NULL,
-  method = c("auto", "sample", "pairwise", "smooth")
+  method = c("auto", "sample", "pairwise", "smooth"),
+  ...,
+  adjust = NULL
 )
 
 \method{as.array}{fdw_covariances}(x, ..., weighted = TRUE)
@@ -44,7 +46,12 @@ sparse, irregular or noisy curves of one variable, and \code{argvals} is then it
 \code{"auto"} takes the first of these that the curves support well. The last two assume that the
 gaps do not depend on the missing values.}
 
-\item{x, i, j, k, drop, ...}{The object, and the usual arguments of the methods.}
+\item{adjust}{Covariates whose effect on the mean curve is removed first: a one-sided formula
+such as \code{~ age + site}, or a vector, matrix or data frame with a row for each curve. See
+\link{fdw_design}.}
+
+\item{x, i, j, k, drop, ...}{The object, and the usual arguments of the methods. In
+\code{groupCovariances()}, \code{...} must be empty.}
 
 \item{weighted}{With \code{FALSE}, covariances with \code{argvals} or a \code{scale} are in the data's units.}
 }

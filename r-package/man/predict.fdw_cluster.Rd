@@ -12,7 +12,8 @@
   ...,
   method = NULL,
   n = NULL,
-  newdata = NULL
+  newdata = NULL,
+  adjust = NULL
 )
 }
 \arguments{
@@ -32,6 +33,8 @@ was, and else \code{"auto"}.}
 \code{\link[=wassersteinCluster]{wassersteinCluster()}}.}
 
 \item{newdata}{Another name for \code{data}. Without either, the fit's own memberships are returned.}
+
+\item{adjust}{As in \code{\link[=groupCovariances]{groupCovariances()}}. The slopes are estimated from the new curves.}
 }
 \value{
 A matrix with one row for each new sample and one column for each cluster.

@@ -25,7 +25,8 @@ wassersteinCluster(
   ...,
   argvals = NULL,
   method = c("auto", "sample", "pairwise", "smooth"),
-  n = NULL
+  n = NULL,
+  adjust = NULL
 )
 }
 \arguments{
@@ -89,6 +90,10 @@ gaps do not depend on the missing values.}
 
 \item{n}{The number of curves behind each covariance, or one number for all. By default, the
 sizes that \code{\link[=groupCovariances]{groupCovariances()}} recorded.}
+
+\item{adjust}{Covariates whose effect on the mean curve is removed first: a one-sided formula
+such as \code{~ age + site}, or a vector, matrix or data frame with a row for each curve. See
+\link{fdw_design}.}
 }
 \value{
 A list of class \code{fdw_cluster}, with one element for each k. Each element has these

@@ -8,7 +8,7 @@ wassersteinTest(
   data,
   grp,
   B = 1000,
-  statistic = c("transport", "distance"),
+  statistic = c("transport", "distance", "adaptive"),
   type = c("permutation", "bootstrap"),
   r = c("HS", "trace", "operator"),
   align = TRUE,
@@ -19,12 +19,13 @@ wassersteinTest(
   strata = NULL,
   argvals = NULL,
   method = c("auto", "sample", "pairwise", "smooth"),
-  subject = NULL
+  subject = NULL,
+  adjust = NULL
 )
 }
 \arguments{
-\item{data}{A numeric matrix or data frame with one curve in each row, a result of
-\code{\link[=asCurves]{asCurves()}}, or a container that it reads, such as a list of matrices or an \code{fd} object.}
+\item{data}{A numeric matrix or data frame with one curve in each row, a result of \code{\link[=asCurves]{asCurves()}},
+or a container that it reads. It may instead hold a covariance for each subject or trial.}
 
 \item{grp}{A label for each curve, or a one-sided formula such as \code{~ Diet} on the columns that
 \code{\link[=asCurves]{asCurves()}} kept. It may be left out for a list of matrices, and in \code{groupCovariances()} for
@@ -33,7 +34,8 @@ needs at least two curves.}
 
 \item{B}{The number of replicates.}
 
-\item{statistic}{What is measured: \code{"transport"}, \code{"distance"} or \code{"adaptive"}.}
+\item{statistic}{What is measured. The default is \code{"transport"} for curves, and \code{"adaptive"} for
+covariances.}
 
 \item{type}{Whether curves are shuffled between the groups, or drawn with replacement.}
 
@@ -62,7 +64,7 @@ transport statistic of incomplete curves needs a ridge, so for those 0 means \co
 scripts written for fdWasserstein keep their meaning.}
 
 \item{strata}{A block label for each curve, or a one-sided formula as for \code{grp}. Curves are then
-resampled within their blocks only. Use it when each subject or site is seen in several groups.}
+resampled within their blocks only. This does not adjust for the blocks: see \link{fdw_design}.}
 
 \item{argvals}{The increasing positions of the grid points: numbers, dates or date-times. Column
 j is then multiplied by the square root of its weight \eqn{(t_{j+1} - t_{j-1}) / 2} in the
@@ -76,8 +78,12 @@ sparse, irregular or noisy curves of one variable, and \code{argvals} is then it
 \code{"auto"} takes the first of these that the curves support well. The last two assume that the
 gaps do not depend on the missing values.}
 
-\item{subject}{A subject for each curve, or a one-sided formula. Whole subjects are then
-resampled. Use it when a subject gives several curves to one group, as with repeated visits.}
+\item{subject}{A subject for each curve, or a one-sided formula, for repeated visits and for
+pairs. See \link{fdw_design}.}
+
+\item{adjust}{Covariates whose effect on the mean curve is removed first: a one-sided formula
+such as \code{~ age + site}, or a vector, matrix or data frame with a row for each curve. See
+\link{fdw_design}.}
 }
 \value{
 A list of class \code{fdw_test}, which is an \code{htest}.
@@ -85,14 +91,16 @@ A list of class \code{fdw_test}, which is an \code{htest}.
 \item \code{stat}, \code{p.value}, \code{trep}: the statistic, its p-value and the B replicates.
 \item \code{groups}: a data frame with each \code{group}, its size \code{n}, its \code{contribution} to the statistic,
 and the \code{ratio} of its variance to the barycenter's along its direction. \code{null.median} and
-\code{null.95} are quantiles of its contribution in up to 2,000 replicates.
+\code{null.95} are quantiles of its contribution in up to 2,000 replicates. Smooth estimates add
+the variance of each group's \code{noise}.
 \item \code{scales}: for the adaptive test, a data frame with each \code{scale}, its \code{lambda}, the number of
 \code{directions} that it sees, its \code{statistic} and its unadjusted \code{p.value}. \code{best} marks the one
 that carried the evidence, from which the contributions come.
-\item \code{caution}: a sentence if the test is known to be unreliable on groups of these sizes.
+\item \code{caution}, \code{note}: why the p-value may mislead, and what was done to make the groups
+comparable. Each is one text with a line for each reason, or \code{NULL}. See \link{fdw_design}.
 \item \code{directions}: M x K, for each group the leading eigenvector of \eqn{\Sigma_k - \Gamma}: the
 curve along which it differs most.
-\item \code{lambda}, \code{argvals}, \code{scaling}: as used.
+\item \code{lambda}, \code{argvals}, \code{scaling}, \code{estimator}, \code{unit}, \code{adjusted}: as used.
 \item \code{statistic}, \code{method}, \code{data.name}: as in any \code{htest}.
 \item \code{converged}: whether the observed barycenter settled within \code{iter.bary} steps. The test is
 valid either way, as that limit is part of the statistic and holds for every replicate too.
@@ -126,15 +134,32 @@ test computes up to five statistics, its \emph{scales}, with \eqn{\Gamma} the po
   \sum_k n_k (sqrt(tr \Sigma_k / tr \Gamma) - 1)^2};
 \item the distance statistic, divided by \eqn{tr \Gamma};
 \item up to three transport statistics, with ridges that are chosen without the labels. The finest
-sees one direction for every three curves of the smallest group.
+sees one direction for every six curves or subjects in the two largest groups.
 }
 
-Its statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). That
+The distance and the maps are taken to second order, in the principal axes of \eqn{\Gamma}. With
+\eqn{\Delta = \Sigma_k - \Gamma}, and s and g the diagonals of \eqn{\Sigma_k} and \eqn{\Gamma}
+plus the ridge, \eqn{t_k - I} has the diagonal \eqn{\sqrt{s_i / g_i} - 1}{sqrt(s_i / g_i) - 1}, and
+elsewhere \eqn{\Delta_{ij} / (\sqrt{s_i g_i} + \sqrt{s_j g_j})}{D_ij / (sqrt(s_i g_i) + sqrt(s_j
+g_j))}. Each group's term is weighted by the root of the group's size over that term's standard
+deviation in the replicates, so that a small group cannot drown the others.
+
+The test's statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). That
 of the finest scale is halved first, because no other scale sees the small directions. The same
 replicates calibrate that minimum, so the final p-value needs no further adjustment. Each
 group is centred on its spatial median, after Brown and Forsythe (1974). The adaptive test
 chooses its own ridges and norm, so leave \code{lambda} and \code{r} at their defaults. \code{iter.bary} has no
 effect on it.
+}
+
+\section{Covariances as the units}{
+
+The hypothesis is then that the groups have the same mean covariance. Each covariance becomes a
+vector with the entries \eqn{\Sigma_{ij} / \sqrt{2 (\lambda_i + \lambda_j)}}{S_ij / sqrt(2 (l_i +
+l_j))} for the distance, or \eqn{\Sigma_{ij} / (\lambda_i + \lambda_j + 2 \rho)}{S_ij / (l_i + l_j
++ 2 rho)} for a ridge, in the axes of a centre with the variances \eqn{\lambda}{l}. The statistic
+on each scale is the F of \link[=anova.fdw_regression]{anova()}, which allows for recordings of unequal
+lengths. \code{align} and \code{iter.bary} have no effect.
 }
 
 \section{Input that is probably a mistake}{

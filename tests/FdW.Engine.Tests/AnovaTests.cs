@@ -21,14 +21,31 @@ public sealed class AnovaTests
         Dense Hat(Dense columns) => roots * columns * (roots * columns).PseudoInverse();
         Dense full = Hat(Column(Ones(count)).Append(x)), reduced = Hat(Column(Ones(count)).Append(x.SubMatrix(0, count, 1, 1)));
         double Squares(Dense a) => Math.Pow(a.FrobeniusNorm(), 2);
-        double F(Dense data) => Squares((full - reduced) * data) /
+        double Expected(Dense data) =>
             (data - full * data).EnumerateRows().Select((e, i) => (full - reduced)[i, i] * e.DotProduct(e) / (1 - full[i, i])).Sum();
+        double F(Dense data) => Squares((full - reduced) * data) / Expected(data);
+        double Spread(Dense r) => Math.Sqrt((full - reduced).PointwiseMultiply(r.TransposeAndMultiply(r)).EnumerateIndexed()
+            .Sum(at => at.Item1 == at.Item2 ? 0 : at.Item3 * at.Item3)) / Expected(r);
+
+        // Each covariance less its fit without the term, in the linear form.
+        using var team = new Team(null);
+        var form = new TangentForm(team, [.. sigma.Select(s => s.L)]);
+        var fits = roots.Inverse() * reduced * y;
+        var linear = roots * Dense.Build.DenseOfRowArrays(sigma.Select((s, i) =>
+        {
+            var vector = new double[form.Length];
+            form.Add(1, s.L, vector);
+            form.Add(-1, new([.. Power(centre, 0.5).ToColumnMajorArray().Zip(fits.Row(i), (g, v) => g + v)], size, size), vector);
+            return vector;
+        })) * Diagonal(form.DistanceScales());
+        var left = linear - reduced * linear;
+        var moved = Rows(left, Enumerable.Range(count - 1, count).Select(i => i % count));
 
         var term = result.Terms[0];
         Near(Squares((full - reduced) * y), term.SumOfSquares, 1e-7);
         Near(term.SumOfSquares / Squares(y - reduced * y), term.PartialRSquared, 1e-7);
-        Near(F(y), term.Test.Statistic, 1e-7);
-        Near(F(reduced * y + Rows(y - reduced * y, Enumerable.Range(count - 1, count).Select(i => i % count))), term.Test.Replicates[0], 1e-7);
+        Near(F(left), term.Test.Statistic, 1e-7);
+        Near(1 + (F(moved) - 1) * Spread(left) / Spread(moved), term.Test.Replicates[0], 1e-7);
         Near(Squares(y - full * y), result.ResidualSumOfSquares, 1e-7);
         Assert.Equal((2, count - 4), (term.DegreesOfFreedom, result.ResidualDegreesOfFreedom));
     }
@@ -103,8 +120,10 @@ public sealed class AnovaTests
     [Fact]
     public void A_level_with_one_covariance_gets_the_pooled_statistic()
     {
-        var result = FrechetRegression.Fit(Wisharts(8, 1, 6), Column(1, 0, 0, 0, 0, 0, 0, 0)).Anova(Few);
-        Near(result.Terms[0].SumOfSquares / (result.ResidualSumOfSquares / 6), result.Terms[0].Test.Statistic);
+        var sigma = Wisharts(8, 1, 6);
+        var result = FrechetRegression.Fit(sigma, Column(1, 0, 0, 0, 0, 0, 0, 0)).Anova(Few);
+        var (mean, variance) = MathNet.Numerics.Statistics.Statistics.MeanVariance(sigma[1..].Select(s => s.Trace));
+        Near(Math.Pow(sigma[0].Trace - mean, 2) / (variance * 8 / 7), result.Terms[0].Test.Statistic);
     }
 
     [Theory]
@@ -115,6 +134,21 @@ public sealed class AnovaTests
         double[] Run(int threads) =>
             [.. FrechetRegression.Anova(sigma, x, new() { Permutations = 99 }, null, new() { Threads = threads }).Terms.SelectMany(term => term.Test.Replicates)];
         Assert.Equal(Run(1), Run(3));
+    }
+
+    [Fact]
+    public void With_subjects_one_term_is_tested_on_their_means_and_another_on_their_slopes()
+    {
+        var sigma = Wisharts(24, 1, 6);
+        var x = Dense.Build.Dense(24, 2, (i, j) => j == 0 ? (i < 9 ? 0 : 1) : i % 3);
+        int[] subjects = [.. Enumerable.Range(0, 24).Select(i => i / 3)];
+        TermTest Alone(int j) => FrechetRegression.Anova(sigma, x.SubMatrix(0, 24, j, 1), Few with { Subjects = subjects }).Terms[0];
+        Covariance[] means = [.. sigma.Chunk(3).Select(own => Of(Diagonal(own.Average(s => s.Trace))))];
+        var ofMeans = FrechetRegression.Anova(means, Column(0, 0, 0, 1, 1, 1, 1, 1), Few).Terms[0].Test;
+        Near(Column([.. ofMeans.Replicates, ofMeans.Statistic]), Column([.. Alone(0).Test.Replicates, Alone(0).Test.Statistic]), 1e-8);
+        double[] slopes = [.. sigma.Chunk(3).Select(own => own[2].Trace - own[0].Trace)];
+        Near(Math.Pow(slopes.Sum(), 2) / slopes.Sum(slope => slope * slope), Alone(1).Test.Statistic, 1e-8);
+        Assert.Equal((false, true), (Alone(0).IsWithinSubjects, Alone(1).IsWithinSubjects));
     }
 
     [Fact]

@@ -98,11 +98,11 @@ public sealed class InferenceTests
     public void Strata_keep_each_curve_in_its_block()
     {
         int[] strata = [7, 3, 7, 3, 7, 3, 9, 9];
-        var resampler = new Resampler(Grouped(Curves(2, 4, 2)), new TestOptions { Strata = strata });
+        var (draws, sampler) = (new Design(Curves(2, 4, 2).Groups, strata, null).Draws(), new SeededSampler(0));
         var (order, seen) = (new int[8], new HashSet<string>());
         for (var b = 0; b < 2000; b++)
         {
-            resampler.Draw(order);
+            draws.Write(sampler, order);
             Assert.Equal(strata, order.Select(i => strata[i]));
             seen.Add(string.Join(",", order));
         }

@@ -10,7 +10,7 @@ namespace FdW.Tests;
 public class LayerTests
 {
     // From the bottom up. Any other folder holds a method, and lies above them all.
-    static readonly string[] Layers = ["Runtime", "Kernels", "Geometry", "Curves"];
+    static readonly string[] Layers = ["Runtime", "Kernels", "Resampling", "Geometry", "Curves"];
     static readonly string[] UnsafeLayers = ["Runtime", "Kernels"];
 
     const string ImplicitUsings = """

@@ -65,7 +65,7 @@ test_that("whole subjects are permuted", {
     wassersteinTest(as.matrix(iris[1:4])[rows, ], rows > 10, 199, "distance", ...)$p.value
   }
   expect_identical(run(visits, subject = visits), run(rows))
-  expect_error(run(visits, subject = visits %% 100), "belongs in `strata`")
+  expect_identical(run(rows, subject = rows %% 100), run(rows, strata = rows %% 100))
 })
 
 test_that("an unreliable default says so, and a reliable one does not", {

@@ -62,7 +62,7 @@ takers_of_curves <- list(
   },
   covarianceDifference = function(x, ...) {
     found <- covarianceDifference(x, grp > 4, B = 19, ...)
-    c(found$estimate, found$difference)
+    c(found$estimate, diag(found$difference))
   }
 )
 
@@ -160,12 +160,14 @@ test_that("covariances give the same numbers in every container", {
 })
 
 test_that("covariances are not taken for curves, and the advice works", {
-  refusal <- is_refused_with("holds covariances.*anova.wassersteinRegression.data, grp")
-  expect_cells(takers_of_curves, covariances, refusal)
-  for (data in covariances) {
-    terms <- tidy(seeded(anova(wassersteinRegression(data, factor(classes)), B = 199)))
-    expect_lt(terms$p.value[1], 0.05)
-  }
+  expect_cells(takers_of_curves[1], covariances, is_refused_with("holds covariances"))
+  expect_cells(takers_of_curves[-1], covariances, is_refused_with("label for each of the 8 cov"))
+  comparisons <- list(
+    test = function(x) wassersteinTest(x, classes, B = 19)$trep,
+    pairwise = function(x) c(pairwiseWassersteinTest(x, classes, B = 19)$stat),
+    difference = function(x) suppressWarnings(covarianceDifference(x, classes, B = 19))$conf.int
+  )
+  expect_cells(comparisons, covariances, gives_numbers_of(covariances$array))
   expect_refused(wassersteinTest(covariances$list), "do hold curves, pass asCurves")
   expect_message(as_curves <- asCurves(covariances$list), "symmetric")
   expect_identical(unname(attr(groupCovariances(as_curves), "n")), rep(5L, 8))
@@ -201,8 +203,8 @@ test_that("gaps and sparse curves are used, or refused with advice that works", 
   gappy <- replace(values, c(5, 200), NA)
   kept <- seeded(runif(nrow(long)) < 0.6) | long$day == 1
   sparse <- asCurves(value ~ day | id, transform(long, day = day + id / 200)[kept, ])
-  complete <- c(takers_of_curves[4], takers_of_both[2])
-  others <- c(takers_of_curves[-4], takers_of_both[1])
+  complete <- takers_of_both[2]
+  others <- c(takers_of_curves, takers_of_both[1])
 
   expect_cells(others, list(gappy = gappy), is_refused_with("missing values.*asCurves.data"))
   expect_cells(complete, list(gappy = gappy), is_refused_with("interpolate those curves[.]$"))
@@ -211,10 +213,6 @@ test_that("gaps and sparse curves are used, or refused with advice that works", 
   })
 
   data <- asCurves(gappy, info = data.frame(late = grp > 4))
-  advice <- outcome_of(covarianceDifference(data, ~late))$refusal
-  x <- eval(parse(text = sub(".*as in (.*)[.]$", "\\1", advice)))
-  expect_identical(covarianceDifference(x, ~late, B = 19)$groups$n, c(46L, 48L))
-  expect_refused(covarianceDifference(sparse, grp > 4), "Use wassersteinTest")
   for (data in list(data, sparse)) {
     expect_refused(wassersteinChangepoints(data), "groupCovariances.data, period")
     found <- outcome_of(wassersteinChangepoints(groupCovariances(data, grp), B = 19))

@@ -91,7 +91,6 @@ test_that("bad input is refused, and small groups get a warning", {
   expect_refused(difference_of(level = 95), "between 0 and 1")
   expect_refused(difference_of(level = 0.999), "at least 999 replicates")
   expect_refused(difference_of(grp = rep(1:2, c(2, 88))), "at least three")
-  expect_refused(difference_of(asCurves(replace(curves$data, 5, NA))), "1 curve with gaps")
   expect_warning(difference_of(grp = rep(1:2, c(3, 87))), "only 3 curves")
 })
 

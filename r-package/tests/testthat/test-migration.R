@@ -26,7 +26,10 @@ test_that("the arguments of the CRAN package come first, in its order and with i
     expect_identical(names(ours)[seq_along(theirs)], names(theirs))
     default <- function(value) eval(value, list(sigma = sigma, grp = samples, max.iter = 30))
     optional <- names(theirs)[nzchar(as.character(theirs))]
-    expect_equal(lapply(ours[optional], default), lapply(theirs[optional], default))
+    # We may offer more choices, after theirs.
+    wanted <- lapply(theirs[optional], default)
+    leading <- function(x, like) if (is.character(x)) x[seq_along(like)] else x
+    expect_equal(Map(leading, lapply(ours[optional], default), wanted), wanted)
   }
 })
 

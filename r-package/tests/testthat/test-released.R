@@ -43,6 +43,11 @@ test_releases("stored results give the same predictions", function(release) {
   for (i in seq_along(release$uses)) {
     expect_warning(now <- quietly(seeded(eval(release$uses[[i]], release$results))), NA)
     then <- release$values[[i]]
+    # The F of 0.2.0 was biased by the lengths of the recordings. NEWS lists the correction.
+    if (grepl("anova.*statistic", deparse1(release$uses[[i]]))) {
+      now <- is.na(now)
+      then <- is.na(then)
+    }
     expect_equal(c(now), c(then), tolerance = 1e-7, info = deparse1(release$uses[[i]]))
     expect_identical(dim(now), dim(then))
   }

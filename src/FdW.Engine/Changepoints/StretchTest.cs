@@ -17,8 +17,6 @@ internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval
     // The test tries only the borders of so many cells. A change is placed exactly afterwards.
     const int MostCells = 64;
 
-    const int Batch = 128;
-
     // Statistics that differ by less than this share of their size, or of the variance, are tied.
     const double Tie = 1e-9;
 
@@ -41,19 +39,10 @@ internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval
         var found = new Contrasts[options.Replicates + 1];
         found[0] = Largest(blocks, [.. Enumerable.Range(0, count)], fewest);
 
-        var orders = new int[Math.Min(Batch, options.Replicates)][];
         var flops = 4.0 * stretch.Size * (count + MostCells * MostCells / 4) + 1e4;
         team.Expect(options.Replicates);
-        for (var done = 1; done < found.Length; done += Batch)
-        {
-            var size = Math.Min(Batch, found.Length - done);
-            for (var b = 0; b < size; b++) sampler.Sample(count, orders[b] ??= new int[count], replace: false);
-            team.For(size, flops, b =>
-            {
-                found[done + b] = Largest(blocks, orders[b], fewest);
-                team.Advance();
-            });
-        }
+        new Replication(team, Draws.Shuffle(count), sampler)
+            .Run(options.Replicates, flops, (b, order) => found[b + 1] = Largest(blocks, order, fewest));
 
         var splits = Standardised([.. found.Select(each => each.Split)], stretch.Trace);
         var inner = Standardised([.. found.Select(each => each.Inner)], stretch.Trace);
@@ -63,7 +52,7 @@ internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval
     }
 
     // With S the sum over an interval that holds m of the n blocks, its contrast is ‖S‖² n / m (n − m).
-    static Contrasts Largest(Mat blocks, int[] order, int fewest)
+    static Contrasts Largest(Mat blocks, ReadOnlySpan<int> order, int fewest)
     {
         using var scratch = Scratch.Open();
         int n = order.Length, cells = Math.Min(MostCells, n);

@@ -18,7 +18,7 @@ public static class SoftClustering
         curves.WarnOfLostPoints(team, problem.Covariances);
         options = WithinReach(team, problem, options);
         var fitCount = (options.Permutations + 1L) * (options.MaxClusters - options.MinClusters + 1);
-        team.Expect(fitCount * (options.Starts + 1L));
+        team.Expect(fitCount * (options.Starts + 1L) + options.Permutations);
         var fits = problem.FitUpTo(options.MaxClusters, isVerbose: true);
         var test = options.Permutations == 0
             ? null
@@ -66,15 +66,14 @@ public static class SoftClustering
     internal static double[] Rerun(Team team, GroupedCurves curves, ClusterOptions options)
     {
         var centred = curves.Centred();
-        var (order, best) = (new int[curves.Count], new double[options.Permutations]);
-        for (var b = 0; b < best.Length; b++)
+        var best = new double[options.Permutations];
+        new Replication(team, Draws.Shuffle(curves.Count), options.Sampler!).RunInTurn(best.Length, (b, order) =>
         {
-            options.Sampler!.Sample(order.Length, order, replace: false);
             var subset = DrawSubset(curves.Labels.Count, options);
-            var problem = new ClusterProblem(team, centred.Relabelled(order), options, subset);
+            var problem = new ClusterProblem(team, centred.Relabelled(order.ToArray()), options, subset);
             best[b] = problem.FitUpTo(problem.MostClusters(), isVerbose: false).Max(fit => fit.Silhouette);
             team.Inform($"Permutation {b + 1} of {best.Length}: best silhouette {best[b]:G4}");
-        }
+        });
         return best;
     }
 
@@ -88,16 +87,12 @@ public static class SoftClustering
     }
 
     /// <summary>Makes the draws of <see cref="Rerun"/> on distinct samples, and nothing else.</summary>
-    internal static void RehearseRerun(int curves, int samples, ClusterOptions options)
-    {
-        var order = new int[curves];
-        for (var b = 0; b < options.Permutations; b++)
+    internal static void RehearseRerun(Team team, int curves, int samples, ClusterOptions options) =>
+        new Replication(team, Draws.Shuffle(curves), options.Sampler!).RunInTurn(options.Permutations, (_, _) =>
         {
-            options.Sampler!.Sample(curves, order, replace: false);
             DrawSubset(samples, options);
             RehearseFit(options);
-        }
-    }
+        });
 
     internal static Mat Predict(
         Team team, GroupedCurves samples, IReadOnlyList<Covariance> centres, double eta, Cutoff cutoff)

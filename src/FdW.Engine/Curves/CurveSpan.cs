@@ -28,7 +28,7 @@ internal sealed class CurveSpan
         var spread = Math.Pow(1 + Math.Sqrt((double)recorded.Dimension / freedom), 2);
         var mayBeRounded = values[^1] <= RealVariance.Negligible * values[0];
         double[] errors = [.. Enumerable.Range(0, recorded.Dimension)
-            .Select(j => mayBeRounded ? spread * Resolution.ErrorVariance(recorded.Values, j) : 0)];
+            .Select(j => mayBeRounded ? spread * Resolution.ErrorVariance(recorded.AsRecorded, j) : 0)];
         real = new RealVariance(values, range.Lift(scratch, basis).Clone(), errors);
 
         // With about as many curves as points, the least variance is often far below the next by chance alone.
@@ -51,7 +51,7 @@ internal sealed class CurveSpan
     {
         const int probes = 9;
         var isRounded = Enumerable.Range(0, probes)
-            .Any(i => Resolution.ErrorVariance(recorded.Values, (int)((long)i * recorded.Dimension / probes)) > 0);
+            .Any(i => Resolution.ErrorVariance(recorded.AsRecorded, (int)((long)i * recorded.Dimension / probes)) > 0);
         if (!isRounded) return covariances;
 
         var range = Subspace.Exactly(covariances);

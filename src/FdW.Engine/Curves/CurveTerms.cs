@@ -19,6 +19,9 @@ internal sealed class CurveTerms
     /// <summary>The number of splines.</summary>
     public int Size => first.Rows;
 
+    /// <summary>Bᵀ V⁻¹ y, with a column for each curve.</summary>
+    public Mat Scores => first;
+
     /// <summary>The entries of a lower triangle, in the order in which they are stored.</summary>
     public static (int Row, int Column)[] Triangle(int size) =>
         [.. Enumerable.Range(0, size).SelectMany(b => Enumerable.Range(b, size - b).Select(a => (a, b)))];
@@ -111,6 +114,34 @@ internal sealed class CurveTerms
         return (information, score);
     }
 
+    /// <summary>What each unit of curves leaves of those equations at a solution, in scratch space.</summary>
+    public Mat Misfits(Scratch scratch, int[][] units, double[] mean, double[] theta)
+    {
+        var (misfits, entries) = (scratch.Zeros(theta.Length, units.Length), Triangle(Size));
+        var (whole, noise) = (Unpacked(scratch, theta), theta[^1]);
+        for (var u = 0; u < units.Length; u++)
+            foreach (var i in units[u])
+            {
+                using var inner = Scratch.Open();
+                var r = inner.Copy(first.ColumnRange(i, 1)).Span;
+                var s = inner.Copy(second.ColumnRange(i, 1)).Span;
+                SubtractProduct(g.Column(i), mean, r);
+                SubtractProduct(h.Column(i), mean, s);
+                var weights = Unpacked(inner, g.Column(i));
+                var expected = inner.Multiply(inner.Multiply(weights, whole), weights);
+                var left = scalars[0, i] - Vectors.Dot<double>(mean, second.Column(i)) - Vectors.Dot<double>(mean, s);
+                for (var k = 0; k < entries.Length; k++)
+                {
+                    var (c, d) = entries[k];
+                    var twice = c == d ? 1 : 2;
+                    misfits[k, u] += twice * (r[c] * r[d] - expected[c, d] - noise * h[k, i]) / 2;
+                    left -= twice * h[k, i] * theta[k];
+                }
+                misfits[entries.Length, u] += (left - noise * scalars[1, i]) / 2;
+            }
+        return misfits;
+    }
+
     /// <summary>The symmetric matrix of a stored lower triangle, in scratch space.</summary>
     public Mat Unpacked(Scratch scratch, ReadOnlySpan<double> triangle)
     {
@@ -142,7 +173,8 @@ internal sealed class CurveTerms
         }
     }
 
-    int Place(int a, int b) => a < b ? Place(b, a) : b * (2 * Size - b - 1) / 2 + a;
+    /// <summary>Where an entry is stored in a triangle.</summary>
+    public int Place(int a, int b) => a < b ? Place(b, a) : b * (2 * Size - b - 1) / 2 + a;
 
     // By Woodbury's identity, V⁻¹ = (I − B J Bᵀ) / noise with J = F (noise I + Fᵀ P F)⁻¹ Fᵀ and P = BᵀB. So nothing
     // here has the size of the curve, and V⁻¹ B = B K with K = (I − J P) / noise.

@@ -12,6 +12,18 @@ internal abstract class Estimator(Subspace space, double[][] times)
     public double[][] Times { get; } = times;
     public abstract CovarianceMethod Method { get; }
 
+    /// <summary>What was observed at the <see cref="Times"/>, less any part of its mean.</summary>
+    public abstract double[][] Values { get; }
+
+    /// <summary>A column for each curve that is linear in its values, and is zero if they are.</summary>
+    public abstract Mat Features { get; }
+
+    /// <summary>The same kind of rule, tuned to other observations of the same curves.</summary>
+    public abstract Estimator On(Team team, double[][] times, double[][] values, Grouping groups);
+
+    /// <summary>The curves without the effect of some covariates on their mean.</summary>
+    public abstract Estimator Adjusted(Team team, Mat x, Grouping groups);
+
     /// <summary>The rough cost of an estimate from so many curves.</summary>
     public abstract double Flops(int curves);
 

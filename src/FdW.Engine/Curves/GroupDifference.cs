@@ -2,22 +2,22 @@ using MathNet.Numerics.Distributions;
 
 namespace FdW;
 
-/// <summary>Whether groups were sampled alike, by an analysis of variance of some count.</summary>
-internal static class GroupDifference
+/// <summary>Whether groups were sampled alike, by an analysis of variance of some number for each curve.</summary>
+/// <param name="Share">The share of the variation that the groups explain.</param>
+/// <param name="PValue">The chance of so much.</param>
+/// <param name="Least">The least mean of a group.</param>
+/// <param name="Most">The largest.</param>
+internal readonly record struct GroupDifference(double Share, double PValue, double Least, double Most)
 {
-    // A difference is clear if chance all but never gives it, and the groups explain this share of the variation.
-    const double Level = 0.001, LeastShare = 0.1;
-
-    /// <summary>
-    /// The share of the variation that the groups explain if that is clear in one of so many looks, or else 0.
-    /// </summary>
-    public static double IfClear(double[] counts, int[][] groups, int looks = 1)
+    public static GroupDifference Of(double[] values, int[][] groups)
     {
-        var mean = counts.Average();
-        var total = counts.Sum(count => (count - mean) * (count - mean));
-        var between = groups.Sum(members => members.Length * Math.Pow(members.Average(i => counts[i]) - mean, 2));
-        var share = total > 0 ? Math.Min(1, between / total) : 0;
-        var chance = 1 - Beta.CDF((groups.Length - 1) / 2.0, (counts.Length - groups.Length) / 2.0, share);
-        return share >= LeastShare && chance * looks <= Level ? share : 0;
+        var (mean, means) = (values.Average(), Array.ConvertAll(groups, members => members.Average(i => values[i])));
+        var total = values.Sum(value => (value - mean) * (value - mean));
+        var between = groups.Select((members, k) => members.Length * Math.Pow(means[k] - mean, 2)).Sum();
+        var share = total > 0 && groups.Length > 1 && values.Length > groups.Length ? Math.Min(1, between / total) : 0;
+        var chance = share > 0
+            ? 1 - Beta.CDF((groups.Length - 1) / 2.0, (values.Length - groups.Length) / 2.0, share)
+            : 1;
+        return new(share, chance, means.Min(), means.Max());
     }
 }

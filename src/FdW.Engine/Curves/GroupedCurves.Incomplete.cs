@@ -179,7 +179,7 @@ public sealed partial class GroupedCurves
     {
         double[][] times = [.. curves.Select(curve => curve.Times)], values = [.. curves.Select(curve => curve.Values)];
         if (method == CovarianceMethod.Auto) CommonTimes.WarnOfStrays(team, times, mark);
-        var estimator = SmoothEstimator.Of(team, times, values, points, mark);
+        var estimator = SmoothEstimator.Of(team, times, values, points, mark, groups.Members);
         return new GroupedCurves(mark, default, estimator, groups) { Warnings = team.Warnings };
     }
 

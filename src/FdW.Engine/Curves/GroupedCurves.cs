@@ -128,17 +128,7 @@ public sealed partial class GroupedCurves
     {
         if (Estimator is not null) return new(Mark, default, Estimator.Centred(Members, weights), Groups);
         var centred = Mat.Zeros(Dimension, Count);
-        var sum = new double[Dimension];
-        foreach (var members in Members)
-        {
-            Array.Clear(sum);
-            foreach (var i in members)
-            {
-                Vectors.Combine(1, Values.Column(i), -1, Values.Column(members[0]), centred.Column(i));
-                Vectors.AddScaled<double>(sum, weights?[i] ?? 1, centred.Column(i));
-            }
-            foreach (var i in members) Vectors.AddScaled(centred.Column(i), -1.0 / members.Length, sum);
-        }
+        foreach (var members in Members) Factor.WriteCentred(Values, members, centred, weights);
         return new GroupedCurves(Mark, centred, null, Groups);
     }
 
@@ -150,7 +140,8 @@ public sealed partial class GroupedCurves
     internal double Size(int curve) => Estimator?.Size(curve) ?? Math.Sqrt(Values.ColumnRange(curve, 1).SquaredNorm());
 
     /// <summary>The same curves as one group.</summary>
-    internal GroupedCurves Pooled() => new(Mark, Values, Estimator, Grouping.Of(new int[Count]));
+    internal GroupedCurves Pooled() =>
+        new(Mark, Values, Estimator, Grouping.Of(new int[Count])) { unadjusted = unadjusted };
 
     /// <summary>The same curves, with curve i in the group of curve order[i].</summary>
     internal GroupedCurves Relabelled(int[] order) => new(Mark, Values, Estimator, Groups.Reordered(order));
@@ -158,10 +149,20 @@ public sealed partial class GroupedCurves
     /// <summary>The curves of two groups, in their original order.</summary>
     internal (GroupedCurves Curves, int[] Rows) Pair(int first, int second)
     {
-        using var scratch = Scratch.Open();
         var (groups, rows) = Groups.Pair(first, second);
+        return (Some(rows, groups), rows);
+    }
+
+    /// <summary>Some of the curves, in the same groups unless others are given.</summary>
+    internal GroupedCurves Some(int[] rows, Grouping? groups = null)
+    {
+        using var scratch = Scratch.Open();
         var values = Estimator is null ? Ordering.Gather(scratch, Values, rows).Clone() : default;
-        return (new(Mark, values, Estimator?.Subset(rows), groups), rows);
+        return new(Mark, values, Estimator?.Subset(rows), groups ?? Groups.Reordered(rows))
+        {
+            unadjusted = unadjusted,
+            Cautions = Cautions,
+        };
     }
 
     internal static Grid MarkOf(IReadOnlyList<double>? points) => points is null ? Grid.None : new Grid(points);

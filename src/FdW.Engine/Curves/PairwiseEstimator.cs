@@ -15,10 +15,22 @@ internal sealed class PairwiseEstimator : Estimator
     // A shuffled group can lack a pair of points that every observed group has. It then gets the entry of all curves.
     readonly Mat pooled;
 
-    PairwiseEstimator(Subspace space, double[][] times, Mat values, Mat observed, Mat pooled) : base(space, times) =>
-        (this.values, this.observed, this.pooled) = (values, observed, pooled);
+    readonly IReadOnlyList<double> points;
+
+    PairwiseEstimator(Subspace space, double[][] times, Mat values, Mat observed, Mat pooled,
+        IReadOnlyList<double> points) : base(space, times) =>
+        (this.values, this.observed, this.pooled, this.points) = (values, observed, pooled, points);
 
     public override CovarianceMethod Method => CovarianceMethod.Pairwise;
+
+    /// <summary>X.</summary>
+    public override Mat Features => values;
+
+    /// <summary>O.</summary>
+    public Mat Observed => observed;
+
+    public override double[][] Values => [.. Enumerable.Range(0, values.Columns).Select(i =>
+        values.Column(i).ToArray().Where((_, j) => observed[j, i] > 0).ToArray())];
 
     /// <param name="curves">One curve in each column, in weighted coordinates, with NaN in the gaps.</param>
     /// <param name="points">The position of each row.</param>
@@ -37,7 +49,8 @@ internal sealed class PairwiseEstimator : Estimator
         var pooled = Mat.Zeros(curves.Rows, curves.Rows);
 
         // Without the common mean, the products lose no digits to it.
-        var uncentred = new PairwiseEstimator(Subspace.Whole(curves.Rows, mark), times, values, observed, pooled);
+        var uncentred =
+            new PairwiseEstimator(Subspace.Whole(curves.Rows, mark), times, values, observed, pooled, points);
         var estimator = (PairwiseEstimator)uncentred.Centred([all]);
         using var scratch = Scratch.Open();
         var whole = scratch.Matrix(curves.Rows, curves.Rows);
@@ -57,12 +70,18 @@ internal sealed class PairwiseEstimator : Estimator
         return (at / counts.Rows, at % counts.Rows, counts.Span[at]);
     }
 
+    public override Estimator On(Team team, double[][] times, double[][] values, Grouping groups) =>
+        Of(WithGaps(times, values), points, Space.Mark!);
+
+    public override Estimator Adjusted(Team team, Mat x, Grouping groups) =>
+        Of(MeanModel.Adjusted(WithGaps(Times, Values), x, groups.GroupOf), points, Space.Mark!);
+
     public override Estimator Subset(int[] curves)
     {
         using var scratch = Scratch.Open();
         Mat x = Ordering.Gather(scratch, values, curves).Clone(),
             o = Ordering.Gather(scratch, observed, curves).Clone();
-        return new PairwiseEstimator(Space, [.. curves.Select(i => Times[i])], x, o, pooled);
+        return new PairwiseEstimator(Space, [.. curves.Select(i => Times[i])], x, o, pooled, points);
     }
 
     public override Estimator Centred(int[][] groups, double[]? weights = null)
@@ -80,14 +99,14 @@ internal sealed class PairwiseEstimator : Estimator
             foreach (var i in members)
                 Vectors.WeightedDifference<double>(values.Column(i), mean, observed.Column(i), centred.Column(i));
         }
-        return new PairwiseEstimator(Space, Times, centred, observed, pooled);
+        return new PairwiseEstimator(Space, Times, centred, observed, pooled, points);
     }
 
     public override Estimator Scaled(double[] factors) =>
-        new PairwiseEstimator(Space, Times, values.WithScaledColumns(factors), observed, pooled);
+        new PairwiseEstimator(Space, Times, values.WithScaledColumns(factors), observed, pooled, points);
 
     public override double Size(int curve) =>
-        Math.Sqrt(values.ColumnRange(curve, 1).SquaredNorm() / Times[curve].Length);
+        Math.Sqrt(values.ColumnRange(curve, 1).SquaredNorm() / Math.Max(1, Times[curve].Length));
 
     protected override double WriteRaw(ReadOnlySpan<int> members, Mat target)
     {
@@ -107,5 +126,14 @@ internal sealed class PairwiseEstimator : Estimator
         }
         Transposition.Mirror(target);
         return 0;
+    }
+
+    Mat WithGaps(double[][] times, double[][] seen)
+    {
+        var (curves, axis) = (Mat.Zeros(values.Rows, times.Length), points.ToArray());
+        curves.Span.Fill(double.NaN);
+        for (var i = 0; i < times.Length; i++)
+            for (var t = 0; t < times[i].Length; t++) curves[Array.BinarySearch(axis, times[i][t]), i] = seen[i][t];
+        return curves;
     }
 }

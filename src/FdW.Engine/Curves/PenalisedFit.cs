@@ -11,20 +11,34 @@ internal static class PenalisedFit
     // This share of the mean information settles what neither the data nor the penalty do.
     const double Jitter = 1e-10;
 
-    /// <summary>The λ of the highest marginal likelihood, with the penalty as a Gaussian prior (Wahba, 1985).</summary>
-    public static double Tune(Mat information, ReadOnlySpan<double> score, Mat penalty, int penaltyRank)
+    /// <summary>
+    /// The λ of the highest marginal likelihood, with the penalty as a Gaussian prior (Wahba, 1985); by how much
+    /// its deviance is below that of the smoothest fit; and that deviance, up to a term of the data alone.
+    /// </summary>
+    public static (double Lambda, double Gain, double Deviance) Tune(
+        Mat information, ReadOnlySpan<double> score, Mat penalty, int penaltyRank)
     {
         var unit = information.Trace() / penalty.Trace();
-        var (best, least) = (unit, double.PositiveInfinity);
+        var (best, least, smoothest) = (unit, double.PositiveInfinity, 0.0);
         for (var power = MostPower; power >= LeastPower; power -= PowerStep)
         {
+            Checkpoint.Pass();
             using var scratch = Scratch.Open();
             var lambda = unit * Math.Pow(10, power);
             var (lower, half) = Factored(scratch, information, score, penalty, lambda);
             var deviance = 2 * lower.Diagonal().Sum(Math.Log) - penaltyRank * Math.Log(lambda) - half.SquaredNorm();
+            if (power == MostPower) smoothest = deviance;
             if (deviance < least) (best, least) = (lambda, deviance);
         }
-        return best;
+        return (best, smoothest - least, least);
+    }
+
+    /// <summary>(A + λ S)⁻¹ times some columns, in scratch space.</summary>
+    public static Mat Influence(Scratch scratch, Mat information, Mat scores, Mat penalty, double lambda)
+    {
+        var root = Cholesky.InverseTranspose(
+            scratch, Factored(scratch, information, scores.Column(0), penalty, lambda).Lower);
+        return scratch.Multiply(root, scratch.Multiply(root, scores, Form.TransposeLeft));
     }
 
     /// <summary>θ. With <paramref name="lastIsVariance"/>, its last entry is kept from falling below zero.</summary>

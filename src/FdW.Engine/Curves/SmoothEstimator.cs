@@ -5,7 +5,7 @@ namespace FdW;
 /// residuals (Xiao, Li, Checkley and Crainiceanu, 2018). The excess on the diagonal is the variance of the noise.
 /// The weights and both penalties come from all curves together, so a group's estimate is a sum and a small solve.
 /// </summary>
-internal sealed class SmoothEstimator : Estimator
+internal sealed partial class SmoothEstimator : Estimator
 {
     // The first round weights all cross-products alike, and each later one takes its weights from the one before.
     const int Rounds = 3;
@@ -16,14 +16,17 @@ internal sealed class SmoothEstimator : Estimator
     // The weights assume at least this share of the variance to be noise, or they would trust the splines too far.
     const double LeastNoise = 0.02;
 
-    // Coverage is judged on this many stretches of the range, each about as wide as the splines can resolve.
-    const int Stretches = 7;
+    // The second fit of the covariates has weights that their own effect no longer disturbs.
+    const int AdjustingRounds = 2;
 
     readonly CurveTerms terms;
     readonly Rule rule;
 
-    SmoothEstimator(Subspace space, double[][] times, CurveTerms terms, Rule rule) : base(space, times) =>
-        (this.terms, this.rule) = (terms, rule);
+    SmoothEstimator(Subspace space, double[][] times, double[][] values, CurveTerms terms, Rule rule)
+        : base(space, times) => (Values, this.terms, this.rule) = (values, terms, rule);
+
+    public override double[][] Values { get; }
+    public override Mat Features => terms.Scores;
 
     public override CovarianceMethod Method => CovarianceMethod.Smooth;
 
@@ -32,7 +35,45 @@ internal sealed class SmoothEstimator : Estimator
     /// <param name="values">Those observations.</param>
     /// <param name="points">The positions at which the covariances are wanted.</param>
     /// <param name="mark">The grid of those points, which may be none.</param>
+    /// <param name="groups">The curves of each group, whose mean may have more detail than the splines.</param>
     public static SmoothEstimator Of(
+        Team team, double[][] times, double[][] values, IReadOnlyList<double> points, Grid mark, int[][] groups)
+    {
+        var plain = Tuned(team, times, values, points, mark);
+        var means = plain.Means(team, groups);
+        var stiff = Array.ConvertAll(groups, members => plain.MeanOf(members));
+        return means.HaveDetail(values, groups, plain.rule.Splines, stiff)
+            ? Tuned(team, times, means.LessGroups(values, groups), points, mark)
+            : plain;
+    }
+
+    public override Estimator On(Team team, double[][] times, double[][] values, Grouping groups) =>
+        Of(team, times, values, rule.Points, Space.Mark!, groups.Members);
+
+    public override Estimator Adjusted(Team team, Mat x, Grouping groups)
+    {
+        var (model, fit) = (new MeanModel(x, groups.Members), this);
+        for (var round = 0; round < AdjustingRounds; round++)
+            fit = Tuned(
+                team, Times, fit.Means(team, groups.Members).Residuals(Values, groups.Members, model, rule.Splines),
+                rule.Points, Space.Mark!);
+        return fit;
+    }
+
+    // The weights come from the covariance within the groups. The pooled one would hide how their means differ.
+    SparseMeans Means(Team team, int[][] groups)
+    {
+        using var scratch = Scratch.Open();
+        var (information, score) = ((SmoothEstimator)Centred(groups)).terms
+            .CovarianceEquations(scratch, [.. Enumerable.Range(0, Times.Length)], new double[terms.Size]);
+        var (factor, noise) = rule.Working(terms, information, score);
+        return new(team, Times, rule.Splines, factor, noise);
+    }
+
+    double[] MeanOf(int[] members) =>
+        [.. rule.Mean(terms, members).Zip(rule.PooledMean, (own, pooled) => rule.Level + rule.Unit * (own + pooled))];
+
+    static SmoothEstimator Tuned(
         Team team, double[][] times, double[][] values, IReadOnlyList<double> points, Grid mark)
     {
         Require.That(times.Any(curve => curve.Length > 1),
@@ -49,7 +90,8 @@ internal sealed class SmoothEstimator : Estimator
             [.. values.Select(curve => Array.ConvertAll(curve, y => unit > 0 ? (y - level) / unit : 0))];
 
         var (space, coordinates) = Coordinates(splines, points, mark);
-        var rule = new Rule(splines, [.. points], coordinates, unit, splines.Penalty(), TensorPenalty(splines));
+        var rule = new Rule(
+            splines, [.. points], coordinates, level, unit, splines.Penalty(), TensorPenalty(splines));
         int[] all = [.. Enumerable.Range(0, times.Length)];
         var (factor, noise) = (Mat.Zeros(splines.Count, 0), 1.0);
         for (var round = 1; ; round++)
@@ -58,56 +100,33 @@ internal sealed class SmoothEstimator : Estimator
             var terms = CurveTerms.Of(team, splines, times, standard, factor, noise);
             var (information, score) = terms.MeanEquations(scratch, all);
             rule.MeanSmoothing = PenalisedFit.Tune(
-                information, score.Span, rule.MeanPenalty, splines.Count - Splines.Unpenalised);
-            terms = terms.Less([all], [rule.Mean(terms, all)]);
+                information, score.Span, rule.MeanPenalty, splines.Count - Splines.Unpenalised).Lambda;
+            rule.PooledMean = rule.Mean(terms, all);
+            terms = terms.Less([all], [rule.PooledMean]);
 
             // Products of straight lines are free, and so is the noise.
             const int free = Splines.Unpenalised * (Splines.Unpenalised + 1) / 2 + 1;
             (information, score) = terms.CovarianceEquations(scratch, all, new double[splines.Count]);
-            rule.Smoothing = PenalisedFit.Tune(information, score.Span, rule.Penalty, information.Rows - free);
-            if (round == Rounds) return new SmoothEstimator(space, times, terms, rule);
-
-            var theta = PenalisedFit.Solve(information, score.Span, rule.Penalty, rule.Smoothing, lastIsVariance: true);
-            factor = Factor.Nearest(scratch, terms.Unpacked(scratch, theta)).Factor.Clone();
-            noise = Math.Max(theta[^1], LeastNoise * factor.SquaredNorm() / splines.Count + Rounding.SafeToSquare);
+            rule.Smoothing = PenalisedFit.Tune(information, score.Span, rule.Penalty, information.Rows - free).Lambda;
+            if (round == Rounds) return new SmoothEstimator(space, times, values, terms, rule);
+            (factor, noise) = rule.Working(terms, information, score);
         }
     }
 
     public override double Flops(int curves) => (curves + rule.Penalty.Rows) * 4.0 * rule.Penalty.Span.Length;
 
     public override Estimator Subset(int[] curves) =>
-        new SmoothEstimator(Space, [.. curves.Select(i => Times[i])], terms.Subset(curves), rule);
+        new SmoothEstimator(
+            Space, [.. curves.Select(i => Times[i])], [.. curves.Select(i => Values[i])], terms.Subset(curves), rule);
 
     public override Estimator Centred(int[][] groups, double[]? weights = null) =>
-        new SmoothEstimator(Space, Times,
+        new SmoothEstimator(Space, Times, Values,
             terms.Less(groups, [.. groups.Select(each => rule.Mean(terms, each, weights))]), rule);
 
     public override Estimator Scaled(double[] factors) =>
-        new SmoothEstimator(Space, Times, terms.Scaled(factors), rule);
+        new SmoothEstimator(Space, Times, Values, terms.Scaled(factors), rule);
 
     public override double Size(int curve) => terms.SizeOf(curve);
-
-    public override (double Share, string Example) Uncovered(int[] members)
-    {
-        var (from, width) = (rule.Splines.From, (rule.Splines.To - rule.Splines.From) / Stretches);
-        int Stretch(double time) => Math.Min((int)((time - from) / width), Stretches - 1);
-        var covered = new bool[Stretches, Stretches];
-        foreach (var i in members)
-        {
-            int[] visited = [.. Times[i].Select(Stretch).Distinct()];
-            foreach (var a in visited)
-                foreach (var b in visited) covered[a, b] = true;
-        }
-        var points = rule.Points.CountBy(Stretch).ToArray();
-        var gaps = points.SelectMany(_ => points, (a, b) => (a, b)).Where(at => !covered[at.a.Key, at.b.Key]).ToArray();
-        if (gaps.Length == 0) return (0, "");
-        string Edge(int stretch) => Space.Mark!.Show(from + stretch * width, 4);
-        string Near(int stretch) => $"from {Edge(stretch)} to {Edge(stretch + 1)}";
-        var (one, other) = (gaps[0].a.Key, gaps[0].b.Key);
-        return (
-            gaps.Sum(at => (double)at.a.Value * at.b.Value) / Math.Pow(rule.Points.Length, 2),
-            one == other ? Near(one) : $"both {Near(one)} and {Near(other)}");
-    }
 
     protected override double WriteRaw(ReadOnlySpan<int> members, Mat target)
     {
@@ -150,10 +169,22 @@ internal sealed class SmoothEstimator : Estimator
     }
 
     // All that the estimates of different groups share.
-    sealed record Rule(Splines Splines, double[] Points, Mat Coordinates, double Unit, Mat MeanPenalty, Mat Penalty)
+    sealed record Rule(
+        Splines Splines, double[] Points, Mat Coordinates, double Level, double Unit, Mat MeanPenalty, Mat Penalty)
     {
         public double MeanSmoothing { get; set; }
         public double Smoothing { get; set; }
+        public double[] PooledMean { get; set; } = [];
+
+        /// <summary>The factor and the noise that some equations give, as weights may use them.</summary>
+        public (Mat Factor, double Noise) Working(CurveTerms terms, Mat information, Mat score)
+        {
+            using var scratch = Scratch.Open();
+            var theta = PenalisedFit.Solve(information, score.Span, Penalty, Smoothing, lastIsVariance: true);
+            var factor = Factor.Nearest(scratch, terms.Unpacked(scratch, theta)).Factor.Clone();
+            var least = LeastNoise * factor.SquaredNorm() / Splines.Count + Rounding.SafeToSquare;
+            return (factor, Math.Max(theta[^1], least));
+        }
 
         public double[] Mean(CurveTerms terms, ReadOnlySpan<int> members, double[]? weights = null)
         {

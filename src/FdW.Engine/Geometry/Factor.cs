@@ -48,8 +48,20 @@ internal static class Factor
         return contrasts;
     }
 
+    /// <summary>Writes some columns less their mean, which has any weights, to the same columns of a target.</summary>
+    public static void WriteCentred(Mat curves, int[] members, Mat target, double[]? weights = null)
+    {
+        var sum = new double[curves.Rows];
+        foreach (var i in members)
+        {
+            Vectors.Combine(1, curves.Column(i), -1, curves.Column(members[0]), target.Column(i));
+            Vectors.AddScaled<double>(sum, weights?[i] ?? 1, target.Column(i));
+        }
+        foreach (var i in members) Vectors.AddScaled(target.Column(i), -1.0 / members.Length, sum);
+    }
+
     /// <summary>
-    /// The same for a whose rows have very different <paramref name="scales"/>, largest first. The rank is judged with
+    /// Compresses a, whose rows have very different <paramref name="scales"/>, largest first. The rank is judged with
     /// each row on its own scale, and the columns fall in size as the rows do, so small variances keep their digits.
     /// </summary>
     public static Mat CompressGraded(Scratch scratch, Mat a, double[] scales)

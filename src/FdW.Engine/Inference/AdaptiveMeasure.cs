@@ -1,46 +1,60 @@
-using MathNet.Numerics.RootFinding;
+using System.Numerics;
 
 namespace FdW;
 
 /// <summary>
 /// The scales of the adaptive test, which compare each Σ_k with Γ, the groups' pooled covariance. Their terms are
 /// n_k (√(tr Σ_k / tr Γ) − 1)², then n_k d²(Σ_k, Γ) / tr Γ, and n_k ‖t_k − I‖² for a few ridges ρ, with t_k the optimal
-/// map from Γ + ρ I to Σ_k + ρ I. With that Γ a scale costs one decomposition a group, where a barycenter would cost a
-/// dozen. No term depends on the overall size of the curves, which centring small groups would otherwise disturb.
+/// map from Γ + ρ I to Σ_k + ρ I. No term depends on the overall size of the curves, which centring small groups would
+/// otherwise disturb.
 /// </summary>
+/// <remarks>
+/// The distance and the map are taken in the tangent form, in fixed axes in which Γ is nearly diagonal, so a replicate
+/// needs no decomposition. With Δ = Σ_k − Γ, and s and g the diagonals of Σ_k + ρ I and Γ + ρ I,
+/// d² = Σ_i (√s_i − √g_i)² + Σ_{i≠j} Δ_ij² / (s_i + g_i + s_j + g_j) at ρ = 0, and
+/// ‖t − I‖² = Σ_i (√(s_i / g_i) − 1)² + Σ_{i≠j} Δ_ij² / (√(s_i g_i) + √(s_j g_j))².
+/// </remarks>
 internal sealed class AdaptiveMeasure : IMeasure
 {
-    // The finest scale sees a direction for every so many curves of the smallest group. More would cost the level.
-    const double CurvesPerDirection = 3;
+    // The finest scale sees a direction for every so many units in the two largest groups. More would cost the level.
+    const double UnitsPerDirection = 6;
 
-    // The numbers of directions are spread evenly in their logarithm. Fewer than the least tell what the distance does.
-    const int MostRidges = 3;
-    const double LeastRatio = 1.8, LeastDirections = 3;
+    // On estimates from incomplete curves, the finest ridge is at least this share of the automatic one.
+    const double LeastShareOfRidge = 0.03;
 
-    // No ridge is less than 10 to this power of the largest variance, as a replicate's Γ may be singular.
-    const double LeastPower = -12, MostPower = 6;
+    // This keeps the distance finite along an axis with no variance.
+    const double Tiny = 1e-200;
+
+    // From so many units on, replicates do not tie, and their products are worth a pool in single precision.
+    const int ManyUnits = 400;
 
     const int FirstMap = 2;
     readonly int ambient;
 
-    /// <param name="pooled">A factor of the covariance of all the curves, which fixes the ridges.</param>
-    /// <param name="ambient">The number of grid points.</param>
-    /// <param name="smallest">The number of independent curves in the smallest group.</param>
-    /// <param name="leastLambda">The least ridge that the estimates can bear.</param>
-    public AdaptiveMeasure(Mat pooled, int ambient, int smallest, double leastLambda)
+    // The axes, unless they are the coordinates of the curves already.
+    readonly Mat axes;
+    readonly SinglePool? single;
+
+    /// <param name="curves">The curves of the test.</param>
+    /// <param name="pool">Those from which replicates are drawn.</param>
+    /// <param name="variances">Those along the coordinates, if these are principal axes.</param>
+    /// <param name="design">The design.</param>
+    public AdaptiveMeasure(GroupedCurves curves, CurvePool pool, double[]? variances, Design design)
     {
         using var scratch = Scratch.Open();
-        var (size, variances) = (pooled.Rows, Variances(SymmetricEigen.Of(scratch, scratch.Outer(pooled)).Values));
-        var unit = variances.Sum() / ambient;
-        var ridges = unit > 0 ? Directions(size, smallest).Select(each => RidgeFor(variances, each)) : [];
-        Scales =
-        [
-            new(ScaleKind.TotalVariance), new(ScaleKind.Distance),
-            .. ridges.Select(ridge => Math.Max(ridge, leastLambda * unit)).Distinct()
-                .Select(ridge => new Scale(ScaleKind.Transport, ridge / unit, DirectionsAt(variances, ridge))),
-        ];
-        Flops = Scales.Length * Transport.Flops(size, size, size) / 2;
-        this.ambient = ambient;
+        if (variances is null)
+        {
+            var eigen = SymmetricEigen.Of(scratch, scratch.Outer(pool.Factors(scratch, curves.Pooled().Members)[0]));
+            (axes, variances) = (eigen.Basis.Clone(), eigen.Values.ToArray());
+        }
+        else if (design.Units.Length >= ManyUnits && variances[0] > 0) single = new SinglePool(pool.Curves);
+        ambient = curves.Dimension;
+        var units = design.Members.Select(group => group.Length).OrderDescending().Take(2).Sum();
+        Scales = Ridges.Scales(
+            Array.ConvertAll(variances, value => Math.Max(value, 0)), ambient,
+            Math.Min(variances.Length, units / UnitsPerDirection),
+            curves.Estimator is null ? 0 : LeastShareOfRidge * Shrinkage.Lambda(curves));
+        Flops = (10.0 * Scales.Length + (double)curves.Count / design.Members.Length) * Math.Pow(variances.Length, 2);
     }
 
     public Scale[] Scales { get; }
@@ -49,72 +63,86 @@ internal sealed class AdaptiveMeasure : IMeasure
     public (bool Converged, double Ridge) Write(Mat[] factors, int[] sizes, Mat terms, Mat centre)
     {
         using var scratch = Scratch.Open();
-        var (size, freedom) = (factors[0].Rows, sizes.Sum() - sizes.Length);
-        Mat gamma = scratch.Zeros(size, size), root = scratch.Zeros(size, size);
+        var (sigma, freedom) = (new Mat[factors.Length], sizes.Sum() - sizes.Length);
+        centre.Clear();
         for (var k = 0; k < factors.Length; k++)
         {
+            sigma[k] = scratch.Zeros(factors[k].Rows, factors[k].Rows);
+            if (factors[k].IsEmpty) continue;
             using var inner = Scratch.Open();
-            gamma.AddScaled((sizes[k] - 1.0) / freedom, inner.Outer(factors[k]));
+            var factor = axes.IsEmpty ? factors[k] : inner.Multiply(axes, factors[k], Form.TransposeLeft);
+            Product.Multiply(factor, factor, sigma[k], Form.TransposeRight | Form.Lower);
+            if (!centre.IsEmpty) Product.Outer(factors[k], centre, (sizes[k] - 1.0) / freedom, 1);
         }
-        if (!centre.IsEmpty) gamma.Span.CopyTo(centre.Span);
-        var eigen = SymmetricEigen.Of(scratch, gamma);
-        var variances = Variances(eigen.Values);
-        var total = variances.Sum();
-        terms.Span.Clear();
-        for (var j = 0; j < size; j++) root[j, j] = Math.Sqrt(variances[j]);
-        for (var k = 0; k < factors.Length && total > 0; k++)
-        {
-            using var inner = Scratch.Open();
-            var factor = inner.Multiply(eigen.Basis, factors[k], Form.TransposeLeft);
-            var sigma = inner.Outer(factor);
-            terms[k, 0] = sizes[k] * Math.Pow(Math.Sqrt(factor.SquaredNorm() / total) - 1, 2);
-            terms[k, 1] = sizes[k] * Transport.SquaredDistance(Factor.Compress(inner, factor), root) / total;
-            for (var c = FirstMap; c < Scales.Length; c++)
-                terms[k, c] = sizes[k] * SquaredTangent(variances, sigma, Scales[c].Lambda * total / ambient);
-        }
+        WriteTerms(sigma, sizes, terms);
         return (true, 0);
     }
 
-    static double[] Variances(ReadOnlySpan<double> values) => [.. values.ToArray().Select(value => Math.Max(value, 0))];
-
-    // From the coarsest scale to the finest.
-    static IEnumerable<double> Directions(int size, int smallest)
-    {
-        var most = Math.Min(size, smallest / CurvesPerDirection);
-        var count = Math.Clamp((int)(Math.Log(most) / Math.Log(LeastRatio)), 1, MostRidges);
-        return Enumerable.Range(1, count - 1).Select(step => Math.Pow(most, (double)step / count))
-            .Where(directions => directions >= LeastDirections).Append(most);
-    }
-
-    // A ridge lets a map see about Σ λ_j / (λ_j + ρ) directions.
-    static double DirectionsAt(double[] variances, double ridge) => variances.Sum(value => value / (value + ridge));
-
-    static double RidgeFor(double[] variances, double directions)
-    {
-        double Ridge(double power) => variances[0] * Math.Pow(10, power);
-        double Excess(double power) => DirectionsAt(variances, Ridge(power)) - directions;
-        return Ridge(Excess(LeastPower) <= 0 ? LeastPower : Brent.FindRoot(Excess, LeastPower, MostPower, 1e-12));
-    }
-
-    // In the axes of Γ, with D = (Γ + ρ I)^½, the map is D⁻¹ (D (Σ + ρ I) D)^½ D⁻¹.
-    static double SquaredTangent(double[] variances, Mat sigma, double ridge)
+    public void WriteReplicate(CurvePool pool, int[][] members, int[] sizes, Mat terms)
     {
         using var scratch = Scratch.Open();
-        var size = sigma.Rows;
-        Span<double> d = scratch.Vector(size), values = scratch.Vector(size);
-        for (var j = 0; j < size; j++) d[j] = Math.Sqrt((variances[j] + ridge) / variances[0]);
-        Mat inside = scratch.Copy(sigma), half = scratch.Zeros(size, size);
-        inside.AddToDiagonal(ridge);
-        inside.ScaleRows(d);
-        for (var j = 0; j < size; j++)
+        if (single is null)
         {
-            Vectors.Scale(inside.Column(j), d[j] / variances[0]);
-            half[j, j] = 1 / d[j];
+            Write(pool.Factors(scratch, members), sizes, terms, default);
+            return;
         }
-        SymmetricEigen.OfGraded(inside, values, half);
-        for (var j = 0; j < size; j++) Vectors.Scale(half.Column(j), Math.Sqrt(Math.Sqrt(Math.Max(values[j], 0))));
-        var tangent = scratch.Outer(half);
-        tangent.AddToDiagonal(-1.0);
-        return tangent.SquaredNorm();
+        var sigma = new Mat[members.Length];
+        for (var k = 0; k < sigma.Length; k++) sigma[k] = single.Covariance(scratch, members[k]);
+        WriteTerms(sigma, sizes, terms);
+    }
+
+    // From the lower triangles, which are overwritten.
+    void WriteTerms(Mat[] sigma, int[] sizes, Mat terms)
+    {
+        using var scratch = Scratch.Open();
+        var (total, freedom) = (0.0, sizes.Sum() - sizes.Length);
+        for (var k = 0; k < sigma.Length; k++) total += (sizes[k] - 1.0) / freedom * sigma[k].Trace();
+        terms.Span.Clear();
+        if (!(total > 0)) return;
+        var gamma = scratch.Zeros(sigma[0].Rows, sigma[0].Rows);
+        for (var k = 0; k < sigma.Length; k++)
+        {
+            sigma[k].Scale(1 / total);
+            gamma.AddScaled((sizes[k] - 1.0) / freedom, sigma[k]);
+        }
+        var g = gamma.Diagonal();
+        for (var k = 0; k < sigma.Length; k++)
+        {
+            var s = sigma[k].Diagonal();
+            sigma[k].AddScaled(-1, gamma);
+            terms[k, 0] = sizes[k] * Math.Pow(Math.Sqrt(s.Sum()) - 1, 2);
+            terms[k, 1] = sizes[k] * Expansion(sigma[k], s, g, Tiny, isMap: false);
+            for (var c = FirstMap; c < Scales.Length; c++)
+                terms[k, c] = sizes[k] * Expansion(sigma[k], s, g, Scales[c].Lambda / ambient, isMap: true);
+        }
+    }
+
+    static double Expansion(Mat delta, double[] s, double[] g, double ridge, bool isMap)
+    {
+        var (sum, middle) = (0.0, new double[s.Length]);
+        for (var i = 0; i < s.Length; i++)
+        {
+            middle[i] = isMap ? Math.Sqrt((s[i] + ridge) * (g[i] + ridge)) : (s[i] + g[i]) / 2 + ridge;
+            var gap = Math.Sqrt(s[i] + ridge) - Math.Sqrt(g[i] + ridge);
+            sum += gap * gap / (isMap ? g[i] + ridge : 1);
+        }
+        for (var j = 0; j < s.Length; j++)
+            sum += (isMap ? 2 : 1) * Quotients(delta.Column(j)[(j + 1)..], middle.AsSpan(j + 1), middle[j], isMap);
+        return sum;
+    }
+
+    // Σ x_i² / (m_i + shift), with the divisor squared for a map.
+    static double Quotients(ReadOnlySpan<double> x, ReadOnlySpan<double> m, double shift, bool isMap)
+    {
+        var (lanes, i) = (Vector<double>.Zero, 0);
+        for (; i + Vector<double>.Count <= x.Length; i += Vector<double>.Count)
+        {
+            var values = new Vector<double>(x[i..]);
+            var quotients = values / (new Vector<double>(m[i..]) + new Vector<double>(shift));
+            lanes += quotients * (isMap ? quotients : values);
+        }
+        var sum = Vector.Sum(lanes);
+        for (; i < x.Length; i++) sum += x[i] / (m[i] + shift) * (isMap ? x[i] / (m[i] + shift) : x[i]);
+        return sum;
     }
 }

@@ -13,6 +13,9 @@ internal sealed class CurvePool
         if (estimator is null) curves = space.Project(scratch, centred.Values).Clone();
     }
 
+    /// <summary>One curve in each column. It is empty if the curves are incomplete.</summary>
+    public Mat Curves => curves;
+
     /// <summary>The rough cost of one group's factor.</summary>
     public double Flops(int size) => estimator?.Flops(size) ?? 4.0 * size * curves.Rows;
 

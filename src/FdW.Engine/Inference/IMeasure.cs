@@ -18,4 +18,11 @@ internal interface IMeasure
     /// <param name="centre">Receives the centre, unless it is empty.</param>
     /// <returns>Whether the centre converged, and the ridge that the groups and the centre had in common.</returns>
     (bool Converged, double Ridge) Write(Mat[] factors, int[] sizes, Mat terms, Mat centre);
+
+    /// <summary>The same for groups of the curves in a pool.</summary>
+    void WriteReplicate(CurvePool pool, int[][] members, int[] sizes, Mat terms)
+    {
+        using var scratch = Scratch.Open();
+        Write(pool.Factors(scratch, members), sizes, terms, default);
+    }
 }

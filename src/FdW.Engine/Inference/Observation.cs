@@ -1,22 +1,16 @@
 namespace FdW;
 
-/// <summary>What a test sees in the groups as they were observed.</summary>
-/// <param name="Terms">Each group's term, in a column for each scale.</param>
+/// <summary>How each of the observed groups differs most from their centre Γ.</summary>
 /// <param name="Directions">
 /// For each group, the leading eigenvector of Σ_k − Γ, with its largest entry positive.
 /// </param>
 /// <param name="Ratios">The group's variance along that, over the centre's.</param>
-/// <param name="Converged">Whether the centre Γ converged.</param>
-internal sealed record Observation(Mat Terms, Mat Directions, double[] Ratios, bool Converged)
+internal sealed record Observation(Mat Directions, double[] Ratios)
 {
-    public static Observation Of(Team team, CurvePool pool, IMeasure measure, int[][] members, Subspace space)
+    public static Observation Of(Team team, Mat[] factors, Mat gamma, double ridge, Subspace space)
     {
-        using var scratch = Scratch.Open();
-        var (factors, size) = (pool.Factors(scratch, members), space.Dimension);
-        Mat terms = Mat.Zeros(members.Length, measure.Scales.Length), gamma = scratch.Matrix(size, size);
-        var (converged, ridge) = measure.Write(factors, Array.ConvertAll(members, group => group.Length), terms, gamma);
-        var directions = Mat.Zeros(space.Ambient, members.Length);
-        var ratios = team.Map(members.Length, Math.Pow(2 * size, 3), k =>
+        var (size, directions) = (space.Dimension, Mat.Zeros(space.Ambient, factors.Length));
+        var ratios = team.Map(factors.Length, Math.Pow(2 * size, 3), k =>
         {
             using var inner = Scratch.Open();
             var difference = inner.Outer(factors[k]);
@@ -30,6 +24,6 @@ internal sealed record Observation(Mat Terms, Mat Directions, double[] Ratios, b
             var excess = eigen.Values[leading];
             return excess == 0 ? 1 : Math.Max(0, 1 + excess / Math.Abs(inner.Multiply(gamma, axis).Dot(axis)));
         });
-        return new Observation(terms, directions, ratios, converged);
+        return new Observation(directions, ratios);
     }
 }

@@ -1,3 +1,5 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace FdW;
 
 /// <summary>What the K-sample test measures, for groups of n_k curves with covariances Σ_k and barycenter Γ.</summary>
@@ -88,11 +90,15 @@ public sealed record TestOptions
     /// </summary>
     public bool AutomaticLambda { get; init; }
 
-    /// <summary>A block label for each curve. Curves are then resampled within their blocks only.</summary>
+    /// <summary>
+    /// A block label for each curve. Curves are then resampled within their blocks only. This does not remove
+    /// differences between the blocks' means: <see cref="GroupedCurves.Adjusted(Matrix{double}, Execution)"/> does.
+    /// </summary>
     public IReadOnlyList<int>? Strata { get; init; }
 
     /// <summary>
-    /// A subject for each curve, where a subject has several curves in one group. Whole subjects are then resampled.
+    /// A subject for each curve. The curves that a subject has in one group stay together, and a subject in several
+    /// groups is compared with itself.
     /// </summary>
     public IReadOnlyList<int>? Subjects { get; init; }
 
@@ -105,8 +111,8 @@ public sealed record TestOptions
     /// <summary>A source of draws of your own.</summary>
     public ISampler? Sampler { get; init; }
 
-    /// <summary>Checks the settings for so many curves.</summary>
-    internal void Check(int curves)
+    /// <summary>Checks the settings for so many curves or covariances.</summary>
+    internal void Check(int count, string noun)
     {
         Require.AtLeast(Replicates, 1, nameof(Replicates));
         Require.AtLeast(BarycenterIterations, 0, nameof(BarycenterIterations));
@@ -114,11 +120,9 @@ public sealed record TestOptions
         Require.Defined(Resampling, nameof(Resampling));
         Require.Defined(Norm, nameof(Norm));
         Require.Defined(Cutoff, nameof(Cutoff));
-        Require.That(Strata is null || Strata.Count == curves,
-            $"{Quoted(nameof(Strata))} has {Strata?.Count} labels for {curves} curves. Give one for each.");
         Require.Defined(Centring, nameof(Centring));
-        Require.That(Subjects is null || Subjects.Count == curves,
-            $"{Quoted(nameof(Subjects))} has {Subjects?.Count} labels for {curves} curves. Give one for each.");
+        Design.RequireOneEach(Strata, count, nameof(Strata), noun);
+        Design.RequireOneEach(Subjects, count, nameof(Subjects), noun);
         var isPlain =
             this is { Lambda: 0, AutomaticLambda: false, Norm: MapNorm.HilbertSchmidt, Cutoff: Cutoff.Relative };
         Require.That(Statistic != TestStatistic.Adaptive || isPlain,
@@ -126,6 +130,11 @@ public sealed record TestOptions
             $"{Quoted(nameof(Norm))} and {Quoted(nameof(Cutoff))} at their defaults.");
         MemoryBudget.RequireReplicates(Replicates);
     }
+
+    internal Design DesignOf(Grouping groups, string noun = "curve") =>
+        new Design(groups.GroupOf, Strata, Subjects, noun).ForComparison();
+
+    internal Draws DrawsOf(Design design) => design.Draws(replace: Resampling == Resampling.Bootstrap);
 
     /// <summary>The settings for some of the curves. Every option with a value for each curve is cut here.</summary>
     internal TestOptions ForCurves(int[] rows) => this with

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace FdW;
 
-/// <summary>The outcome of <see cref="KSampleTest.Run"/>.</summary>
+/// <summary>The outcome of a test of <see cref="KSampleTest"/>.</summary>
 public sealed record TestResult : MonteCarloResult
 {
     internal TestResult(double statistic, IReadOnlyList<double> replicates, double scale)
@@ -38,6 +38,33 @@ public sealed record TestResult : MonteCarloResult
 
     /// <summary>The regularisation that was used.</summary>
     public required double Lambda { get; init; }
+
+    /// <summary>Why the p-value may mislead in this study, and what to do.</summary>
+    public IReadOnlyList<string> Cautions { get; internal init; } = [];
+
+    /// <summary>What the test did to make groups of incomplete curves comparable.</summary>
+    public IReadOnlyList<string> Notes { get; internal init; } = [];
+
+    /// <summary>Each group's variance of the measurement errors, if the covariances are smooth estimates.</summary>
+    public IReadOnlyList<double> NoiseVariances { get; internal init; } = [];
+
+    /// <summary>What the replicates of several runs are joined from.</summary>
+    internal GroupTerms? Terms { get; private init; }
+
+    internal static TestResult Of(GroupTerms terms, Scale[] scales, Observation observation, double lambda)
+    {
+        var (results, test, best) = terms.Summary(scales);
+        return new TestResult(test.Statistic, test.Replicates, test.Scale)
+        {
+            Contributions = results[best].Contributions,
+            Directions = observation.Directions.ToMatrix(),
+            VarianceRatios = observation.Ratios,
+            Lambda = lambda,
+            Scales = results,
+            BestScale = best,
+            Terms = terms,
+        };
+    }
 }
 
 /// <summary>What one statistic of a test compares.</summary>
@@ -71,7 +98,7 @@ public sealed record ScaleResult(ScaleKind Kind, double Lambda, double Direction
     public required Matrix<double> GroupReplicates { get; init; }
 }
 
-/// <summary>One comparison of <see cref="KSampleTest.Pairwise"/>.</summary>
+/// <summary>One comparison of a pairwise <see cref="KSampleTest"/>.</summary>
 /// <param name="First">The label of one group.</param>
 /// <param name="Second">The label of a later one.</param>
 /// <param name="Test">The test on the curves of those two.</param>

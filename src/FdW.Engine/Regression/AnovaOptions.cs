@@ -26,6 +26,12 @@ public sealed record AnovaOptions
     /// <summary>A block label for each covariance. Residuals are then permuted within their blocks only.</summary>
     public IReadOnlyList<int>? Strata { get; init; }
 
+    /// <summary>
+    /// A subject for each covariance. A term that varies within subjects is then tested within them, and any other
+    /// term on the subjects' means.
+    /// </summary>
+    public IReadOnlyList<int>? Subjects { get; init; }
+
     /// <summary>The seed of the permutations, unless there is a <see cref="Sampler"/>.</summary>
     public int Seed { get; init; }
 
@@ -42,8 +48,8 @@ public sealed record AnovaOptions
     internal RegressionTerm[] Check(Mat x)
     {
         Require.AtLeast(Permutations, 1, nameof(Permutations));
-        Require.That(Strata is null || Strata.Count == x.Rows,
-            $"{Quoted(nameof(Strata))} has {Strata?.Count} labels for {x.Rows} covariances. Give one for each.");
+        FdW.Design.RequireOneEach(Strata, x.Rows, nameof(Strata), "covariance");
+        FdW.Design.RequireOneEach(Subjects, x.Rows, nameof(Subjects), "covariance");
         var all = Enumerable.Range(0, x.Columns);
         RegressionTerm[] terms = [.. Terms ?? all.Select(j => new RegressionTerm($"x{j + 1}", [j]))];
         Require.That(terms.All(term => term is { Columns.Count: > 0, Variables.Count: > 0 }),

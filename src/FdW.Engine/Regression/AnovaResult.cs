@@ -10,7 +10,11 @@ namespace FdW;
 /// permutation can then test it.
 /// </param>
 public sealed record TermTest(
-    string Name, int DegreesOfFreedom, double SumOfSquares, double PartialRSquared, MonteCarloResult? Test);
+    string Name, int DegreesOfFreedom, double SumOfSquares, double PartialRSquared, MonteCarloResult? Test)
+{
+    /// <summary>Whether the term varies within subjects, and was tested there.</summary>
+    public bool IsWithinSubjects { get; internal init; }
+}
 
 /// <summary>The tests of the terms of a regression. In the sums, the weights have a mean of one.</summary>
 /// <param name="Terms">The test of each term, in the order given.</param>
@@ -20,4 +24,8 @@ public sealed record TermTest(
 /// <param name="Converged">Whether the barycenter converged. The tests hold at any point near it.</param>
 public sealed record AnovaResult(
     IReadOnlyList<TermTest> Terms, int ResidualDegreesOfFreedom, double ResidualSumOfSquares,
-    double TotalSumOfSquares, bool Converged);
+    double TotalSumOfSquares, bool Converged)
+{
+    /// <summary>Why the p-values may mislead in this study, and what to do.</summary>
+    public IReadOnlyList<string> Cautions { get; internal init; } = [];
+}

@@ -137,15 +137,14 @@ public sealed class FrechetRegression
 
         // A covariance of no weight is no observation, so it takes no part in the shuffle.
         var used = Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0).ToArray();
-        var (order, replicates, shuffled) = (new int[used.Length], new double[permutations], x.Clone());
+        var (replicates, shuffled) = (new double[permutations], x.Clone());
         team.Expect(permutations);
-        for (var b = 0; b < permutations; b++, team.Advance())
+        new Replication(team, Draws.Shuffle(used.Length), sampler).RunInTurn(permutations, (b, order) =>
         {
-            sampler.Sample(order.Length, order, replace: false);
             for (var i = 0; i < used.Length; i++)
                 x.Part(used[order[i]], 0, 1, x.Columns).CopyTo(shuffled.Part(used[i], 0, 1, x.Columns));
             replicates[b] = Statistic(shuffled);
-        }
+        });
         var observed = Statistic(x);
         WarnOfFailures(team, model, "the p-value");
         return new MonteCarloResult(observed, replicates, 1e6)
@@ -158,7 +157,7 @@ public sealed class FrechetRegression
     /// <summary>
     /// Tests each term of a global fit, given all others that do not contain it. The tests belong to a linear model in
     /// the tangent space at the barycenter, whose residuals without the term are permuted (Freedman and Lane, 1983).
-    /// Covariances of no weight are left out.
+    /// With subjects, whole subjects are permuted or change sign. Covariances of no weight are left out.
     /// </summary>
     public AnovaResult Anova(AnovaOptions? options = null, Execution? execution = null)
     {
@@ -181,9 +180,10 @@ public sealed class FrechetRegression
         using var team = new Team(execution);
         var factors = space.Factors(team, Used(covariances));
         var anova = new TangentAnova(team, factors, Rows(x), Used(weights), maxIterations);
-        var blocks = new PermutationBlocks(Used(options.Strata ?? new int[x.Rows]));
+        int[]? Labels(IReadOnlyList<int>? all) => all is null ? null : Design.AsTheyCome(Used(all));
+        var study = new Design(new int[used.Length], Labels(options.Strata), Labels(options.Subjects), "covariance");
         var sampler = options.Sampler ?? new SeededSampler(options.Seed);
-        return anova.Test(Rows(design), terms, blocks, options.Permutations, sampler);
+        return anova.Test(Rows(design), terms, study, options.Permutations, sampler);
     }
 
     /// <summary>

@@ -43,7 +43,7 @@ internal sealed class LinearWeights
                 r[pass % j, j] += overlap;
             }
             r[j, j] = Math.Sqrt(Vectors.Dot<double>(column, column));
-            if (r[j, j] < Aliasing.Tolerance * length)
+            if (r[j, j] < WithinBlocks.Tolerance * length)
                 throw new ArgumentException($"Covariate {j + 1} is a linear function of those before it. Drop it.");
             Vectors.Scale(column, 1 / r[j, j]);
         }

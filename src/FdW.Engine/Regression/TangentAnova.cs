@@ -1,20 +1,23 @@
 namespace FdW;
 
 /// <summary>
-/// Tests the terms of a linear model for the tangent vectors L_i U_i V_iᵀ − G at the barycenter G Gᵀ. The residuals of
-/// the model without a term are permuted (Freedman and Lane, 1983). Every observation here has a positive weight, and
-/// is scaled by its root.
+/// Tests the terms of a linear model for the tangent vectors L_i U_i V_iᵀ − G at the barycenter G Gᵀ, which give the
+/// sums of squares. Those vectors are biased by the length of a recording. So what is tested is how each covariance
+/// differs from its fit without the term, in the <see cref="TangentForm"/>. Every observation here has a positive
+/// weight, and is scaled by its root.
 /// </summary>
 internal sealed class TangentAnova
 {
     // A sum of squares under this share of the total variance is within the error of the barycenter.
     const double NegligibleShare = 1e-18;
 
-    // Permutations are drawn in batches of about this many indices, which the threads then share.
-    const int BatchEntries = 1 << 20, SmallestBatch = 16;
+    // So many blocks of three or more that are also a term are likely to be subjects.
+    const int ManyBlocks = 6;
 
     readonly Team team;
-    readonly Mat x, tangents;
+    readonly Mat x, g, tangents;
+    readonly Mat[] factors;
+    readonly TangentForm form;
     readonly double[] weights;
     readonly double negligible;
     readonly bool converged;
@@ -22,12 +25,12 @@ internal sealed class TangentAnova
     /// <summary>Finds the tangent vectors. The weights sum to one.</summary>
     public TangentAnova(Team team, Mat[] factors, Mat x, double[] weights, int maxIterations)
     {
-        (this.team, this.x, this.weights) = (team, x, weights);
+        (this.team, this.factors, this.x, this.weights) = (team, factors, x, weights);
         Require.That(ResidualFreedom > 0,
             $"The fit has {x.Columns + 1} coefficients for {x.Rows} covariances of positive weight, which leaves no " +
             "residuals to permute. Use fewer terms.");
         var model = new RegressionModel(team, factors, weights, maxIterations);
-        var g = model.Barycenter();
+        (g, form) = (model.Barycenter(), new TangentForm(team, factors));
         converged = model.Failures == 0;
         negligible = NegligibleShare * x.Rows * factors.Select((l, i) => weights[i] * l.SquaredNorm()).Sum();
         tangents = Mat.Zeros(g.Span.Length, x.Rows);
@@ -42,36 +45,94 @@ internal sealed class TangentAnova
 
     int ResidualFreedom => x.Rows - x.Columns - 1;
 
-    public AnovaResult Test(
-        Mat design, RegressionTerm[] terms, PermutationBlocks blocks, int permutations, ISampler sampler)
+    public AnovaResult Test(Mat design, RegressionTerm[] terms, Design study, int permutations, ISampler sampler)
     {
-        var designs = Array.ConvertAll(terms, term => Design(design, term, terms));
+        var designs = Array.ConvertAll(terms, term => Columns(design, term, terms));
         Require.That(designs.Any(each => each.Freedom > 0),
             "Each term follows from the others, so none can be tested given them. Drop one.");
-        var statistics = Array.ConvertAll(designs, each =>
-            each.Freedom > 0 ? new TermStatistic(tangents, Basis(each.Columns), each.Freedom, negligible) : null);
-        TermStatistic?[] testable = [.. statistics.Select((statistic, t) =>
-            statistic is not null && blocks.CanTest(designs[t].Columns, designs[t].Freedom) ? statistic : null)];
-        Require.That(testable.Any(statistic => statistic is not null),
-            $"No term varies within the blocks of {Quoted(nameof(AnovaOptions.Strata))}, so no permutation can " +
-            "test one. Drop the strata, or use larger blocks.");
-        var replicates = Replicates(testable, blocks, permutations, sampler);
-        TermTest Row(TermStatistic? statistic, int t) => new(
-            terms[t].Name, designs[t].Freedom, statistic?.SumOfSquares ?? 0, statistic?.PartialRSquared ?? 0,
-            testable[t] is { } tested ? tested.Against(replicates[t]) with { Converged = converged } : null);
-        return new AnovaResult(
-            [.. statistics.Select(Row)], ResidualFreedom, Left(Basis(x)), Left(Basis(x).ColumnRange(0, 1)), converged);
+        var rows = Array.ConvertAll(designs, each => Examine(each.Columns, each.Freedom, study));
+        TermTester[] testers = [.. rows.Select(row => row.Tester).OfType<TermTester>()];
+        Require.That(testers.Length > 0, study.Blocks.Length > 1
+            ? $"No term varies within the blocks of {Quoted(nameof(AnovaOptions.Strata))}, so no permutation can " +
+                "test one. Drop the strata, or use larger blocks."
+            : "There are too few subjects to test any of these terms. Use fewer terms.");
+
+        var replicates = Array.ConvertAll(rows, _ => new double[permutations]);
+        var draws = study.Draws();
+        if (testers.Any(tester => tester.IsWithin)) draws = draws.Then(Draws.Signs(draws.Length));
+        team.Expect(permutations);
+        new Replication(team, draws, sampler).Run(permutations, testers.Sum(tester => tester.Flops), (b, draw) =>
+        {
+            for (var t = 0; t < rows.Length; t++) replicates[t][b] = rows[t].Tester?.Evaluate(draw) ?? 0;
+        });
+
+        TermTest[] tests = [.. rows.Select((row, t) => new TermTest(
+            terms[t].Name, designs[t].Freedom, row.SumOfSquares, row.Partial,
+            row.Tester is { } own ? new(own.Observed, replicates[t], own.Scale) { Converged = converged } : null)
+        {
+            IsWithinSubjects = row.Tester is { IsWithin: true },
+        })];
+        var basis = Basis(x);
+        return new AnovaResult(tests, ResidualFreedom, Left(basis), Left(basis.ColumnRange(0, 1)), converged)
+        {
+            Cautions = [.. Cautions(tests, testers, study)],
+        };
+    }
+
+    static IEnumerable<string> Cautions(TermTest[] tests, TermTester[] testers, Design study)
+    {
+        if (testers.Any(tester => tester.RestsOnFew)) yield return StudyChecks.FewAndNoisy;
+        var blocks = study.Blocks.Length;
+        if (!study.HasRepeats && blocks >= ManyBlocks && study.Units.Length >= 3 * blocks &&
+            tests.Any(test => test.Test is null && 2 * test.DegreesOfFreedom >= blocks))
+            yield return
+                "The blocks are also a term. If they are subjects who each respond in their own way, these p-values " +
+                $"are too small. Leave out that term, and give the subjects as {Quoted("Subjects")} in place of " +
+                $"{Quoted("Strata")}.";
+    }
+
+    (double SumOfSquares, double Partial, TermTester? Tester) Examine(Mat columns, int freedom, Design study)
+    {
+        if (freedom == 0) return (0, 0, null);
+        using var scratch = Scratch.Open();
+        var basis = Basis(columns);
+        var given = basis.ColumnRange(0, basis.Columns - freedom);
+        var left = Left(given);
+        var sum = left > 0 ? scratch.Multiply(tangents, basis.ColumnRange(given.Columns, freedom)).SquaredNorm() : 0;
+        var tester = TermTester.Of(
+            Residuals(given), columns, given.Columns - 1, Array.ConvertAll(weights, weight => x.Rows * weight), study,
+            left > 0 ? negligible : double.PositiveInfinity);
+        return (sum, left > 0 ? Math.Min(1, sum / left) : 0, tester);
+    }
+
+    // Each covariance less its fit in a model.
+    Mat Residuals(Mat basis)
+    {
+        using var scratch = Scratch.Open();
+        Mat coefficients = scratch.Multiply(tangents, basis), rows = scratch.Transpose(basis);
+        var residuals = Mat.Zeros(form.Length, x.Rows);
+        team.For(x.Rows, 2 * form.Flops, i =>
+        {
+            using var inner = Scratch.Open();
+            var (root, fit) = (Math.Sqrt(x.Rows * weights[i]), inner.Copy(g));
+            if (!g.IsEmpty)
+                Vectors.AddScaled(fit.Span, 1 / root, inner.Multiply(coefficients, rows.ColumnRange(i, 1)).Span);
+            form.Add(root, factors[i], residuals.Column(i));
+            form.Add(-root, fit, residuals.Column(i));
+        });
+        residuals.ScaleRows(form.DistanceScales());
+        return residuals;
     }
 
     double Left(Mat basis) => TangentResiduals.SumOfSquaresOf(tangents, basis) is var sum && sum > negligible ? sum : 0;
 
     // The columns of the terms that do not contain this one, and then its own, less any that follow from earlier ones.
-    (Mat Columns, int Freedom) Design(Mat full, RegressionTerm term, RegressionTerm[] all)
+    (Mat Columns, int Freedom) Columns(Mat full, RegressionTerm term, RegressionTerm[] all)
     {
         var given = all.Where(other => other != term && !other.Contains(term));
         int[] columns = [.. given.Append(term).SelectMany(each => each.Columns)];
         if (full.Columns > x.Columns)
-            columns = Array.ConvertAll(Aliasing.IndependentColumns(Picked(full, columns)), j => columns[j]);
+            columns = Array.ConvertAll(WithinBlocks.IndependentColumns(Picked(full, columns)), j => columns[j]);
         return (Picked(full, columns), columns.Intersect(term.Columns).Count());
     }
 
@@ -83,24 +144,4 @@ internal sealed class TangentAnova
     }
 
     Mat Basis(Mat design) => new LinearWeights(design, weights).Basis();
-
-    double[][] Replicates(TermStatistic?[] statistics, PermutationBlocks blocks, int permutations, ISampler sampler)
-    {
-        var replicates = Array.ConvertAll(statistics, _ => new double[permutations]);
-        var batch = Math.Min(permutations, Math.Max(SmallestBatch, BatchEntries / x.Rows));
-        var orders = Block<int>.Zeros(x.Rows, batch);
-        team.Expect(permutations);
-        for (int first = 0, count; first < permutations; first += count)
-        {
-            count = Math.Min(batch, permutations - first);
-            for (var b = 0; b < count; b++) blocks.Draw(sampler, orders.Column(b));
-            team.For(count, statistics.Sum(statistic => statistic?.Flops ?? 0), b =>
-            {
-                for (var t = 0; t < statistics.Length; t++)
-                    if (statistics[t] is { } wanted) replicates[t][first + b] = wanted.Evaluate(orders.Column(b)).F;
-                team.Advance();
-            });
-        }
-        return replicates;
-    }
 }

@@ -29,17 +29,31 @@ internal sealed unsafe class Call
     /// </summary>
     public GroupedCurves Curves()
     {
-        var names = In.Has("labels") ? In.Texts("labels").At : null;
-        var groups = Grouping.Of(In.Integers("grp"), names is null ? null : label => names(label - 1));
         var method = In.Has("estimator") ? In.Choice<CovarianceMethod>("estimator") : CovarianceMethod.Sample;
-        return In.Has("data")
-            ? GroupedCurves.On(GridCalls.Read(In), In.Matrix("data"), groups, method, Execution, "data")
+        var curves = In.Has("data")
+            ? GroupedCurves.On(GridCalls.Read(In), In.Matrix("data"), Groups(), method, Execution, "data")
             : GroupedCurves.AtOwnTimes(
-                GridCalls.Read(In), ByCurve("times"), ByCurve("values"), groups, method, Execution);
+                GridCalls.Read(In), ByCurve("times"), ByCurve("values"), Groups(), method, Execution);
+        return In.Has("adjust") ? curves.Adjusted(In.Matrix("adjust"), Execution) : curves;
     }
 
-    /// <summary>Tells R which estimator the curves got.</summary>
-    public void ReturnMethod(GroupedCurves curves) => Return("estimator", curves.Method.ToString().ToLowerInvariant());
+    public Grouping Groups()
+    {
+        var names = In.Has("labels") ? In.Texts("labels").At : null;
+        return Grouping.Of(In.Integers("grp"), names is null ? null : label => names(label - 1));
+    }
+
+    /// <summary>Tells R which estimator the curves got, if there are any.</summary>
+    public void ReturnMethod(CovarianceMethod? method)
+    {
+        if (method is { } known) Return("estimator", known.ToString().ToLowerInvariant());
+    }
+
+    /// <summary>Returns each of some texts under one name.</summary>
+    public void ReturnEach(string name, IEnumerable<string> texts)
+    {
+        foreach (var text in texts) Return(name, text);
+    }
 
     public Covariance Covariance(string name) => Pair(name, null).First;
 

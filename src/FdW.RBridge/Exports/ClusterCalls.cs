@@ -9,7 +9,7 @@ internal static class ClusterCalls
         var result = curves is null
             ? SoftClustering.Fit(call.Covariances("sigma"), call.In.Integers("n"), Options(call), call.Execution)
             : SoftClustering.Fit(curves, Options(call), call.Execution);
-        if (curves is not null) call.ReturnMethod(curves);
+        if (curves is not null) call.ReturnMethod(curves.Method);
         ReturnFits(call, result.Fits);
         if (result.Test is { } test) TestCalls.Return(call, test);
     }
@@ -22,7 +22,7 @@ internal static class ClusterCalls
         var subset = SoftClustering.DrawSubset(samples, options);
         var curves = CurvesIfAny(call);
         var problem = Problem(call, team, curves, options, subset);
-        if (curves is not null) call.ReturnMethod(curves);
+        if (curves is not null) call.ReturnMethod(curves.Method);
         curves?.WarnOfLostPoints(team, problem.Covariances);
         call.Return("kmax", [SoftClustering.WithinReach(team, problem, options).MaxClusters]);
         if (subset is not null) call.Return("subset", subset);
@@ -51,7 +51,8 @@ internal static class ClusterCalls
     {
         using var team = new Team(call.Execution);
         var (options, samples) = Settled(call, team);
-        if (options.Permutations > 0) SoftClustering.RehearseRerun(call.In.Integers("grp").Length, samples, options);
+        if (options.Permutations > 0)
+            SoftClustering.RehearseRerun(team, call.In.Integers("grp").Length, samples, options);
         else SoftClustering.RehearseFit(options);
     }
 

@@ -11,9 +11,17 @@ internal static class DifferenceCalls
             Replicates = call.In.Integer("B"),
             Level = call.In.Number("level"),
             Pair = (call.In.Integer("first"), call.In.Integer("second")),
+            Strata = call.In.OptionalIntegers("strata"),
+            Subjects = call.In.OptionalIntegers("subject"),
             Sampler = call.Host,
         };
-        var result = CovarianceDifference.Estimate(call.Curves(), options, call.Execution);
+        var curves = call.In.Has("sigma") ? null : call.Curves();
+        var result = curves is null
+            ? CovarianceDifference.Estimate(call.Covariances("sigma"), call.Groups(), options, call.Execution)
+            : CovarianceDifference.Estimate(curves, options, call.Execution);
+        call.ReturnMethod(curves?.Method);
+        call.ReturnEach("caution", result.Cautions);
+        call.Return("noise", result.NoiseVariances);
         CorrectedDistance[] parts = [result.SquaredDistance, result.Size, result.Shape];
         call.Return("raw", [.. parts.Select(part => part.Raw)]);
         call.Return("estimate", [.. parts.Select(part => part.Estimate)]);

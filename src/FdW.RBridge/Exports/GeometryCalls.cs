@@ -11,7 +11,7 @@ internal static class GeometryCalls
         call.Return("noise", [.. estimates.Select(estimate => estimate.NoiseVariance)]);
         call.Return("moved", [.. estimates.Select(estimate => estimate.Moved)]);
         call.Return("uncovered", [.. estimates.Select(estimate => estimate.Uncovered)]);
-        call.ReturnMethod(curves);
+        call.ReturnMethod(curves.Method);
     }
 
     public static void Expand(Call call) => call.Return("sigma", call.Covariances("sigma"));

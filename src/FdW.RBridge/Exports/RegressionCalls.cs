@@ -18,7 +18,7 @@ internal static class RegressionCalls
 
     /// <summary>The columns that a fit can use, from 1.</summary>
     public static void IndependentColumns(Call call) =>
-        call.Return("columns", [.. Aliasing.IndependentColumns(call.In.Matrix("x")).Select(j => j + 1)]);
+        call.Return("columns", [.. WithinBlocks.IndependentColumns(call.In.Matrix("x")).Select(j => j + 1)]);
 
     public static void Predict(Call call) =>
         ReturnEstimates(call, Stored(call).Predict(call.In.Matrix("newx").ToMatrix(), call.Execution));
@@ -35,6 +35,7 @@ internal static class RegressionCalls
             Design = call.In.Has("design") ? call.In.Matrix("design") : null,
             Permutations = call.In.Integer("B"),
             Strata = call.In.OptionalIntegers("strata"),
+            Subjects = call.In.OptionalIntegers("subject"),
             Sampler = call.Host,
         };
         var result = Stored(call).Anova(options, call.Execution);
@@ -43,6 +44,8 @@ internal static class RegressionCalls
         call.Return("partial", [.. result.Terms.Select(term => term.PartialRSquared)]);
         call.Return("stat", [.. result.Terms.Select(term => term.Test?.Statistic ?? double.NaN)]);
         call.Return("p.value", [.. result.Terms.Select(term => term.Test?.PValue ?? double.NaN)]);
+        call.Return("within", [.. result.Terms.Select(term => term.IsWithinSubjects ? 1 : 0)]);
+        call.ReturnEach("caution", result.Cautions);
         call.Return("total", result.TotalSumOfSquares);
         call.Return("converged", result.Converged);
         var replicates = call.NewMatrix("trep", options.Permutations, result.Terms.Count);

@@ -3,92 +3,100 @@ namespace FdW.RBridge.Exports;
 /// <summary>The K-sample test.</summary>
 internal static class TestCalls
 {
-    /// <summary>The test of all groups, or of the one pair whose place among the pairs is given.</summary>
+    /// <summary>
+    /// The test of all groups, or of the one pair whose place among the pairs is given. A part of a test also returns
+    /// what <see cref="Join"/> needs.
+    /// </summary>
     public static void Run(Call call)
     {
-        var (curves, options) = Problem(call);
-        var result = KSampleTest.Run(curves, options, call.Execution);
-        Return(call, result);
-        call.Return("contribution", result.Contributions);
-        call.Return("best", [result.BestScale + 1]);
-        foreach (var scale in result.Scales)
-        {
-            call.Return("scale.kind", [(int)scale.Kind + 1]);
-            call.Return("scale.lambda", scale.Lambda);
-            call.Return("scale.directions", scale.Directions);
-            call.Return("scale.contribution", scale.Contributions);
-            call.Return("scale.groups", scale.GroupReplicates);
-            Return(call, scale.Test, "scale.");
-        }
+        var comparison = Chosen(call);
+        var result = KSampleTest.Run(comparison, call.Execution);
+        Return(call, result.Scales, result, result.BestScale);
+        call.Return("kind", [.. result.Scales.Select(scale => (int)scale.Kind + 1)]);
+        call.Return("lambdas", [.. result.Scales.Select(scale => scale.Lambda)]);
+        call.Return("seen", [.. result.Scales.Select(scale => scale.Directions)]);
         call.Return("directions", result.Directions);
         call.Return("ratio", result.VarianceRatios);
         call.Return("lambda", result.Lambda);
         call.Return("rank", [result.Rank]);
-        call.ReturnMethod(curves);
+        call.Return("converged", result.Converged);
+        call.Return("noise", result.NoiseVariances);
+        call.ReturnEach("caution", result.Cautions);
+        call.ReturnEach("note", result.Notes);
+        call.ReturnMethod(comparison.Method);
+        if (!call.In.Has("part") || result.Terms is not var (values, ties, units)) return;
+        values.CopyTo(call.NewMatrix("terms", values.Rows, values.Columns));
+        call.Return("ties", ties);
+        call.Return("units", units);
+    }
+
+    /// <summary>The test whose replicates were computed in parts.</summary>
+    public static void Join(Call call)
+    {
+        var terms = new GroupTerms(call.In.Matrix("terms"), call.In.Numbers("ties"), call.In.Integers("units"));
+        Require.That(terms is { Values: { Rows: > 0, Columns: > 1 }, Ties.Length: > 0 } &&
+            terms.Values.Rows % terms.Ties.Length == 0 &&
+            (terms.Units.Length == 0 || terms.Units.Length * terms.Ties.Length == terms.Values.Rows),
+            "The parts of the test have different sizes.");
+        var (scales, test, best) = terms.Summary(new Scale[terms.Ties.Length]);
+        Return(call, scales, test, best);
     }
 
     /// <summary>The statistic and the unadjusted p-value of each pair.</summary>
     public static void Pairwise(Call call)
     {
         using var team = new Team(call.Execution);
-        var curves = call.Curves();
-        call.ReturnMethod(curves);
-        var pairs = KSampleTest.TestPairs(team, curves, Options(call))
-            .Select(pair => (pair.Test.Statistic, pair.Test.PValue, pair.Test.Rank, pair.Test.Lambda)).ToArray();
+        var comparison = All(call);
+        call.ReturnMethod(comparison.Method);
+        var pairs = KSampleTest.TestPairs(team, comparison)
+            .Select(pair => (pair.Test.Statistic, pair.Test.PValue, pair.Test.Cautions, pair.Test.Notes)).ToArray();
         call.Return("stat", [.. pairs.Select(pair => pair.Statistic)]);
         call.Return("p.value", [.. pairs.Select(pair => pair.PValue)]);
-        call.Return("rank", [pairs.Max(pair => pair.Rank)]);
-        call.Return("lambda", pairs.Max(pair => pair.Lambda));
+        call.ReturnEach("caution", pairs.SelectMany(pair => pair.Cautions).Distinct());
+        call.ReturnEach("note", pairs.SelectMany(pair => pair.Notes).Distinct());
     }
 
     /// <summary>Moves R's generator past the draws of <see cref="Run"/>.</summary>
     public static void Rehearse(Call call)
     {
         using var team = new Team(call.Execution);
-        var (curves, options) = Problem(call);
-        var resampler = new Resampler(curves, options);
-        var order = new int[resampler.Units];
-        for (var b = 0; b < options.Replicates; b++) resampler.Draw(order);
+        var chosen = Chosen(call);
+        var (groups, options) = (chosen.Groups, chosen.Options);
+        new Replication(team, options.DrawsOf(options.DesignOf(groups)), call.Host)
+            .RunInTurn(options.Replicates, static (_, _) => { });
     }
 
-    /// <summary>The p-value of replicates that were computed in parts.</summary>
-    public static void PValue(Call call)
+    public static void Return(Call call, MonteCarloResult result)
     {
-        var result = new MonteCarloResult(call.In.Number("stat"), call.In.Numbers("trep"), call.In.Number("scale"));
+        ReturnValues(call, result);
+        call.Return("converged", result.Converged);
+    }
+
+    static void ReturnValues(Call call, MonteCarloResult result)
+    {
+        call.Return("stat", result.Statistic);
         call.Return("p.value", result.PValue);
+        call.Return("trep", result.Replicates);
     }
 
-    public static void Return(Call call, MonteCarloResult result, string prefix = "")
+    static void Return(Call call, IReadOnlyList<ScaleResult> scales, MonteCarloResult test, int best)
     {
-        call.Return(prefix + "stat", result.Statistic);
-        call.Return(prefix + "p.value", result.PValue);
-        call.Return(prefix + "trep", result.Replicates);
-        call.Return(prefix + "scale", result.Scale);
-        call.Return(prefix + "converged", result.Converged);
-    }
-
-    /// <summary>
-    /// The adaptive test, from scales whose replicates were computed in parts: a column of "trep" for each.
-    /// </summary>
-    public static void Combine(Call call)
-    {
-        var (statistics, replicates, scales) =
-            (call.In.Numbers("stat"), call.In.Matrix("trep"), call.In.Numbers("scale"));
-        Require.That(statistics.Length == replicates.Columns && scales.Length == replicates.Columns &&
-            !replicates.IsEmpty,
-            "The parts of the test have different sizes.");
-        var (test, best) = SmallestPValue.Combine(
-            [.. statistics.Select((statistic, c) =>
-                new MonteCarloResult(statistic, replicates.Column(c).ToArray(), scales[c]))]);
-        Return(call, test);
+        ReturnValues(call, test);
         call.Return("best", [best + 1]);
+        call.Return("contribution", scales[best].Contributions);
+        call.Return("null", scales[best].GroupReplicates);
+        call.Return("stats", [.. scales.Select(scale => scale.Test.Statistic)]);
+        call.Return("p.values", [.. scales.Select(scale => scale.Test.PValue)]);
     }
 
-    static (GroupedCurves Curves, TestOptions Options) Problem(Call call)
+    static Comparison All(Call call) => call.In.Has("sigma")
+        ? new(new GroupedCovariances(call.Covariances("sigma"), call.Groups()), Options(call))
+        : new(call.Curves(), Options(call));
+
+    static Comparison Chosen(Call call)
     {
-        var (curves, options) = (call.Curves(), Options(call));
-        if (!call.In.Has("pair")) return (curves, options);
-        return KSampleTest.Restrict(curves, options, KSampleTest.Pairs(curves).ElementAt(call.In.Integer("pair") - 1));
+        var all = All(call);
+        return call.In.Has("pair") ? all.Of(all.Pairs().ElementAt(call.In.Integer("pair") - 1)) : all;
     }
 
     static TestOptions Options(Call call) => new()

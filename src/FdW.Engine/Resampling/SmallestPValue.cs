@@ -23,8 +23,12 @@ internal static class SmallestPValue
             var meanP = ranks.Average(each => each[b]) / count;
             return Math.Log10(count / (least + meanP / FinestWeight));
         })];
-        var best = Enumerable.Range(0, parts.Count).OrderBy(c => ranks[c][0])
-            .ThenByDescending(c => Excess(parts[c])).First();
+        double Weight(int c) => c == parts.Count - 1 ? FinestWeight : 1;
+
+        // Where no replicate reaches several statistics, their p-values are only bounds, and cannot be weighed.
+        int[] unreached = [.. Enumerable.Range(0, parts.Count).Where(c => ranks[c][0] == 1)];
+        var best = unreached.Length > 1 ? unreached.MaxBy(c => Excess(parts[c])) : Enumerable
+            .Range(0, parts.Count).MinBy(c => (ranks[c][0] / Weight(c), -Excess(parts[c])));
         return (new MonteCarloResult(scores[0], scores[1..], scale: 0), best);
     }
 

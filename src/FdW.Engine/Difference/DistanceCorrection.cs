@@ -11,20 +11,21 @@ namespace FdW;
 /// </summary>
 internal sealed class DistanceCorrection
 {
-    readonly PairResiduals residuals;
+    readonly Moments data;
+    readonly PairDraws draws;
 
-    // Each group's curves have a total variance of 1. Their roots are shares of the larger one, which is the unit.
-    readonly Mat curves;
+    // Each group's data have a total variance of 1. Their roots are shares of the larger one, which is the unit.
+    readonly FactorOf factorOf;
     readonly double[] roots;
     readonly double unit;
 
-    public DistanceCorrection(PairResiduals residuals, Subspace space)
+    public DistanceCorrection(Moments data, double[][] deviations, PairDraws draws)
     {
-        using var scratch = Scratch.Open();
-        double[] own = [.. residuals.Deviations.Select(group => Math.Sqrt(group.Sum(value => value * value)))];
-        curves = space.Project(scratch, residuals.Over((k, _) => own[k])).Clone();
-        (this.residuals, unit) = (residuals, own.Max());
+        double[] own = [.. deviations.Select(group => Math.Sqrt(group.Sum(value => value * value)))];
+        (this.data, this.draws, factorOf, unit) = (data, draws, data.Factors(own), own.Max());
         roots = [.. own.Select(root => root > 0 ? root / unit : 0)];
+        var rank = Math.Min(data.Dimension, data.Design.Units.Length / 2);
+        Flops = 3 * Transport.Flops(data.Dimension, rank, rank);
     }
 
     public readonly record struct Parts(double Size, double Shape);
@@ -34,27 +35,20 @@ internal sealed class DistanceCorrection
     /// </summary>
     public readonly record struct Replicate(Parts Front, Parts Back, double NullShape, double NullGrowth);
 
-    public double Flops
-    {
-        get
-        {
-            var rank = Math.Min(curves.Rows, curves.Columns / 2);
-            return 3 * Transport.Flops(curves.Rows, rank, rank);
-        }
-    }
+    public double Flops { get; }
 
-    public Replicate Resample(int[] order, int[][] shuffled)
+    public Replicate Resample(ReadOnlySpan<int> draw, int[][] shuffled)
     {
-        var real = residuals.Reordered(order);
+        var (front, back, nullFront, nullBack) = draws.Halves(draw);
         var shape = Between(shuffled).Shape;
-        var halved = (Between(Fronts(shuffled)).Shape + Between(Backs(shuffled)).Shape) / 2;
-        return new(Between(Fronts(real)), Between(Backs(real)), shape, halved - shape);
+        var halved = (OfHalves(nullFront).Shape + OfHalves(nullBack).Shape) / 2;
+        return new(OfHalves(front), OfHalves(back), shape, halved - shape);
     }
 
     public (CorrectedDistance Total, CorrectedDistance Size, CorrectedDistance Shape) Corrected(
         Replicate[] replicates, double level)
     {
-        var observed = Between(residuals.Members);
+        var observed = Between(data.Design.Members);
         double Growth(Func<Parts, double> part) =>
             Math.Max(0, replicates.Average(each => (part(each.Front) + part(each.Back)) / 2) - part(observed));
         var (sizeBias, shapeGrowth) = (Growth(parts => parts.Size), Growth(parts => parts.Shape));
@@ -63,8 +57,8 @@ internal sealed class DistanceCorrection
         var (size, shape) = (Math.Max(0, observed.Size - sizeBias), Math.Max(0, observed.Shape - shapeBias));
 
         // A mean of m out of n values varies (n − m) / m times as much around theirs as that does around the truth.
-        var inflation = residuals.Members.Max(group => Half(group) / (double)(group.Length - Half(group)));
-        var quantile = StudentT.InvCDF(0, 1, residuals.Members.Min(group => group.Length) - 1, (1 + level) / 2);
+        var inflation = draws.Counts.Max(count => (count + 1) / 2 / (double)(count / 2));
+        var quantile = StudentT.InvCDF(0, 1, draws.Counts.Min() - 1, (1 + level) / 2);
 
         // The root of a squared distance has a steadier variance. Each limit takes the bias that puts it further out.
         CorrectedDistance Interval(Func<Parts, double> part, double estimate, double bias, double growth)
@@ -79,7 +73,7 @@ internal sealed class DistanceCorrection
 
             // A sample that missed the largest curves understates the error by the same share as the unit.
             var reachUp = reach * (1 + reach);
-            var (least, most) = (Math.Min(bias, growth), Math.Max(bias, growth));
+            var (least, most) = (Math.Min(bias, growth), Math.Max(bias, data.MostBias * growth));
             var lower = Math.Pow(Math.Max(0, Math.Sqrt(raw) - reach), 2) - most;
             var upper = Math.Pow(Math.Sqrt(Math.Max(raw, least)) + reachUp, 2) - least;
             var scale = unit * unit;
@@ -98,11 +92,7 @@ internal sealed class DistanceCorrection
         return (total, ofSize, ofShape);
     }
 
-    static int Half(int[] group) => (group.Length + 1) / 2;
-
-    static int[][] Fronts(int[][] groups) => [.. groups.Select(group => group[..Half(group)])];
-
-    static int[][] Backs(int[][] groups) => [.. groups.Select(group => group[^Half(group)..])];
+    Parts OfHalves(int[][] halves) => Between(Array.ConvertAll(halves, data.AsHalf));
 
     Parts Between(int[][] groups)
     {
@@ -117,7 +107,7 @@ internal sealed class DistanceCorrection
     // A factor of a covariance over its trace, and the root of that trace.
     (Mat Factor, double Root) Normalised(Scratch scratch, int[] members, double root)
     {
-        var factor = Factor.Compress(scratch, Factor.Contrasts(scratch, curves, members));
+        var factor = factorOf(scratch, members);
         var norm = factor.IsEmpty ? 0 : Math.Sqrt(factor.SquaredNorm());
         if (norm > 0) factor.Scale(1 / norm);
         return (factor, root * norm);

@@ -43,6 +43,9 @@ internal sealed class TangentResiduals
         return sum;
     }
 
+    /// <summary>Entry (i, j) of RᵀR.</summary>
+    public double Gram(int i, int j) => isGram ? kept[i, j] : Vectors.Dot<double>(kept.Column(i), kept.Column(j));
+
     /// <summary>RᵀR q, in scratch space.</summary>
     public Mat GramTimes(Scratch scratch, Mat q) => isGram
         ? scratch.Multiply(kept, q)
@@ -56,7 +59,8 @@ internal sealed class TangentResiduals
             using var scratch = Scratch.Open();
             var rows = Math.Min(StripRows, tangents.Rows - first);
             var strip = scratch.Copy(tangents.Part(first, 0, rows, tangents.Columns));
-            Product.Multiply(scratch.Multiply(strip, basis), basis, strip, Form.TransposeRight, alpha: -1, beta: 1);
+            if (!basis.IsEmpty)
+                Product.Multiply(scratch.Multiply(strip, basis), basis, strip, Form.TransposeRight, -1, 1);
             use(first, strip);
         }
     }

@@ -50,6 +50,18 @@ public sealed record DifferenceResult
     /// <summary>The ratio of the variances at each of the M points.</summary>
     public IReadOnlyList<VarianceRatio> VarianceRatios { get; }
 
+    /// <summary>
+    /// The share of the entries on which one group or both have no data. They are NaN in the difference, the p-values
+    /// and the ratios. The distance covers them too, by smoothness alone.
+    /// </summary>
+    public double Uncovered { get; internal init; }
+
+    /// <summary>Each group's variance of the measurement errors, if the covariances are smooth estimates.</summary>
+    public IReadOnlyList<double> NoiseVariances { get; internal init; } = [];
+
+    /// <summary>Why the intervals and the p-values may mislead in this study, and what to do.</summary>
+    public IReadOnlyList<string> Cautions { get; internal init; } = [];
+
     /// <summary>What the call warned of, whether or not it had a logger.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 }

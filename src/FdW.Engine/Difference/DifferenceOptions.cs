@@ -12,6 +12,12 @@ public sealed record DifferenceOptions
     /// <summary>The labels of the two groups to compare. It may be left out if there are only two.</summary>
     public (int First, int Second)? Pair { get; init; }
 
+    /// <summary>As in <see cref="TestOptions.Strata"/>. Many or small strata count as matched sets.</summary>
+    public IReadOnlyList<int>? Strata { get; init; }
+
+    /// <summary>As in <see cref="TestOptions.Subjects"/>.</summary>
+    public IReadOnlyList<int>? Subjects { get; init; }
+
     /// <summary>The seed of the draws, unless there is a <see cref="Sampler"/>.</summary>
     public int Seed { get; init; }
 
@@ -21,7 +27,8 @@ public sealed record DifferenceOptions
     /// <summary>The place of the critical value among the sorted replicates, counted from 1.</summary>
     internal int CriticalPlace => (int)Math.Ceiling(Level * (Replicates + 1.0) * (1 - Rounding.Variance));
 
-    internal void Check()
+    /// <summary>Checks the settings, and returns the places of the two groups.</summary>
+    internal (int First, int Second) Check(Grouping groups, string noun)
     {
         Require.That(Level is > 0 and < 1, $"{Quoted(nameof(Level))} must lie between 0 and 1, but is {Level}.");
         Require.AtLeast(Replicates, 1, nameof(Replicates));
@@ -29,5 +36,16 @@ public sealed record DifferenceOptions
         Require.That(CriticalPlace <= Replicates,
             $"A level of {Level} needs at least {Math.Ceiling(Level / (1 - Level) - 1e-6):F0} replicates, " +
             $"but there are {Replicates}. Use more.");
+        Design.RequireOneEach(Strata, groups.GroupOf.Length, nameof(Strata), noun);
+        Design.RequireOneEach(Subjects, groups.GroupOf.Length, nameof(Subjects), noun);
+        var (labels, name) = (groups.Labels.ToList(), Quoted(nameof(Pair)));
+        Require.That(labels.Count > 1, $"All {noun}s are in a single group. A difference needs two.");
+        Require.That(Pair is not null || labels.Count == 2,
+            $"There are {labels.Count} groups. Choose two with {name}.");
+        var (first, second) = Pair ?? (labels[0], labels[1]);
+        Require.That(first != second, $"{name} names group {first} twice. Choose two different groups.");
+        foreach (var label in new[] { first, second })
+            Require.That(labels.Contains(label), $"{name} names group {label}, but no {noun} has that label.");
+        return (labels.IndexOf(first), labels.IndexOf(second));
     }
 }

@@ -1,0 +1,44 @@
+namespace FdW;
+
+/// <summary>Covariances as the units of a study. Those that a subject has in one group count as their mean.</summary>
+internal sealed class GroupedCovariances
+{
+    readonly IReadOnlyList<Covariance> covariances;
+
+    public GroupedCovariances(IReadOnlyList<Covariance> covariances, Grouping groups)
+    {
+        ArgumentNullException.ThrowIfNull(groups);
+        Require.SameSize(covariances, nameof(covariances));
+        Require.That(groups.GroupOf.Length == covariances.Count,
+            $"`groups` has {groups.GroupOf.Length} labels for {covariances.Count} covariances. Give one for each.");
+        (this.covariances, Groups, Mark) = (covariances, groups, Require.SameGrid(covariances));
+    }
+
+    public Grouping Groups { get; }
+    public Grid? Mark { get; }
+
+    /// <summary>The covariances of two groups, in their original order.</summary>
+    public (GroupedCovariances Covariances, int[] Rows) Pair(int first, int second)
+    {
+        var (groups, rows) = Groups.Pair(first, second);
+        return (new([.. rows.Select(i => covariances[i])], groups), rows);
+    }
+
+    /// <summary>The mean of each unit's covariances.</summary>
+    public Covariance[] Of(Design design) => Array.ConvertAll(design.Units, unit => Mean(covariances, unit));
+
+    /// <summary>The plain mean of some covariances, which has no bias however short their recordings are.</summary>
+    public static Covariance Mean(IReadOnlyList<Covariance> covariances, int[] members)
+    {
+        if (members.Length == 1) return covariances[members[0]];
+        using var scratch = Scratch.Open();
+        var (first, at) = (covariances[members[0]], 0);
+        var joined = scratch.Zeros(first.Dimension, members.Sum(i => covariances[i].Rank));
+        foreach (var each in members.Select(i => covariances[i]).Where(each => each.Rank > 0))
+        {
+            joined.ColumnRange(at, each.Rank).AddScaled(1 / Math.Sqrt(members.Length), each.L);
+            at += each.Rank;
+        }
+        return joined.IsEmpty ? first : Covariance.Compressed(joined, first.Mark);
+    }
+}

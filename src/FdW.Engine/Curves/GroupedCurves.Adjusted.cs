@@ -1,0 +1,61 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace FdW;
+
+public sealed partial class GroupedCurves
+{
+    // Covariates that use up more of the degrees of freedom than this share leave residuals far from independent.
+    const double MostUsed = 0.25;
+
+    const double LargestCovariate = 1e50;
+
+    Mat? unadjusted;
+
+    /// <summary>The values before any adjustment, which show how they were rounded.</summary>
+    internal Mat AsRecorded => unadjusted ?? Values;
+
+    /// <summary>What any inference from these curves should say.</summary>
+    internal IReadOnlyList<string> Cautions { get; private set; } = [];
+
+    /// <summary>
+    /// The curves without the effect of some covariates on their mean. The model has a mean for each group and, at each
+    /// point, a slope for each covariate. For smooth estimates the slopes are smooth too. Each residual is scaled by
+    /// its leverage, so that the covariances have no bias. Covariates that follow from the groups or from other
+    /// covariates are left out.
+    /// </summary>
+    /// <param name="covariates">A row for each curve. Code a factor as columns of 0 and 1.</param>
+    /// <param name="execution">How any smoothing is tuned.</param>
+    public GroupedCurves Adjusted(Matrix<double> covariates, Execution? execution = null) =>
+        Adjusted(Require.Dense(covariates, nameof(covariates)), execution);
+
+    internal GroupedCurves Adjusted(Mat x, Execution? execution)
+    {
+        var name = Quoted(nameof(Adjusted));
+        Require.That(x.Rows == Count, $"{name} has {x.Rows} rows for {Count} curves. Give one for each.");
+        Require.Finite(x, nameof(Adjusted), LargestCovariate);
+        using var team = new Team(execution);
+        var model = new MeanModel(x, Members);
+        if (model.Basis.IsEmpty) return this;
+        var exact = Array.FindIndex(model.Inflation, double.IsNaN);
+        Require.That(exact < 0,
+            $"The covariates of {name} fit curve {exact + 1} exactly, which leaves nothing of it. Use fewer " +
+            "covariates, merge a level that has one curve into another, or remove that curve.");
+        var values = Estimator is null ? MeanModel.Adjusted(Values, x, GroupOf) : default;
+        var (used, freedom) = (model.Basis.Columns, Count - Members.Length);
+        return new GroupedCurves(Mark, values, Estimator?.Adjusted(team, x, Groups), Groups)
+        {
+            Warnings = Warnings,
+            unadjusted = AsRecorded,
+            Cautions = used <= MostUsed * freedom ? Cautions :
+            [
+                $"The covariates of {name} use {used} of the {freedom} degrees of freedom, so the residuals are far " +
+                "from independent, and the error rates may be off. Use fewer covariates. To compare within pairs, " +
+                $"give them as {Quoted("Subjects")}.",
+            ],
+        };
+    }
+
+    /// <summary>The same groups of incomplete curves, with other observations.</summary>
+    internal GroupedCurves Observed(Team team, double[][] times, double[][] values) =>
+        new(Mark, default, Estimator!.On(team, times, values, Groups), Groups) { Cautions = Cautions };
+}

@@ -1,0 +1,123 @@
+namespace FdW;
+
+/// <summary>Estimates how much the covariances of two groups differ, and finds where.</summary>
+public static class CovarianceDifference
+{
+    // Half of a group must still have a covariance.
+    const int LeastUnits = 3;
+
+    // The smallest group with which the validation measures the coverage.
+    const int FewUnits = 10;
+
+    // A replicate of the distance takes ten estimates. Where those are costly, it stops at so many.
+    const int MostCostlySplits = 200;
+
+    /// <summary>
+    /// The squared distance without its sampling bias, the difference of the covariances with adjusted p-values, and
+    /// the ratio of the variances with a simultaneous band. The curves may have gaps or be sparse.
+    /// </summary>
+    public static DifferenceResult Estimate(
+        GroupedCurves curves, DifferenceOptions? options = null, Execution? execution = null)
+    {
+        ArgumentNullException.ThrowIfNull(curves);
+        options ??= new DifferenceOptions();
+        var (first, second) = options.Check(curves.Groups, "curve");
+        var (pair, rows) = curves.Pair(first, second);
+        MemoryBudget.RequireMatrix(pair.Dimension, pair.Dimension);
+        using var team = new Team(execution);
+        var design = DesignOf(team, pair.Groups, rows, options, "curve");
+        var covariances = pair.Covariances(team);
+        pair.WarnOfLostPoints(team, covariances);
+        var isComplete = pair.Estimator is null;
+        var checks = new StudyChecks(pair, design, isComplete ? new CurveSpan(pair, covariances).Axes() : default);
+        var data = pair.Centred().Estimator is SmoothEstimator smooth
+            ? new SmoothMoments(smooth, pair.GroupOf, design)
+            : (Moments)new CurveMoments(pair, design, Subspace.Around(covariances));
+        string?[] cautions =
+            [checks.UnequalTimes(), checks.UnequalStrata(), checks.UnequalTails(), (data as SmoothMoments)?.Caution()];
+        return Compare(team, data, pair.Grid, options, isComplete, isComplete && checks.UnequalVisits() is null) with
+        {
+            Pair = (pair.Labels[0], pair.Labels[1]),
+            TotalVariances = (covariances[0].Trace, covariances[1].Trace),
+            NoiseVariances = data is SmoothMoments ? [.. pair.Estimates(team).Select(each => each.NoiseVariance)] : [],
+            Cautions = [.. pair.Cautions, .. cautions.OfType<string>()],
+            Warnings = team.Warnings,
+        };
+    }
+
+    /// <summary>
+    /// The same for the means of two groups of covariances, such as one for each subject or trial. The covariances that
+    /// a subject has in one group count as their mean.
+    /// </summary>
+    public static DifferenceResult Estimate(IReadOnlyList<Covariance> covariances, Grouping groups,
+        DifferenceOptions? options = null, Execution? execution = null)
+    {
+        var all = new GroupedCovariances(covariances, groups);
+        options ??= new DifferenceOptions();
+        var (first, second) = options.Check(groups, "covariance");
+        var (pair, rows) = all.Pair(first, second);
+        using var team = new Team(execution);
+        var design = DesignOf(team, pair.Groups, rows, options, "covariance");
+        var units = pair.Of(design);
+        double Total(int k) => design.Members[k].Average(u => units[u].Trace);
+        var (data, grid) = (CovarianceMoments.Of(team, units, design), pair.Mark == Grid.None ? null : pair.Mark);
+        return Compare(team, data, grid, options, isCheap: false, areAlike: false) with
+        {
+            Pair = (pair.Groups.Labels[0], pair.Groups.Labels[1]),
+            TotalVariances = (Total(0), Total(1)),
+            Warnings = team.Warnings,
+        };
+    }
+
+    static Design DesignOf(Team team, Grouping pair, int[] rows, DifferenceOptions options, string noun)
+    {
+        int[]? Own(IReadOnlyList<int>? labels) => labels is null ? null : Array.ConvertAll(rows, i => labels[i]);
+        var design = new Design(pair.GroupOf, Own(options.Strata), Own(options.Subjects), noun);
+        var (smallest, unit) = (design.Members.MinBy(group => group.Length)!, design.HasRepeats ? "subject" : noun);
+        Require.That(smallest.Length >= LeastUnits,
+            $"Group {pair.Show(design.GroupOf[smallest[0]])} has only " +
+            $"{(smallest.Length == 1 ? $"one {unit}" : $"two {unit}s")}, and an interval needs at least three.");
+        if (options.Level < 0.5)
+            team.Warn(
+                $"{Quoted(nameof(options.Level))} is {options.Level}, which is the confidence of the intervals, and " +
+                $"not a significance level. For a confidence of {100 * (1 - options.Level):G4} %, give " +
+                $"{1 - options.Level:G4}.");
+        if (smallest.Length < FewUnits)
+            team.Warn(
+                $"One group has only {smallest.Length} {unit}s. With fewer than {FewUnits}, the intervals, the band " +
+                "and the p-values can be well off their level, so take them as a rough guide.");
+        return design.ForComparison();
+    }
+
+    // Units that differ in precision cannot stand in for each other, so the surface and the band then bootstrap.
+    static DifferenceResult Compare(
+        Team team, Moments data, Grid? grid, DifferenceOptions options, bool isCheap, bool areAlike)
+    {
+        var (deviations, count, draws) = (data.Deviations(), options.Replicates, new PairDraws(data.Design, !areAlike));
+        var distance = new DistanceCorrection(data, deviations, draws);
+        var surface = new DifferenceSurface(data, deviations, bootstraps: !areAlike);
+        var band = new RatioBand(data, deviations, bootstraps: !areAlike);
+        var splits = new DistanceCorrection.Replicate[isCheap ? count : Math.Min(count, MostCostlySplits)];
+        double[] surfaceMaxima = new double[count], bandMaxima = new double[count];
+        team.Expect(count);
+        var replication = new Replication(team, draws.Draws, options.Sampler ?? new SeededSampler(options.Seed));
+        replication.Run(count, distance.Flops + data.Flops, (b, draw) =>
+        {
+            var shuffled = data.Design.Shuffled(draw);
+            if (b < splits.Length) splits[b] = distance.Resample(draw, shuffled);
+            var groups = areAlike ? shuffled : draws.Bootstrap(draw);
+            (surfaceMaxima[b], bandMaxima[b]) = (surface.Largest(groups), band.Largest(groups));
+        });
+        Array.Sort(surfaceMaxima);
+        Array.Sort(bandMaxima);
+        var adjusted = Mat.Zeros(data.Dimension, data.Dimension);
+        var difference = Export.Matrix(
+            data.Dimension, data.Dimension, target => surface.Write(surfaceMaxima, grid, target, adjusted));
+        return new DifferenceResult(
+            distance.Corrected(splits, options.Level), difference, adjusted.ToMatrix(),
+            band.Ratios(bandMaxima[options.CriticalPlace - 1]))
+        {
+            Uncovered = surface.Uncovered,
+        };
+    }
+}

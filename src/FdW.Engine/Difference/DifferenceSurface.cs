@@ -1,0 +1,104 @@
+namespace FdW;
+
+/// <summary>
+/// Tests each entry of A − B by Welch's t. Comparing each with the largest |t| of resampled groups holds the
+/// family-wise error (Westfall and Young's single step).
+/// </summary>
+internal sealed class DifferenceSurface
+{
+    // The surface is computed so many columns at a time, so that a thread needs no M × M matrix.
+    const int Band = 64;
+
+    // The points have variances near 1 here. This keeps t finite where the products of a group are all alike.
+    const double LeastVariance = 1e-12;
+
+    readonly Moments observed, mixable;
+    readonly double[] units;
+
+    // The observed differences, from which those of bootstrap samples are measured.
+    readonly Mat centre;
+
+    // The entries that no data cover, if there are any.
+    readonly bool[]? isBlank;
+
+    public DifferenceSurface(Moments data, double[][] deviations, bool bootstraps)
+    {
+        var size = data.Dimension;
+        units = [.. deviations[0].Zip(deviations[1], Math.Max)];
+        if (data.HasOneUnit) Array.Fill(units, units.Max());
+        observed = data.Over((k, j) => data.HasOneUnit || deviations[k][j] > 0 ? units[j] : 0);
+        mixable = bootstraps ? observed : observed.Over((k, _) => data.Shrinkage(k));
+        bool[] blanks = [.. Enumerable.Range(0, size * size).Select(at => !data.Covers(at % size, at / size))];
+        (isBlank, Uncovered) = (blanks.Contains(true) ? blanks : null, blanks.Average(blank => blank ? 1.0 : 0));
+        if (!bootstraps) return;
+        centre = Mat.Zeros(size, size);
+        Scan(observed, data.Design.Members, default,
+            (first, gaps, _) => gaps.CopyTo(centre.Part(first, first, gaps.Rows, gaps.Columns)));
+    }
+
+    /// <summary>The share of the entries that are left blank.</summary>
+    public double Uncovered { get; }
+
+    public double Largest(int[][] groups)
+    {
+        var largest = 0.0;
+        Scan(mixable, groups, centre, (_, _, squares) => largest = Math.Max(largest, squares.LargestMagnitude()));
+        return largest;
+    }
+
+    /// <param name="maxima">The values of <see cref="Largest"/> in increasing order.</param>
+    /// <param name="grid">The grid, whose weights are taken out.</param>
+    /// <param name="difference">M × M, for A − B.</param>
+    /// <param name="adjusted">M × M, for the p-values.</param>
+    public void Write(double[] maxima, Grid? grid, Mat difference, Mat adjusted)
+    {
+        double[] factors = [.. units.Select((unit, j) => unit / (grid?.Roots[j] ?? 1))];
+        Scan(observed, observed.Design.Members, default, (first, gaps, squares) =>
+        {
+            for (var c = 0; c < squares.Columns; c++)
+                for (var r = c; r < squares.Rows; r++)
+                {
+                    var (j, k) = (first + r, first + c);
+                    (difference[j, k], adjusted[j, k]) = isBlank?[k * units.Length + j] is true
+                        ? (double.NaN, double.NaN)
+                        : (gaps[r, c] * factors[j] * factors[k],
+                            (1.0 + Reaching(maxima, squares[r, c])) / (1.0 + maxima.Length));
+                }
+        });
+        Transposition.Mirror(difference);
+        Transposition.Mirror(adjusted);
+    }
+
+    // Ties are taken up to rounding.
+    static int Reaching(double[] sorted, double value)
+    {
+        var level = value - Math.Sqrt(Rounding.Epsilon) * (1 + value);
+        var place = Array.BinarySearch(sorted, level);
+        return sorted.Length - (place < 0 ? ~place : place);
+    }
+
+    // Hands the visitor each band of columns from its diagonal down: its first column, the differences and their t².
+    void Scan(Moments data, int[][] groups, Mat origin, Action<int, Mat, Mat> visit)
+    {
+        using var scratch = Scratch.Open();
+        var (writeA, writeB) = (data.Entries(scratch, groups[0]), data.Entries(scratch, groups[1]));
+        for (int first = 0, size = data.Dimension; first < size; first += Band)
+        {
+            Checkpoint.Pass();
+            using var inner = Scratch.Open();
+            var (rows, columns) = (size - first, Math.Min(Band, size - first));
+            Mat gaps = inner.Matrix(rows, columns), squares = inner.Matrix(rows, columns);
+            Mat second = inner.Matrix(rows, columns), errors = inner.Matrix(rows, columns);
+            writeA(first, gaps, squares);
+            writeB(first, second, errors);
+            gaps.AddScaled(-1, second);
+            if (!origin.IsEmpty) gaps.AddScaled(-1, inner.Copy(origin.Part(first, first, rows, columns)));
+            Span<double> gap = gaps.Span, square = squares.Span, error = errors.Span;
+            for (var i = 0; i < gap.Length; i++)
+                square[i] = gap[i] * gap[i] / Math.Max(square[i] + error[i], LeastVariance);
+            for (var i = 0; isBlank is not null && i < gap.Length; i++)
+                if (isBlank[(first + i / rows) * size + first + i % rows]) square[i] = 0;
+            visit(first, gaps, squares);
+        }
+    }
+}

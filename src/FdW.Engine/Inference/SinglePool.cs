@@ -1,0 +1,56 @@
+using System.Numerics.Tensors;
+
+namespace FdW;
+
+/// <summary>
+/// Many centred curves in single precision, whose products take half the time. In principal axes each coordinate keeps
+/// seven digits of its own, which is far finer than the replicates of large groups differ.
+/// </summary>
+internal sealed class SinglePool
+{
+    // So many curves stay in the cache, and the sums of such parts are added in double precision.
+    const int Part = 256;
+
+    readonly Block<float> curves;
+
+    /// <summary>The curves are scaled, as no adaptive statistic depends on their size.</summary>
+    public SinglePool(Mat centred)
+    {
+        using var scratch = Scratch.Open();
+        var scaled = scratch.Copy(centred);
+        scaled.Scale(1 / centred.LargestMagnitude());
+        curves = Block<float>.Zeros(centred.Rows, centred.Columns);
+        TensorPrimitives.ConvertTruncating<double, float>(scaled.Span, curves.Span);
+    }
+
+    /// <summary>The lower triangle of a group's sample covariance, in scratch space.</summary>
+    public Mat Covariance(Scratch scratch, int[] members)
+    {
+        var (size, n) = (curves.Rows, members.Length);
+        var sigma = scratch.Zeros(size, size);
+        using var inner = Scratch.Open();
+        Block<float> part = inner.Matrix<float>(size, Part), products = inner.Matrix<float>(size, size);
+        Span<float> sum = inner.Matrix<float>(size, 1).Span;
+        Span<double> mean = inner.Vector(size), column = inner.Vector(size);
+        sum.Clear();
+        foreach (var chunk in members.Chunk(Part))
+        {
+            for (var i = 0; i < chunk.Length; i++)
+            {
+                curves.Column(chunk[i]).CopyTo(part.Column(i));
+                Vectors.AddScaled<float>(sum, 1f / n, part.Column(i));
+            }
+            var x = part.ColumnRange(0, chunk.Length);
+            Product.Multiply(x, x, products, Form.TransposeRight | Form.Lower, 1f / (n - 1), 0f);
+            for (var j = 0; j < size; j++)
+            {
+                TensorPrimitives.ConvertTruncating<float, double>(products.Column(j)[j..], column[j..]);
+                Vectors.AddScaled<double>(sigma.Column(j)[j..], 1, column[j..]);
+            }
+        }
+        TensorPrimitives.ConvertTruncating<float, double>(sum, mean);
+        for (var j = 0; j < size; j++)
+            Vectors.AddScaled<double>(sigma.Column(j)[j..], -mean[j] * n / (n - 1), mean[j..]);
+        return sigma;
+    }
+}
