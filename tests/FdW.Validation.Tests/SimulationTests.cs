@@ -28,6 +28,24 @@ public sealed class SimulationTests
     }
 
     [Fact]
+    public void A_cohort_has_its_true_covariance_whatever_its_tails()
+    {
+        foreach (var shape in Enum.GetValues<Shape>())
+        {
+            var cohort = new CurveCohort("", 2, 60_000) { Points = 4, Shapes = [shape], Stretch = 2 };
+            var found = cohort.Draw(new Random(1)).Curves!.Covariances()[1].ToMatrix();
+            Assert.InRange((found - cohort.Truth(1)).FrobeniusNorm() / found.FrobeniusNorm(), 0, 0.1);
+        }
+    }
+
+    [Theory]
+    [InlineData(7, 0, "7.0")]
+    [InlineData(8, 89, "**8.0 [89]**")]
+    [InlineData(40, 90, "40.0 [90]")]
+    public void A_cell_is_bold_if_it_errs_too_often_with_too_few_cautions(int errors, int cautions, string cell) =>
+        Assert.Equal(cell, NuisanceStudy.Cell([.. Enumerable.Range(0, 100).Select(i => new NuisanceStudy.Outcome(i < errors, i < cautions))], isCoverage: false));
+
+    [Fact]
     public void The_exact_test_holds_its_level_and_finds_a_large_effect()
     {
         var exact = new TestOptions { Align = false };

@@ -13,6 +13,7 @@ internal static class AdaptiveStudies
     [
         new("adaptive-size", "Size of the adaptive test", Size) { DataSets = 2000 },
         new("adaptive-power", "Power of the adaptive test", Power) { DataSets = 300, Replicates = PowerReplicates },
+        new("small-group", "Power of the adaptive test beside a small third group", SmallGroup) { Replicates = PowerReplicates },
         new("subjects", "Size with one to four correlated curves for each subject", Subjects) { DataSets = 2000 },
     ];
 
@@ -87,6 +88,22 @@ internal static class AdaptiveStudies
                 scenario.Description, change, .. found.Select(count => $"{100.0 * count / dataSets:0}"),
                 $"{100.0 * found[^1] / Math.Max(1, found[..^1].Max()):0} %",
             ]);
+        }
+    }
+
+    private static void SmallGroup(int dataSets, TextWriter output)
+    {
+        var table = Studies.Table(output, "Variance changed", "Two groups", "And one of 4", "And one of 5");
+        (string Change, Scenario Scenario)[] cells =
+        [
+            ("1st × 3", new(35, 16, Polynomial) { Effect = 3 }),
+            ("8th × 5", new(50, 16, Polynomial) { Effect = 5, AffectedComponent = 7 }),
+            ("4th × 4", new(45, 10, Exponential) { Effect = 4, AffectedComponent = 3, Law = Law.HeavyTailed }),
+        ];
+        foreach (var (change, scenario) in cells)
+        {
+            string Power(params int[] third) => $"{RejectionRate.Measure(scenario with { Sizes = [.. scenario.Sizes, .. third] }, Adaptive, dataSets, PowerReplicates)}";
+            table.Add(scenario.Description, change, Power(), Power(4), Power(5));
         }
     }
 

@@ -42,6 +42,7 @@ internal static class Studies
         .. AdaptiveStudies.All,
         DifferenceStudy.Study,
         AnovaStudy.Study,
+        NuisanceStudy.Study,
     ];
 
     private static IEnumerable<Scenario> RoughWithBothTails => Rough.SelectMany(scenario => new[] { scenario, scenario with { Law = Law.HeavyTailed } });
