@@ -62,7 +62,7 @@ takers_of_curves <- list(
   },
   covarianceDifference = function(x, ...) {
     found <- covarianceDifference(x, grp > 4, B = 19, ...)
-    c(found$estimate, diag(found$difference))
+    c(found$estimate, diag(found$difference, names = FALSE))
   }
 )
 

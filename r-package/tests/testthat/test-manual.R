@@ -48,6 +48,7 @@ test_that("the manual's C# examples compile and find the effects that they plant
   expect_match(printed[1], "p = 0[.,]001$")
   expect_match(printed, "\nage: partial R2 = 0[.,]\\d+, p = 0[.,]001$", all = FALSE)
   expect_match(printed, "^drug: trace [56], of 2 variables$", all = FALSE)
+  expect_match(printed, "^differ: True\ngiven age: False\nrecordings: False$", all = FALSE)
   expect_match(printed, "^accuracy = 1[.,]00, new trial = 1$", all = FALSE)
   expect_match(printed, "^changes after (79|80|81) (119|120|121)$", all = FALSE)
   expect_match(printed[2], "clusters = (012|021|102|120|201|210)\\1{3}\nR2 = 0[.,]9")
