@@ -14,6 +14,7 @@
 #' | Do the groups differ? | [wassersteinTest()], with `statistic = "adaptive"` |
 #' | Which pairs of groups differ? | [pairwiseWassersteinTest()] |
 #' | By how much do two groups differ, and where? | [covarianceDifference()] |
+#' | What about covariates, pairs, repeated visits or sites? | [fdw_design] |
 #' | How far apart are covariances? | [dwasserstein()], [wassersteinDist()] |
 #' | What is a typical covariance? | [gaussBary()], [wassersteinMedian()] |
 #' | In what ways do covariances vary? | [tangentPCA()], [principalGeodesic()] |
