@@ -148,19 +148,22 @@ predict.fdw_cluster <- function(object, data = newdata, grp, k = NULL, ..., meth
     fit = list(grid = centres_grid(object, centres), size = centres$size)
   )
   input <- with_adjustment(input, adjust)
-  adjusted <- attr(object, "adjusted", exact = TRUE)
-  if (length(adjusted) > 0 && input$unit == "curve" && is.null(adjust)) {
-    warn_of_mistake(
-      "The fit's curves were adjusted for %s, but these are not. Give `adjust` here too.",
-      first_few(adjusted)
-    )
-  }
+  if (is.null(adjust)) check_unadjusted(attr(object, "adjusted", exact = TRUE), input)
   settings <- list(
     eta = as_nonnegative(attr(fit$w, "eta"), "eta"),
     cutoff = as_choice(attr(object, "cutoff", exact = TRUE) %||% cutoff_option(), "cutoff", cutoffs)
   )
   w <- engine("memberships", c(input$arguments, centres$arguments, settings))$w
   with_names(w, names(input$sizes), NULL)
+}
+
+check_unadjusted <- function(adjusted, input) {
+  if (length(adjusted) > 0 && input$unit == "curve") {
+    warn_of_mistake(
+      "The fit's curves were adjusted for %s, but these are not. Give `adjust` here too.",
+      first_few(adjusted)
+    )
+  }
 }
 
 # A clustering of format 2 or before has no mark of its own.

@@ -58,9 +58,9 @@
 #'
 #' With gaps, an entry rests on the curves that have both points, with no repair of negative
 #' eigenvalues. Smooth estimates get their errors from the sandwich formula, and the lower limit of
-#' their distance allows for a bias that falls as \eqn{1 / \sqrt{n}}{1 / sqrt(n)}. Entries and ratios
-#' that no data cover in one group or both are `NA`. Unless the curves are complete, the distance
-#' uses at most 200 of the replicates.
+#' their distance allows for a bias that falls as \eqn{1 / \sqrt{n}}{1 / sqrt(n)}. Entries and
+#' ratios that no data cover in one group or both are `NA`. Unless the curves are complete, the
+#' distance uses at most 200 of the replicates.
 #' @return A list of class `fdw_difference`. See [fdw_difference] for its methods.
 #' * `estimate`, `conf.int`: the corrected squared distance, and its interval.
 #' * `parts`: a data frame with a row for the `"total"`, the `"size"` and the `"shape"`. It has the

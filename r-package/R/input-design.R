@@ -60,7 +60,8 @@ frame_matrix <- function(frame) {
     if (is_text(column) && length(unique(column)) == 1) {
       return(numeric(length(column)))
     }
-    if (is_text(column) || is.logical(column) || is.matrix(column)) column else plain_numbers(column)
+    is_coded <- is_text(column) || is.logical(column) || is.matrix(column)
+    if (is_coded) column else plain_numbers(column)
   })
   unname(stats::model.matrix(attr(frame, "terms"), frame))
 }

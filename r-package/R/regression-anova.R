@@ -146,7 +146,9 @@ print.fdw_anova <- function(x, digits = NULL, ...) {
       counted(nrow(x$trep), "permutation"),
       if (is.null(x[["strata"]])) "" else paste(" within", counted(x$strata, "block"))
     ),
-    if (!is.null(x[["subjects"]])) paste("Tested between or within", counted(x$subjects, "subject")),
+    if (!is.null(x[["subjects"]])) {
+      paste("Tested between or within", counted(x$subjects, "subject"))
+    },
     ""
   ))
   cells <- do.call(cbind, lapply(x$table[2:6], function(values) {
