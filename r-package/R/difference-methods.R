@@ -126,8 +126,8 @@ difference_findings <- function(x) {
     ),
     if (anyNA(x$difference)) {
       strwrap(sprintf(
-        "No data cover %.0f %% of the entries, which are left blank. %s",
-        100 * mean(is.na(x$difference)), "There the distance rests on smoothness alone."
+        "Few data or none cover %.0f %% of the entries, which are left blank. %s",
+        100 * mean(is.na(x$difference)), "The distance includes them, with little support."
       ))
     },
     remark_lines(x[["caution"]])

@@ -51,15 +51,19 @@
 #' All of this is approximate, most of all for small groups with heavy tails.
 #' @section Other designs:
 #' Halves never split a subject. Nor do they split a stratum, if there are ten or more or they are
-#' as small as pairs. The standard errors come from whole subjects. Gappy and sparse curves,
-#' covariances, and subjects with more curves in one group differ in precision, so they cannot be
-#' shuffled. For those, the largest \eqn{|t|} and \eqn{c} come from bootstrap samples of the
-#' subjects, measured from the observed difference. That is cautious in small groups.
+#' as small as pairs. The standard errors come from whole subjects, and those of the band allow for
+#' pairs. The groups are compared as they are mixed, with a caution if their mixes of strata differ.
+#'
+#' Some units differ in precision, so they cannot be shuffled: sparse curves, covariances, and
+#' groups that differ in their gaps, or in the number or the likeness of a subject's curves. For
+#' those, the largest \eqn{|t|} and \eqn{c} come from bootstrap samples of the subjects, after each
+#' group is scaled to a variance of 1. That is cautious in small groups.
 #'
 #' With gaps, an entry rests on the curves that have both points, with no repair of negative
 #' eigenvalues. Smooth estimates get their errors from the sandwich formula, and the lower limit of
 #' their distance allows for a bias that falls as \eqn{1 / \sqrt{n}}{1 / sqrt(n)}. Entries and
-#' ratios that no data cover in one group or both are `NA`. Unless the curves are complete, the
+#' ratios that no data cover in one group or both are `NA`. With gaps, so are those that fewer than
+#' eight curves of a group cover, or a third of a small group. Unless the curves are complete, the
 #' distance uses at most 200 of the replicates.
 #' @return A list of class `fdw_difference`. See [fdw_difference] for its methods.
 #' * `estimate`, `conf.int`: the corrected squared distance, and its interval.

@@ -4,17 +4,18 @@
 # The engine's `arguments` for the blocks and the subjects, and any `caution` about them.
 as_design <- function(strata, subject, input, warns = TRUE) {
   codes <- function(labels, name) codes_of(as_labels(labels, name, input, warns))
+  arguments <- list(strata = codes(strata, "strata"), subject = codes(subject, "subject"))
   list(
-    arguments = list(strata = codes(strata, "strata"), subject = codes(subject, "subject")),
-    caution = if (is.null(strata) && is.null(subject)) repeats_caution(input)
+    arguments = arguments, caution = if (is.null(subject)) repeats_caution(input, arguments$strata)
   )
 }
 
-# A kept column that looks like an identifier and has repeats.
-repeats_caution <- function(input, fewest = 6) {
+# A kept column that looks like an identifier and has repeats, unless the strata are its values.
+repeats_caution <- function(input, strata, fewest = 6) {
   names <- grep(identifier_names, names(input$info), perl = TRUE, value = TRUE)
   counts <- vapply(input$info[names], function(x) NROW(unique(x[!is.na(x)])), 1L)
   repeats <- vapply(input$info[names], function(x) anyDuplicated(x[!is.na(x)]) > 0, NA)
+  repeats <- repeats & counts > max(0, strata)
   name <- names[repeats & counts >= max(fewest, length(input$sizes) + 1)][1]
   if (!is.na(name)) {
     sprintf(
@@ -37,6 +38,9 @@ with_adjustment <- function(input, adjust) {
   }
   is_formula <- inherits(adjust, "formula")
   given <- if (is_formula) formula_frame(adjust, "adjust", input, warns = FALSE) else adjust
+  if (!is.null(attr(attr(given, "terms"), "offset"))) {
+    abort("`adjust` cannot hold an offset. Subtract it from the curves, or give it as a term.")
+  }
   columns <- covariate_columns(given, "adjust")
   names(columns) <- numbered_names(names(columns), length(columns))
   lapply(lengths(columns), check_label_count, "adjust", input)

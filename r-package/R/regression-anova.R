@@ -38,12 +38,13 @@
 #' out.
 #'
 #' For repeated measures, give `subject`, and leave it out of the formula. A term that is constant
-#' within subjects is then tested *between* them, on their means. Any other term is tested *within*
-#' them: each subject has a score \eqn{u_s}, which is in effect its own slope, the statistic is
-#' \eqn{\|\sum u_s\|^2 / \sum \|u_s\|^2}{|sum u_s|^2 / sum |u_s|^2}, and the replicates change the
-#' signs of whole subjects. So subjects may each respond in their own way. That needs at least six
-#' subjects. A term that does not vary within `strata` cannot be tested, and gets `NA` with a
-#' warning.
+#' within subjects is then tested *between* them, on their means. A term that varies mostly
+#' within them is tested *within* them: each subject has a score \eqn{u_s}, which is in effect its
+#' own slope, the statistic is \eqn{\|\sum u_s\|^2 / \sum \|u_s\|^2}{|sum u_s|^2 / sum |u_s|^2}, and
+#' the replicates change the signs of whole subjects. So subjects may each respond in their own way.
+#' Any other term, such as the age at a visit, is tested in the same way on scores that use *both*
+#' kinds of comparison. A caution says when fewer than about six subjects decide such a test. A term
+#' that does not vary within `strata` cannot be tested, and gets `NA` with a warning.
 #'
 #' @param object A result of [wassersteinRegression()] with the global method.
 #' @param B The number of permutations, which all terms share. [set.seed()] fixes them.
@@ -59,7 +60,7 @@
 #' @return `anova()`: a list of class `fdw_anova`.
 #' * `table`: a data frame with a row for each `term` and one for the residuals of the whole model,
 #'   with `df`, `sumsq`, `partial.r.squared`, `statistic` and `p.value`. With `subject`, `tested`
-#'   says whether that was `"between"` or `"within"` subjects.
+#'   says whether that was `"between"` subjects, `"within"` them, or `"both"`.
 #' * `caution`: why the p-values may mislead, or `NULL`.
 #' * `total`: the weighted sum of squared distances to the barycenter.
 #' * `trep`: the permuted statistics, with B rows and a column for each term.
@@ -120,18 +121,18 @@ anova.fdw_regression <- function(object, B = 999, strata = NULL, ..., subject = 
       "No permutation within `strata` can test %s, as it does not vary there. Its p-value is NA."
     }
   )
-  count <- function(codes) if (!is.null(codes)) max(codes)
+  is_used <- (object[["w"]] %||% rep(1, nrow(object$x))) > 0
+  count <- function(codes) if (!is.null(codes)) length(unique(codes[is_used]))
   structure(class = "fdw_anova", list(
     table = table_of(
       term = c(terms$labels, "Residuals"), df = result$df, sumsq = result$sumsq,
       partial.r.squared = c(result$partial, NA), statistic = c(known(result$stat), NA),
       p.value = c(known(result$p.value), NA),
-      tested = if (!is.null(subject)) c(c("between", "within")[result$within + 1], NA)
+      tested = if (!is.null(subject)) c(c("between", "within", "both")[result$within + 1], NA)
     ),
     total = result$total, trep = with_names(known(result$trep), NULL, terms$labels),
     strata = count(study$arguments$strata), converged = result$converged == 1,
-    nobs = sum((object[["w"]] %||% rep(1, nrow(object$x))) > 0),
-    subjects = count(study$arguments$subject),
+    nobs = sum(is_used), subjects = count(study$arguments$subject),
     caution = sentences_in(result, "caution", study$caution)
   ))
 }

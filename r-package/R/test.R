@@ -136,7 +136,7 @@ wassersteinTest <- function(data, grp, B = 1000, statistic = c("transport", "dis
     p.value = result$p.value,
     trep = result$trep,
     groups = table_of(
-      group = groups, n = unname(input$sizes), contribution = result$contribution,
+      group = groups, n = result[["n"]], contribution = result$contribution,
       ratio = result$ratio, null.median = null[1, ], null.95 = null[2, ], noise = noise_in(result)
     ),
     directions = with_names(result$directions, input$grid$names, groups),

@@ -50,7 +50,7 @@ parameters.}
 \itemize{
 \item \code{table}: a data frame with a row for each \code{term} and one for the residuals of the whole model,
 with \code{df}, \code{sumsq}, \code{partial.r.squared}, \code{statistic} and \code{p.value}. With \code{subject}, \code{tested}
-says whether that was \code{"between"} or \code{"within"} subjects.
+says whether that was \code{"between"} subjects, \code{"within"} them, or \code{"both"}.
 \item \code{caution}: why the p-values may mislead, or \code{NULL}.
 \item \code{total}: the weighted sum of squared distances to the barycenter.
 \item \code{trep}: the permuted statistics, with B rows and a column for each term.
@@ -103,12 +103,13 @@ weights that measure precision, such as sample sizes. Covariances with a weight 
 out.
 
 For repeated measures, give \code{subject}, and leave it out of the formula. A term that is constant
-within subjects is then tested \emph{between} them, on their means. Any other term is tested \emph{within}
-them: each subject has a score \eqn{u_s}, which is in effect its own slope, the statistic is
-\eqn{\|\sum u_s\|^2 / \sum \|u_s\|^2}{|sum u_s|^2 / sum |u_s|^2}, and the replicates change the
-signs of whole subjects. So subjects may each respond in their own way. That needs at least six
-subjects. A term that does not vary within \code{strata} cannot be tested, and gets \code{NA} with a
-warning.
+within subjects is then tested \emph{between} them, on their means. A term that varies mostly
+within them is tested \emph{within} them: each subject has a score \eqn{u_s}, which is in effect its
+own slope, the statistic is \eqn{\|\sum u_s\|^2 / \sum \|u_s\|^2}{|sum u_s|^2 / sum |u_s|^2}, and
+the replicates change the signs of whole subjects. So subjects may each respond in their own way.
+Any other term, such as the age at a visit, is tested in the same way on scores that use \emph{both}
+kinds of comparison. A caution says when fewer than about six subjects decide such a test. A term
+that does not vary within \code{strata} cannot be tested, and gets \code{NA} with a warning.
 }
 \examples{
 # Forty subjects. The treated are older, but only age changes the covariance.

@@ -20,6 +20,7 @@ points to the other guides.
    Do the groups differ? \tab \code{\link[=wassersteinTest]{wassersteinTest()}}, with \code{statistic = "adaptive"} \cr
    Which pairs of groups differ? \tab \code{\link[=pairwiseWassersteinTest]{pairwiseWassersteinTest()}} \cr
    By how much do two groups differ, and where? \tab \code{\link[=covarianceDifference]{covarianceDifference()}} \cr
+   What about covariates, pairs, repeated visits or sites? \tab \link{fdw_design} \cr
    How far apart are covariances? \tab \code{\link[=dwasserstein]{dwasserstein()}}, \code{\link[=wassersteinDist]{wassersteinDist()}} \cr
    What is a typical covariance? \tab \code{\link[=gaussBary]{gaussBary()}}, \code{\link[=wassersteinMedian]{wassersteinMedian()}} \cr
    In what ways do covariances vary? \tab \code{\link[=tangentPCA]{tangentPCA()}}, \code{\link[=principalGeodesic]{principalGeodesic()}} \cr

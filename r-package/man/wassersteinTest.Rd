@@ -139,14 +139,14 @@ sees one direction for every six curves or subjects in the two largest groups.
 
 The distance and the maps are taken to second order, in the principal axes of \eqn{\Gamma}. With
 \eqn{\Delta = \Sigma_k - \Gamma}, and s and g the diagonals of \eqn{\Sigma_k} and \eqn{\Gamma}
-plus the ridge, \eqn{t_k - I} has the diagonal \eqn{\sqrt{s_i / g_i} - 1}{sqrt(s_i / g_i) - 1}, and
-elsewhere \eqn{\Delta_{ij} / (\sqrt{s_i g_i} + \sqrt{s_j g_j})}{D_ij / (sqrt(s_i g_i) + sqrt(s_j
-g_j))}. Each group's term is weighted by the root of the group's size over that term's standard
-deviation in the replicates, so that a small group cannot drown the others.
+plus the ridge, \eqn{t_k - I} has the diagonal \eqn{\sqrt{s_i / g_i} - 1}{sqrt(s_i / g_i) - 1},
+and elsewhere \eqn{\Delta_{ij} / (\sqrt{s_i g_i} + \sqrt{s_j g_j})}{D_ij / (sqrt(s_i g_i) +
+sqrt(s_j g_j))}. Each group's term is weighted by the root of the group's size over that term's
+standard deviation in the replicates, so that a small group cannot drown the others.
 
-The test's statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931). That
-of the finest scale is halved first, because no other scale sees the small directions. The same
-replicates calibrate that minimum, so the final p-value needs no further adjustment. Each
+The test's statistic is about \eqn{-\log_{10}}{-log10} of their smallest p-value (Tippett, 1931).
+That of the finest scale is halved first, because no other scale sees the small directions. The
+same replicates calibrate that minimum, so the final p-value needs no further adjustment. Each
 group is centred on its spatial median, after Brown and Forsythe (1974). The adaptive test
 chooses its own ridges and norm, so leave \code{lambda} and \code{r} at their defaults. \code{iter.bary} has no
 effect on it.
@@ -156,10 +156,10 @@ effect on it.
 
 The hypothesis is then that the groups have the same mean covariance. Each covariance becomes a
 vector with the entries \eqn{\Sigma_{ij} / \sqrt{2 (\lambda_i + \lambda_j)}}{S_ij / sqrt(2 (l_i +
-l_j))} for the distance, or \eqn{\Sigma_{ij} / (\lambda_i + \lambda_j + 2 \rho)}{S_ij / (l_i + l_j
-+ 2 rho)} for a ridge, in the axes of a centre with the variances \eqn{\lambda}{l}. The statistic
-on each scale is the F of \link[=anova.fdw_regression]{anova()}, which allows for recordings of unequal
-lengths. \code{align} and \code{iter.bary} have no effect.
+l_j))} for the distance, or \eqn{\Sigma_{ij} / (\lambda_i + \lambda_j + 2 \rho)}{S_ij / (l_i +
+l_j + 2 rho)} for a ridge, in the axes of a centre with the variances \eqn{\lambda}{l}. The
+statistic on each scale is the F of \link[=anova.fdw_regression]{anova()}, which allows for recordings
+of unequal lengths. \code{align} and \code{iter.bary} have no effect.
 }
 
 \section{Input that is probably a mistake}{

@@ -148,7 +148,7 @@ public sealed class AnovaTests
         Near(Column([.. ofMeans.Replicates, ofMeans.Statistic]), Column([.. Alone(0).Test.Replicates, Alone(0).Test.Statistic]), 1e-8);
         double[] slopes = [.. sigma.Chunk(3).Select(own => own[2].Trace - own[0].Trace)];
         Near(Math.Pow(slopes.Sum(), 2) / slopes.Sum(slope => slope * slope), Alone(1).Test.Statistic, 1e-8);
-        Assert.Equal((false, true), (Alone(0).IsWithinSubjects, Alone(1).IsWithinSubjects));
+        Assert.Equal((TestedLevel.Between, TestedLevel.Within), (Alone(0).Level, Alone(1).Level));
     }
 
     [Fact]

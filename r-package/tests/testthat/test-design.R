@@ -15,7 +15,8 @@ test_that("`adjust` gives the residuals of lm(), scaled by their leverages", {
     expect_equal(c(as.array(groupCovariances(x, ~arm, adjust = adjust))), expected)
   }
   expect_output(print(groupCovariances(x, ~arm, adjust = ~ age + site)), "adjusted for age, site")
-  expect_equal(tested(x, ~arm, adjust = ~ age + site)$trep, tested(residuals, info$arm)$trep)
+  by_distance <- function(...) wassersteinTest(..., B = 1, statistic = "distance")$stat
+  expect_equal(by_distance(x, ~arm, adjust = ~ age + site), by_distance(residuals, info$arm))
 })
 
 test_that("every method that takes `adjust` is blind to the covariate's effect", {
@@ -38,6 +39,7 @@ test_that("every method that takes `adjust` is blind to the covariate's effect",
 test_that("a bad `adjust` is refused with its cause", {
   expect_refused(tested(x, ~arm, adjust = ~weight), "`adjust` is `~weight`")
   expect_refused(tested(x, ~arm, adjust = replace(info$age, 3, NA)), "missing.*row 3")
+  expect_refused(tested(x, ~arm, adjust = ~ offset(age)), "cannot hold an offset")
   expect_refused(tested(x, ~arm, adjust = 1:5), "`adjust` has 5 labels")
   expect_refused(tested(x, ~arm, adjust = seq_len(80) == 7), "fit curve 7 exactly")
   sigma <- groupCovariances(x, rep(1:8, each = 10))
@@ -75,6 +77,7 @@ test_that("covariances are compared within and between subjects", {
   expect_null(within$caution)
   expect_gt(tested(sigma, ~arm, subject = ~id)$p.value, 0.05)
   expect_match(tested(sigma, ~arm)$caution, "`id` has repeats.*`subject = ~ id`")
+  expect_match(tested(sigma, ~arm, strata = ~task)$caution, "`id` has repeats")
   entries <- summary(seeded(covarianceDifference(sigma, ~task, subject = ~id)))$entries
   expect_identical(c(entries$name1, entries$name2), c("C3", "C3"))
 

@@ -22,7 +22,7 @@ internal abstract class Estimator(Subspace space, double[][] times)
     public abstract Estimator On(Team team, double[][] times, double[][] values, Grouping groups);
 
     /// <summary>The curves without the effect of some covariates on their mean.</summary>
-    public abstract Estimator Adjusted(Team team, Mat x, Grouping groups);
+    public abstract Estimator Adjusted(Team team, Mat x, Grouping groups, int[]? subjectOf);
 
     /// <summary>The rough cost of an estimate from so many curves.</summary>
     public abstract double Flops(int curves);

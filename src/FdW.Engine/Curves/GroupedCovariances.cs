@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace FdW;
 
 /// <summary>Covariances as the units of a study. Those that a subject has in one group count as their mean.</summary>
@@ -40,5 +42,23 @@ internal sealed class GroupedCovariances
             at += each.Rank;
         }
         return joined.IsEmpty ? first : Covariance.Compressed(joined, first.Mark);
+    }
+
+    /// <summary>A small sample of very skewed sizes lacks its largest ones, and then seems small and precise.</summary>
+    public string? UnequalGains(Design design)
+    {
+        const int fewest = 5;
+        const double leastSpread = 0.5, leastRatio = 2.5, squaredSkewness = 0.1;
+        double LogTrace(int u) => Math.Log(design.Units[u].Average(i => covariances[i].Trace));
+        var spreads = design.Members.Select((units, k) => (Group: k, Value: units.Select(LogTrace).StandardDeviation()))
+            .Where(each => design.Members[each.Group].Length >= fewest && double.IsFinite(each.Value)).ToArray();
+        if (spreads.Length < 2) return null;
+        var (k, most) = spreads.MaxBy(each => each.Value);
+        return most > Math.Max(leastSpread, leastRatio * spreads.Min(each => each.Value)) &&
+            Math.Exp(3 * most * most) > squaredSkewness * design.Members[k].Length
+            ? $"The covariances of group {Groups.Show(k)} vary far more in size than the others, so their mean is " +
+                "less certain than it seems, and a p-value may be too small. Look at the largest. If size is only a " +
+                "matter of gain, divide each covariance by its trace."
+            : null;
     }
 }

@@ -4,15 +4,15 @@ namespace FdW;
 
 public sealed partial class GroupedCurves
 {
-    // Covariates that use up more of the degrees of freedom than this share leave residuals far from independent.
-    const double MostUsed = 0.25;
-
     const double LargestCovariate = 1e50;
 
     Mat? unadjusted;
 
     /// <summary>The values before any adjustment, which show how they were rounded.</summary>
     internal Mat AsRecorded => unadjusted ?? Values;
+
+    /// <summary>A row for each curve of the <see cref="MeanModel.Basis"/> that it was adjusted for, if any.</summary>
+    internal Mat Covariates { get; private init; }
 
     /// <summary>What any inference from these curves should say.</summary>
     internal IReadOnlyList<string> Cautions { get; private set; } = [];
@@ -24,12 +24,15 @@ public sealed partial class GroupedCurves
     /// covariates are left out.
     /// </summary>
     /// <param name="covariates">A row for each curve. Code a factor as columns of 0 and 1.</param>
+    /// <param name="subjects">The subject of each curve, if subjects have several. They share their leverage.</param>
     /// <param name="execution">How any smoothing is tuned.</param>
-    public GroupedCurves Adjusted(Matrix<double> covariates, Execution? execution = null) =>
-        Adjusted(Require.Dense(covariates, nameof(covariates)), execution);
+    public GroupedCurves Adjusted(
+        Matrix<double> covariates, IReadOnlyList<int>? subjects = null, Execution? execution = null) =>
+        Adjusted(Require.Dense(covariates, nameof(covariates)), subjects?.ToArray(), execution);
 
-    internal GroupedCurves Adjusted(Mat x, Execution? execution)
+    internal GroupedCurves Adjusted(Mat x, int[]? subjects, Execution? execution)
     {
+        Design.RequireOneEach(subjects, Count, "Subjects", "curve");
         var name = Quoted(nameof(Adjusted));
         Require.That(x.Rows == Count, $"{name} has {x.Rows} rows for {Count} curves. Give one for each.");
         Require.Finite(x, nameof(Adjusted), LargestCovariate);
@@ -40,22 +43,25 @@ public sealed partial class GroupedCurves
         Require.That(exact < 0,
             $"The covariates of {name} fit curve {exact + 1} exactly, which leaves nothing of it. Use fewer " +
             "covariates, merge a level that has one curve into another, or remove that curve.");
-        var values = Estimator is null ? MeanModel.Adjusted(Values, x, GroupOf) : default;
-        var (used, freedom) = (model.Basis.Columns, Count - Members.Length);
-        return new GroupedCurves(Mark, values, Estimator?.Adjusted(team, x, Groups), Groups)
+        var values = Estimator is null ? MeanModel.Adjusted(Values, x, GroupOf, subjects) : default;
+        var adjusted = new GroupedCurves(Mark, values, Estimator?.Adjusted(team, x, Groups, subjects), Groups)
         {
             Warnings = Warnings,
             unadjusted = AsRecorded,
-            Cautions = used <= MostUsed * freedom ? Cautions :
-            [
-                $"The covariates of {name} use {used} of the {freedom} degrees of freedom, so the residuals are far " +
-                "from independent, and the error rates may be off. Use fewer covariates. To compare within pairs, " +
-                $"give them as {Quoted("Subjects")}.",
-            ],
+            Covariates = model.Basis,
+            Cautions = Cautions,
         };
+        if (CovariateChecks.Leak(adjusted) is not { } leak) return adjusted;
+        team.Warn(leak);
+        adjusted.Cautions = [.. Cautions, leak];
+        return adjusted;
     }
 
     /// <summary>The same groups of incomplete curves, with other observations.</summary>
     internal GroupedCurves Observed(Team team, double[][] times, double[][] values) =>
-        new(Mark, default, Estimator!.On(team, times, values, Groups), Groups) { Cautions = Cautions };
+        new(Mark, default, Estimator!.On(team, times, values, Groups), Groups)
+        {
+            Covariates = Covariates,
+            Cautions = Cautions,
+        };
 }

@@ -161,6 +161,7 @@ public sealed partial class GroupedCurves
         return new(Mark, values, Estimator?.Subset(rows), groups ?? Groups.Reordered(rows))
         {
             unadjusted = unadjusted,
+            Covariates = Covariates.IsEmpty ? default : Ordering.GatherRows(scratch, Covariates, rows).Clone(),
             Cautions = Cautions,
         };
     }

@@ -73,8 +73,8 @@ internal sealed class PairwiseEstimator : Estimator
     public override Estimator On(Team team, double[][] times, double[][] values, Grouping groups) =>
         Of(WithGaps(times, values), points, Space.Mark!);
 
-    public override Estimator Adjusted(Team team, Mat x, Grouping groups) =>
-        Of(MeanModel.Adjusted(WithGaps(Times, Values), x, groups.GroupOf), points, Space.Mark!);
+    public override Estimator Adjusted(Team team, Mat x, Grouping groups, int[]? subjectOf) =>
+        Of(MeanModel.Adjusted(WithGaps(Times, Values), x, groups.GroupOf, subjectOf), points, Space.Mark!);
 
     public override Estimator Subset(int[] curves)
     {

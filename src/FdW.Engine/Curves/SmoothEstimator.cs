@@ -50,7 +50,7 @@ internal sealed partial class SmoothEstimator : Estimator
     public override Estimator On(Team team, double[][] times, double[][] values, Grouping groups) =>
         Of(team, times, values, rule.Points, Space.Mark!, groups.Members);
 
-    public override Estimator Adjusted(Team team, Mat x, Grouping groups)
+    public override Estimator Adjusted(Team team, Mat x, Grouping groups, int[]? subjectOf)
     {
         var (model, fit) = (new MeanModel(x, groups.Members), this);
         for (var round = 0; round < AdjustingRounds; round++)

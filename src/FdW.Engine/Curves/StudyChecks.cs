@@ -14,6 +14,9 @@ internal sealed class StudyChecks
     const double ErrorsOfTails = 2.4, LeastTailGap = 0.08;
     const int FewestForTails = 10;
 
+    // Visits are more alike in one group if chance gives that so rarely, and an estimate varies so much more for it.
+    const double LevelOfLikeness = 0.02, LeastInflation = 1.1, LeastGapOfSquares = 0.2;
+
     readonly GroupedCurves curves;
     readonly Design design;
     readonly Mat scores;
@@ -36,6 +39,33 @@ internal sealed class StudyChecks
 
     /// <summary>Those of each group, if the curves are complete.</summary>
     public Tails[] Tails { get; }
+
+    public Grouping Groups => curves.Groups;
+
+    public string? Covariates(bool isRefitted) =>
+        CovariateChecks.Dependence(curves, design, isRefitted && curves.Estimator is null);
+
+    public string? UnequalConditions() => DesignChecks.UnequalConditions(
+        design, (u, v) => Cosine(design.Units[u][0], design.Units[v][0]),
+        (least, most) => most * most - least * Math.Abs(least) > LeastGapOfSquares);
+
+    /// <summary>A subject whose curves are nearly one cannot stand in for one whose curves are unrelated.</summary>
+    public string? UnequalLikeness()
+    {
+        int[] units = [.. Enumerable.Range(0, design.Units.Length).Where(u => design.Units[u].Length > 1)];
+        if (units.Length == 0) return null;
+        double Likeness(int[] own) => own.Select((i, at) => Cosine(i, own[(at + 1) % own.Length])).Average();
+        var found = GroupDifference.Of(
+            Array.ConvertAll(units, u => Likeness(design.Units[u])),
+            Design.Split(units.Length, i => design.GroupOf[units[i]]));
+        var others = design.Units.Sum(own => own.Length * (own.Length - 1.0)) / curves.Count;
+        double Inflation(double correlation) => 1 + others * correlation * correlation;
+        return found.PValue <= LevelOfLikeness && Inflation(found.Most) > LeastInflation * Inflation(found.Least)
+            ? $"The curves of a subject are more alike in one group (correlation {found.Most:0.0#}) than in another " +
+                $"({found.Least:0.0#}). The test sees that too, so its p-value may be off. Keep one curve for each " +
+                "subject in a group, or estimate the difference, which allows for this."
+            : null;
+    }
 
     public string? UnequalTimes() =>
         curves.Estimator is { } estimator ? ObservedTimes.Caution(estimator.Times, curves.Members, curves.Mark) : null;
@@ -91,9 +121,16 @@ internal sealed class StudyChecks
         var directions = 1 / Math.Clamp(gram.SquaredNorm() - 1.0 / within, 1.0 / means.Rows, 1);
         return Beta.CDF(directions * within / 2, directions * between / 2, left / total) < LevelOfStrata
             ? $"The mean curve differs between the strata, and {Quoted("Strata")} does not remove that, so it counts " +
-                $"as covariance. Remove it with {Quoted("Adjusted")}, giving the strata and their interaction with " +
-                "the groups."
+                $"as covariance. Remove it with {Quoted("Adjusted")}, giving the strata. If this caution stays, add " +
+                "their interaction with the groups."
             : null;
+    }
+
+    double Cosine(int first, int second)
+    {
+        Mat a = scores.ColumnRange(first, 1), b = scores.ColumnRange(second, 1);
+        var lengths = Math.Sqrt(a.SquaredNorm()) * Math.Sqrt(b.SquaredNorm());
+        return lengths > 0 ? a.Dot(b) / lengths : 0;
     }
 
     static Mat Whitened(Mat centred, (Subspace Space, double[]? Variances) span)

@@ -33,9 +33,15 @@ public static class CovarianceDifference
         var data = pair.Centred().Estimator is SmoothEstimator smooth
             ? new SmoothMoments(smooth, pair.GroupOf, design)
             : (Moments)new CurveMoments(pair, design, Subspace.Around(covariances));
+        var times = checks.UnequalTimes();
         string?[] cautions =
-            [checks.UnequalTimes(), checks.UnequalStrata(), checks.UnequalTails(), (data as SmoothMoments)?.Caution()];
-        return Compare(team, data, pair.Grid, options, isComplete, isComplete && checks.UnequalVisits() is null) with
+        [
+            times, checks.UnequalStrata(), DesignChecks.UnequalMixes(design), checks.UnequalTails(),
+            checks.Covariates(isRefitted: false), (data as SmoothMoments)?.Caution(),
+        ];
+        var areAlike = data is CurveMoments && (times ?? checks.UnequalVisits() ?? checks.UnequalLikeness()) is null &&
+            (isComplete || EqualSampling.Thinned(pair.Estimator!.Times, pair.Members) is null);
+        return Compare(team, data, pair.Grid, options, isComplete, areAlike) with
         {
             Pair = (pair.Labels[0], pair.Labels[1]),
             TotalVariances = (covariances[0].Trace, covariances[1].Trace),
@@ -65,6 +71,7 @@ public static class CovarianceDifference
         {
             Pair = (pair.Groups.Labels[0], pair.Groups.Labels[1]),
             TotalVariances = (Total(0), Total(1)),
+            Cautions = [.. new[] { DesignChecks.UnequalMixes(design), pair.UnequalGains(design) }.OfType<string>()],
             Warnings = team.Warnings,
         };
     }
@@ -96,7 +103,7 @@ public static class CovarianceDifference
         var (deviations, count, draws) = (data.Deviations(), options.Replicates, new PairDraws(data.Design, !areAlike));
         var distance = new DistanceCorrection(data, deviations, draws);
         var surface = new DifferenceSurface(data, deviations, bootstraps: !areAlike);
-        var band = new RatioBand(data, deviations, bootstraps: !areAlike);
+        var band = new RatioBand(data, deviations, draws.ClusterOf, bootstraps: !areAlike);
         var splits = new DistanceCorrection.Replicate[isCheap ? count : Math.Min(count, MostCostlySplits)];
         double[] surfaceMaxima = new double[count], bandMaxima = new double[count];
         team.Expect(count);

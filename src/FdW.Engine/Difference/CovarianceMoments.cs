@@ -56,6 +56,17 @@ internal sealed class CovarianceMoments(Mat matrices, int dimension, Design desi
         }),
     ];
 
+    public override Mat Influences(Scratch scratch, int[] units)
+    {
+        var parts = scratch.Matrix(Dimension, units.Length);
+        for (var j = 0; j < Dimension; j++)
+        {
+            var inverse = Inverse(units.Sum(u => Matrix(u)[j, j]));
+            for (var i = 0; i < units.Length; i++) parts[j, i] = Matrix(units[i])[j, j] * inverse - 1.0 / units.Length;
+        }
+        return parts;
+    }
+
     Mat Matrix(int unit) => matrices.Slice(unit, Dimension, Dimension);
 
     CovarianceMoments Scaled(Func<int, int, double> unit)

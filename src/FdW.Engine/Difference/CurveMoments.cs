@@ -8,8 +8,8 @@ namespace FdW;
 /// </summary>
 internal sealed class CurveMoments : Moments
 {
-    // The fewest curves that give an entry an error.
-    const int LeastCurves = 3;
+    // An entry needs a third of the smaller group, within these limits. The t of fewer curves would drown the others.
+    const int LeastCurves = 3, EnoughCurves = 8;
 
     readonly GroupedCurves pair;
     readonly Subspace space;
@@ -33,7 +33,9 @@ internal sealed class CurveMoments : Moments
     CurveMoments(CurveMoments other, Mat values) : base(other.Design, other.Dimension) =>
         (pair, space, this.values, observed, counts) = (other.pair, other.space, values, other.observed, other.counts);
 
-    public override bool Covers(int j, int k) => counts.IsEmpty || counts[j, k] >= LeastCurves;
+    int Needed => Math.Clamp(Math.Min(pair.Members[0].Length, pair.Members[1].Length) / 3, LeastCurves, EnoughCurves);
+
+    public override bool Covers(int j, int k) => counts.IsEmpty || counts[j, k] >= Needed;
 
     public override Moments Over(Func<int, int, double> unit) => new CurveMoments(this, Scaled(unit));
 
@@ -73,6 +75,19 @@ internal sealed class CurveMoments : Moments
         Write(Gather(scratch, units), estimate, error, isRelative: true,
             (x, target) => Factor.Variances(x).CopyTo(target.Span));
         return [.. Enumerable.Range(0, Dimension).Select(j => (estimate[j, 0], error[j, 0]))];
+    }
+
+    public override Mat Influences(Scratch scratch, int[] units)
+    {
+        var (group, parts) = (Gather(scratch, units), scratch.Zeros(Dimension, units.Length));
+        var squares = Array.ConvertAll(Factor.Variances(group.X), Inverse);
+        var seen = group.Seen.IsEmpty ? null : Array.ConvertAll(Factor.Variances(group.Seen), Inverse);
+        for (int u = 0, i = 0; u < units.Length; u++)
+            for (var last = i + Design.Units[units[u]].Length; i < last; i++)
+                for (var j = 0; j < Dimension; j++)
+                    parts[j, u] += group.X[j, i] * group.X[j, i] * squares[j] -
+                        (seen is null ? 1.0 / group.X.Columns : group.Seen[j, i] * seen[j]);
+        return parts;
     }
 
     Mat Scaled(Func<int, int, double> unit)

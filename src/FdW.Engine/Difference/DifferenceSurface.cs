@@ -27,12 +27,14 @@ internal sealed class DifferenceSurface
         units = [.. deviations[0].Zip(deviations[1], Math.Max)];
         if (data.HasOneUnit) Array.Fill(units, units.Max());
         observed = data.Over((k, j) => data.HasOneUnit || deviations[k][j] > 0 ? units[j] : 0);
-        mixable = bootstraps ? observed : observed.Over((k, _) => data.Shrinkage(k));
+
+        // Where one group is far larger, bootstrap samples as they are would have the long tails of a one-sample t.
+        mixable = bootstraps ? data.Over((k, j) => deviations[k][j]) : observed.Over((k, _) => data.Shrinkage(k));
         bool[] blanks = [.. Enumerable.Range(0, size * size).Select(at => !data.Covers(at % size, at / size))];
         (isBlank, Uncovered) = (blanks.Contains(true) ? blanks : null, blanks.Average(blank => blank ? 1.0 : 0));
         if (!bootstraps) return;
         centre = Mat.Zeros(size, size);
-        Scan(observed, data.Design.Members, default,
+        Scan(mixable, data.Design.Members, default,
             (first, gaps, _) => gaps.CopyTo(centre.Part(first, first, gaps.Rows, gaps.Columns)));
     }
 

@@ -44,6 +44,9 @@ internal abstract class Moments(Design design, int dimension)
     /// <summary>The variance at each point, and the squared error of its logarithm.</summary>
     public abstract (double Value, double Error)[] Variances(int[] units);
 
+    /// <summary>Each unit's part in the relative error of those variances, in a column. Empty if unknown.</summary>
+    public virtual Mat Influences(Scratch scratch, int[] units) => default;
+
     /// <summary>Each group's standard deviation at each point. It is 0 where only rounding makes it vary.</summary>
     public virtual double[][] Deviations() =>
         Array.ConvertAll(Design.Members, units => Array.ConvertAll(Variances(units), each => Math.Sqrt(each.Value)));

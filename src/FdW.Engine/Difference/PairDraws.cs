@@ -20,6 +20,11 @@ internal sealed class PairDraws
         (this.design, clusters) = (design, design.Clusters());
         kinds = Array.ConvertAll(clusters, units => units.Aggregate(0, (kind, u) => kind | (1 << design.GroupOf[u])));
         Counts = [kinds.Count(kind => kind != 2), kinds.Count(kind => kind != 1)];
+        if (kinds.Contains(3))
+        {
+            ClusterOf = new int[design.Units.Length];
+            for (var c = 0; c < clusters.Length; c++) Array.ForEach(clusters[c], u => ClusterOf[u] = c);
+        }
 
         // A free shuffle of the units orders the clusters too.
         Draws = design.IsPlain ? design.Draws() : design.Draws().Then(Draws.Shuffle(clusters.Length));
@@ -29,6 +34,9 @@ internal sealed class PairDraws
 
     /// <summary>The number of clusters in each group.</summary>
     public int[] Counts { get; }
+
+    /// <summary>The cluster of each unit, if some clusters are in both groups.</summary>
+    public int[]? ClusterOf { get; }
 
     public Draws Draws { get; }
 

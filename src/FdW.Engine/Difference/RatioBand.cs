@@ -9,42 +9,56 @@ internal sealed class RatioBand
     readonly Moments standardised;
     readonly double[][] deviations;
     readonly bool[] isCovered;
+    readonly int[]? clusterOf;
 
     // The observed log ratios, from which those of bootstrap samples are measured.
     readonly double[]? centre;
 
-    public RatioBand(Moments data, double[][] deviations, bool bootstraps)
+    public RatioBand(Moments data, double[][] deviations, int[]? clusterOf, bool bootstraps)
     {
         standardised = data.Over((k, j) => deviations[1 - k][j] > 0 ? deviations[k][j] * data.Shrinkage(k) : 0);
         isCovered = [.. Enumerable.Range(0, data.Dimension).Select(j => data.Covers(j, j))];
-        (this.deviations, var members) = (deviations, data.Design.Members);
-        if (!bootstraps) return;
-        centre = [.. LogVariances(members[0]).Zip(LogVariances(members[1]), (a, b) => a.Value - b.Value)];
+        (this.deviations, this.clusterOf) = (deviations, clusterOf);
+        if (bootstraps) centre = [.. LogRatios(data.Design.Members).Select(each => each.Value)];
     }
 
     /// <summary>The largest log ratio of two groups, in standard errors.</summary>
-    public double Largest(int[][] groups)
+    public double Largest(int[][] groups) => LogRatios(groups)
+        .Select((each, j) => Math.Abs(each.Value - (centre?[j] ?? 0)) / each.Error).Where(size => size > 0)
+        .DefaultIfEmpty().Max();
+
+    public VarianceRatio[] Ratios(double critical) => [.. LogRatios(standardised.Design.Members).Select((each, j) =>
     {
-        var (a, b) = (LogVariances(groups[0]), LogVariances(groups[1]));
-        var largest = 0.0;
-        for (var j = 0; j < a.Length; j++)
-        {
-            var size = Math.Abs(a[j].Value - b[j].Value - (centre?[j] ?? 0)) /
-                Math.Sqrt(a[j].Error + b[j].Error + Rounding.Variance);
-            if (size > largest) largest = size;
-        }
-        return largest;
+        var ratio = isCovered[j] ? Math.Pow(deviations[0][j] / deviations[1][j], 2) : double.NaN;
+        var factor = Math.Exp(critical * each.Error);
+        return new VarianceRatio(ratio, ratio / factor, ratio * factor);
+    })];
+
+    IEnumerable<(double Value, double Error)> LogRatios(int[][] groups)
+    {
+        var left = Unshared(groups);
+        return LogVariances(groups[0]).Zip(LogVariances(groups[1])).Select((both, j) => (
+            both.First.Value - both.Second.Value,
+            Math.Sqrt((both.First.Error + both.Second.Error) * (left?[j] ?? 1) + Rounding.Variance)));
     }
 
-    public VarianceRatio[] Ratios(double critical)
+    // The share of the two groups' squared errors that does not cancel within pairs.
+    double[]? Unshared(int[][] groups)
     {
-        var (a, b) = (LogVariances(standardised.Design.Members[0]), LogVariances(standardised.Design.Members[1]));
-        return [.. Enumerable.Range(0, a.Length).Select(j =>
+        if (clusterOf is null) return null;
+        using var scratch = Scratch.Open();
+        var sums = new Mat[groups.Length];
+        for (var k = 0; k < sums.Length; k++)
         {
-            var ratio = isCovered[j] ? Math.Pow(deviations[0][j] / deviations[1][j], 2) : double.NaN;
-            var factor = Math.Exp(critical * Math.Sqrt(a[j].Error + b[j].Error + Rounding.Variance));
-            return new VarianceRatio(ratio, ratio / factor, ratio * factor);
-        })];
+            var parts = standardised.Influences(scratch, groups[k]);
+            if (parts.IsEmpty) return null;
+            sums[k] = scratch.Zeros(parts.Rows, clusterOf.Max() + 1);
+            for (var i = 0; i < parts.Columns; i++)
+                Vectors.AddScaled(sums[k].Column(clusterOf[groups[k][i]]), 1, parts.Column(i));
+        }
+        double[] apart = [.. Factor.Variances(sums[0]).Zip(Factor.Variances(sums[1]), (a, b) => a + b)];
+        sums[0].AddScaled(-1, sums[1]);
+        return [.. Factor.Variances(sums[0]).Zip(apart, (joint, both) => both > 0 ? joint / both : 1)];
     }
 
     // A point that is constant or not covered gives NaN.

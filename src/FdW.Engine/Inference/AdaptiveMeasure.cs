@@ -34,6 +34,7 @@ internal sealed class AdaptiveMeasure : IMeasure
     // The axes, unless they are the coordinates of the curves already.
     readonly Mat axes;
     readonly SinglePool? single;
+    readonly CurvePool drawnFrom;
 
     /// <param name="curves">The curves of the test.</param>
     /// <param name="pool">Those from which replicates are drawn.</param>
@@ -48,7 +49,7 @@ internal sealed class AdaptiveMeasure : IMeasure
             (axes, variances) = (eigen.Basis.Clone(), eigen.Values.ToArray());
         }
         else if (design.Units.Length >= ManyUnits && variances[0] > 0) single = new SinglePool(pool.Curves);
-        ambient = curves.Dimension;
+        (ambient, drawnFrom) = (curves.Dimension, pool);
         var units = design.Members.Select(group => group.Length).OrderDescending().Take(2).Sum();
         Scales = Ridges.Scales(
             Array.ConvertAll(variances, value => Math.Max(value, 0)), ambient,
@@ -81,7 +82,7 @@ internal sealed class AdaptiveMeasure : IMeasure
     public void WriteReplicate(CurvePool pool, int[][] members, int[] sizes, Mat terms)
     {
         using var scratch = Scratch.Open();
-        if (single is null)
+        if (single is null || pool != drawnFrom)
         {
             Write(pool.Factors(scratch, members), sizes, terms, default);
             return;

@@ -12,6 +12,9 @@ internal static class CovarianceTest
     // A sum of squares under this share of that of the vectors is rounding.
     const double NegligibleShare = 1e-22;
 
+    // Within subjects, two groups may lie so many times as far apart as two others, in squared distance.
+    const double MostRatio = 2.5;
+
     public static TestResult Run(Team team, GroupedCovariances data, TestOptions options)
     {
         Require.That(options is { Resampling: Resampling.Permutation, Norm: MapNorm.HilbertSchmidt },
@@ -48,10 +51,16 @@ internal static class CovarianceTest
         var values = GroupTerms.Draw(team, design, options, observed, statistics.Sum(each => each.Flops), Write);
         var terms = new GroupTerms(values, [.. statistics.Select(each => each.Scale)], []);
         var lambda = scales is [{ Kind: ScaleKind.Transport } only] ? only.Lambda : 0;
+        string?[] cautions =
+        [
+            statistics.Any(each => each.RestsOnFew) ? StudyChecks.FewAndNoisy : null, data.UnequalGains(design),
+            DesignChecks.Disconnected(design, data.Groups), UnequalConditions(vectors, form, scales[^1], design, space),
+        ];
         return TestResult.Of(terms, scales, Observe(team, units, design, space), lambda) with
         {
             Rank = units.Any(unit => unit.Rank > 0) ? space.Dimension : 0,
-            Cautions = statistics.Any(each => each.RestsOnFew) ? [StudyChecks.FewAndNoisy] : [],
+            Sizes = [.. data.Groups.Members.Select(group => group.Length)],
+            Cautions = [.. cautions.OfType<string>()],
         };
     }
 
@@ -81,6 +90,20 @@ internal static class CovarianceTest
         scaled.ScaleRows(
             scale.Kind == ScaleKind.Distance ? form.DistanceScales() : form.MapScales(scale.Lambda * total / ambient));
         return scaled;
+    }
+
+    static string? UnequalConditions(Mat vectors, TangentForm form, Scale scale, Design design, Subspace space)
+    {
+        using var scratch = Scratch.Open();
+        Mat scaled = OnScale(scratch, vectors, form, scale, space.Ambient), gap = scratch.Matrix(scaled.Rows, 1);
+        var centred = scratch.Matrix(scaled.Rows, scaled.Columns);
+        foreach (var group in design.Members) Factor.WriteCentred(scaled, group, centred);
+        double LogDistance(int u, int v)
+        {
+            Vectors.Combine(1, centred.Column(u), -1, centred.Column(v), gap.Span);
+            return Math.Log(gap.SquaredNorm() + NegligibleShare);
+        }
+        return DesignChecks.UnequalConditions(design, LogDistance, (least, most) => most - least > Math.Log(MostRatio));
     }
 
     static Mat Indicators(Design design)

@@ -13,6 +13,8 @@ internal sealed class CurvePool
         if (estimator is null) curves = space.Project(scratch, centred.Values).Clone();
     }
 
+    public CurvePool(Mat curves) => this.curves = curves;
+
     /// <summary>One curve in each column. It is empty if the curves are incomplete.</summary>
     public Mat Curves => curves;
 

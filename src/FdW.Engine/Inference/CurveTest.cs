@@ -3,6 +3,9 @@ namespace FdW;
 /// <summary>The K-sample test of curves.</summary>
 internal static class CurveTest
 {
+    // The most blocks for each unit that the bootstrap bears.
+    const double MostBlocks = 0.05;
+
     public static TestResult Run(Team team, GroupedCurves recorded, TestOptions options)
     {
         var design = options.DesignOf(recorded.Groups);
@@ -35,13 +38,15 @@ internal static class CurveTest
             ? new AdaptiveMeasure(curves, pool, span.Variances, design)
             : (IMeasure)new BarycentricMeasure(team, span, [.. curves.Sizes], options);
         var (observed, observation, converged) = Observe(team, own, measure, curves.Members, span.Space);
-        var groups = curves.Members.Length;
+        var (groups, refit) = (curves.Members.Length, MeanRefit.Of(curves, design));
+        var flops = groups * (measure.Flops + pool.Flops(curves.Count / groups));
         var values = GroupTerms.Draw(
-            team, design, options, observed, groups * (measure.Flops + pool.Flops(curves.Count / groups)),
-            (order, terms) =>
+            team, design, options, observed, flops + (refit?.Flops(span.Space.Dimension) ?? 0), (order, terms) =>
             {
-                var members = Array.ConvertAll(design.Shuffled(order), design.ObservationsOf);
-                measure.WriteReplicate(pool, members, Sizes(members), terms);
+                using var scratch = Scratch.Open();
+                var (drawn, members) = refit?.Apply(scratch, pool, design.Shuffled(order)) ??
+                    (pool, Array.ConvertAll(design.Shuffled(order), design.ObservationsOf));
+                measure.WriteReplicate(drawn, members, Sizes(members), terms);
             });
 
         var size = options.Statistic == TestStatistic.Distance ? covariances.Max(each => each.Trace) : curves.Dimension;
@@ -53,6 +58,7 @@ internal static class CurveTest
             Rank = rank,
             Cautions = [.. recorded.Cautions, .. cautions],
             Notes = notes,
+            Sizes = curves.Sizes,
             NoiseVariances = recorded.Method == CovarianceMethod.Smooth
                 ? [.. estimates!.Select(estimate => estimate.NoiseVariance)]
                 : [],
@@ -76,9 +82,20 @@ internal static class CurveTest
         string[] grave = [.. new[] { checks.UnequalVisits(), checks.UnequalTimes() }.OfType<string>()];
         Array.ForEach(grave, team.Warn);
         string?[] others =
-            [MeanCentring.Caution(checks, design, options, rank), checks.UnequalStrata(), checks.UnequalTails()];
+        [
+            MeanCentring.Caution(checks, design, options, rank), checks.UnequalStrata(), checks.UnequalTails(),
+            checks.UnequalLikeness(), checks.UnequalConditions(), checks.Covariates(isRefitted: true),
+            DesignChecks.Disconnected(design, checks.Groups), BootstrapCaution(design, options),
+        ];
         return [.. grave, .. others.OfType<string>()];
     }
+
+    // Draws from a small block often give two groups the same curve, and then they differ too little.
+    static string? BootstrapCaution(Design design, TestOptions options) =>
+        options.Resampling == Resampling.Bootstrap && design.Blocks.Length - 1 > MostBlocks * design.Units.Length
+            ? "The bootstrap rejects far too often within pairs or small strata. " +
+                $"Leave {Quoted(nameof(options.Resampling))} at its default, which permutes."
+            : null;
 
     // The curves that replicates are drawn from, unless they are simply those less their groups' means.
     static GroupedCurves? Exchangeable(GroupedCurves curves, TestOptions options)

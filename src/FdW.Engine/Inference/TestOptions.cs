@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace FdW;
 
 /// <summary>What the K-sample test measures, for groups of n_k curves with covariances Σ_k and barycenter Γ.</summary>
@@ -92,7 +90,7 @@ public sealed record TestOptions
 
     /// <summary>
     /// A block label for each curve. Curves are then resampled within their blocks only. This does not remove
-    /// differences between the blocks' means: <see cref="GroupedCurves.Adjusted(Matrix{double}, Execution)"/> does.
+    /// differences between the blocks' means: <c>GroupedCurves.Adjusted</c> does.
     /// </summary>
     public IReadOnlyList<int>? Strata { get; init; }
 

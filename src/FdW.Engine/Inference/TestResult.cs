@@ -36,6 +36,9 @@ public sealed record TestResult : MonteCarloResult
     /// </summary>
     public int BestScale { get; internal init; }
 
+    /// <summary>The number of curves or covariances that were used in each group.</summary>
+    public IReadOnlyList<int> Sizes { get; internal init; } = [];
+
     /// <summary>The regularisation that was used.</summary>
     public required double Lambda { get; init; }
 

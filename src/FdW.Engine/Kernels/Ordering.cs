@@ -32,4 +32,13 @@ internal static class Ordering
         for (var j = 0; j < columns.Length; j++) source.Column(columns[j]).CopyTo(target.Column(j));
         return target;
     }
+
+    /// <summary>The same for rows.</summary>
+    public static Mat GatherRows(Scratch scratch, Mat source, ReadOnlySpan<int> rows)
+    {
+        var target = scratch.Matrix(rows.Length, source.Columns);
+        for (var j = 0; j < source.Columns; j++)
+            for (var i = 0; i < rows.Length; i++) target[i, j] = source[rows[i], j];
+        return target;
+    }
 }

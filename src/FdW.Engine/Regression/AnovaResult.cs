@@ -12,8 +12,21 @@ namespace FdW;
 public sealed record TermTest(
     string Name, int DegreesOfFreedom, double SumOfSquares, double PartialRSquared, MonteCarloResult? Test)
 {
-    /// <summary>Whether the term varies within subjects, and was tested there.</summary>
-    public bool IsWithinSubjects { get; internal init; }
+    /// <summary>Where the term was tested, if subjects have several covariances.</summary>
+    public TestedLevel Level { get; internal init; }
+}
+
+/// <summary>The comparisons that the test of a term rests on.</summary>
+public enum TestedLevel
+{
+    /// <summary>Those between subjects, as the term is constant within them.</summary>
+    Between,
+
+    /// <summary>Those within subjects, where most of the term varies.</summary>
+    Within,
+
+    /// <summary>Both, as the term varies within subjects, but mostly or in part between them.</summary>
+    Both,
 }
 
 /// <summary>The tests of the terms of a regression. In the sums, the weights have a mean of one.</summary>

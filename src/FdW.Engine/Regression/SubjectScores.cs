@@ -2,7 +2,7 @@ namespace FdW;
 
 /// <summary>
 /// The statistic of a term that varies within subjects. Each subject has a score u_s = Σ_i r_i q_i, where r are the
-/// residuals without the term and q is the term's basis within subjects: its own slope, in effect. The statistic is
+/// residuals without the term and q is the term's basis. Within subjects, that is its own slope. The statistic is
 /// ‖Σ u_s‖² / Σ ‖u_s‖², and replicates change the signs of whole subjects.
 /// </summary>
 internal sealed class SubjectScores
@@ -16,7 +16,7 @@ internal sealed class SubjectScores
     readonly bool isNothingLeft;
 
     /// <param name="vectors">One column for each observation.</param>
-    /// <param name="basis">The model within subjects, of which the term's columns are the last.</param>
+    /// <param name="basis">The model, of which the term's columns are the last.</param>
     /// <param name="freedom">The number of those.</param>
     /// <param name="subjects">The observations of each.</param>
     /// <param name="negligible">A sum of squares that counts as zero.</param>
@@ -40,11 +40,17 @@ internal sealed class SubjectScores
             if (given > 0) Product.Multiply(coefficients, overlaps.Slice(s, given, freedom), score, Form.Plain, -1, 1);
         }
         (scores, this.freedom) = (new TangentResiduals(stacked, default), freedom);
+        var leverages = Factor.Variances(basis.ColumnRange(given, freedom));
+        Subjects = freedom * freedom / subjects.Sum(own => Math.Pow(own.Sum(i => leverages[i]), 2));
         isNothingLeft = scores.SumOfSquares <= negligible;
         Observed = Evaluate([.. subjects.Select(_ => 1)]);
     }
 
     public double Observed { get; }
+
+    /// <summary>The number of subjects with equal parts in the term that would be as precise.</summary>
+    public double Subjects { get; }
+
     public double Flops => scores.Flops + 2.0 * overlaps.Rows * overlaps.Columns;
 
     // With other signs, a part of the term lies in the span of the given columns, where the residuals have nothing.

@@ -59,7 +59,7 @@ internal sealed class TangentAnova
 
         var replicates = Array.ConvertAll(rows, _ => new double[permutations]);
         var draws = study.Draws();
-        if (testers.Any(tester => tester.IsWithin)) draws = draws.Then(Draws.Signs(draws.Length));
+        if (testers.Any(tester => tester.Level != TestedLevel.Between)) draws = draws.Then(Draws.Signs(draws.Length));
         team.Expect(permutations);
         new Replication(team, draws, sampler).Run(permutations, testers.Sum(tester => tester.Flops), (b, draw) =>
         {
@@ -70,7 +70,7 @@ internal sealed class TangentAnova
             terms[t].Name, designs[t].Freedom, row.SumOfSquares, row.Partial,
             row.Tester is { } own ? new(own.Observed, replicates[t], own.Scale) { Converged = converged } : null)
         {
-            IsWithinSubjects = row.Tester is { IsWithin: true },
+            Level = row.Tester?.Level ?? TestedLevel.Between,
         })];
         var basis = Basis(x);
         return new AnovaResult(tests, ResidualFreedom, Left(basis), Left(basis.ColumnRange(0, 1)), converged)
@@ -82,6 +82,11 @@ internal sealed class TangentAnova
     static IEnumerable<string> Cautions(TermTest[] tests, TermTester[] testers, Design study)
     {
         if (testers.Any(tester => tester.RestsOnFew)) yield return StudyChecks.FewAndNoisy;
+        foreach (var (test, tester) in tests.Where(test => test.Test is not null).Zip(testers))
+            if (tester.FewSubjects is { } count)
+                yield return
+                    $"The test of `{test.Name}` rests on about {count:0} subject{(count < 1.5 ? "" : "s")}, which is " +
+                    "too few to trust its p-value, whether that is small or large.";
         var blocks = study.Blocks.Length;
         if (!study.HasRepeats && blocks >= ManyBlocks && study.Units.Length >= 3 * blocks &&
             tests.Any(test => test.Test is null && 2 * test.DegreesOfFreedom >= blocks))

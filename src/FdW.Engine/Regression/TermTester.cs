@@ -9,7 +9,17 @@ internal sealed record TermTester(double Observed, double Scale, double Flops, F
 {
     const double ScaleOfScores = 1e6;
 
-    public bool IsWithin { get; private init; }
+    // A term is tested within subjects alone if at least this share of it lies there.
+    const double LeastWithin = 0.5;
+
+    // With fewer subjects, no change of signs is rare enough. Up to the second number, they must count alike.
+    const double FewestSubjects = 5.5, FewAmongMany = 10;
+
+    public TestedLevel Level { get; private init; }
+
+    /// <summary>The effective number of subjects behind a test by signs, if that is too small.</summary>
+    public double? FewSubjects { get; private init; }
+
     public bool RestsOnFew { get; private init; }
 
     /// <summary>Null if the design cannot test the term.</summary>
@@ -25,24 +35,44 @@ internal sealed record TermTester(double Observed, double Scale, double Flops, F
         int Freedom(WithinBlocks model) => model.Columns.Count(j => j >= given);
         if (study.HasRepeats && WithinBlocks.Of(x, study.Units, weights) is var within && Freedom(within) > 0)
         {
-            var scores = new SubjectScores(vectors, within.Basis, Freedom(within), study.Units, negligible);
+            int[][] strata = [.. study.Blocks.Select(study.ObservationsOf)];
+            var whole = WithinBlocks.Of(x, strata, weights);
+            var isWithin = Freedom(within) == Freedom(whole) &&
+                Overlap(within.Basis, whole.Basis, Freedom(whole)) >= LeastWithin;
+            var model = isWithin ? within.Basis : WithConstant(whole.Basis, weights);
+            var scores = new SubjectScores(vectors, model, Freedom(whole), study.Units, negligible);
+            var isFew = scores.Subjects < Math.Clamp(units / 3.0, FewestSubjects, FewAmongMany);
             return new(scores.Observed, ScaleOfScores, scores.Flops, draw => scores.Evaluate(draw[units..]))
             {
-                IsWithin = true,
+                Level = isWithin ? TestedLevel.Within : TestedLevel.Both,
+                FewSubjects = isFew ? scores.Subjects : null,
             };
         }
 
         if (study.HasRepeats) (vectors, x, weights) = MeansOf(study.Units, vectors, x, weights);
         var between = WithinBlocks.Of(x, [[.. Enumerable.Range(0, units)]], weights);
         if (between.Columns.Length + 1 >= units || Freedom(WithinBlocks.Of(x, study.Blocks)) == 0) return null;
-        var (basis, total) = (Mat.Zeros(units, between.Columns.Length + 1), weights.Sum());
-        for (var u = 0; u < units; u++) basis[u, 0] = Math.Sqrt(weights[u] / total);
-        between.Basis.CopyTo(basis.ColumnRange(1, between.Columns.Length));
-        var statistic = new TermStatistic(vectors, basis, Freedom(between), negligible);
+        var statistic = new TermStatistic(vectors, WithConstant(between.Basis, weights), Freedom(between), negligible);
         return new(statistic.Observed, statistic.Scale, statistic.Flops, draw => statistic.Evaluate(draw[..units]))
         {
             RestsOnFew = statistic.RestsOnFew,
         };
+    }
+
+    static Mat WithConstant(Mat columns, double[] weights)
+    {
+        var (basis, total) = (Mat.Zeros(weights.Length, columns.Columns + 1), weights.Sum());
+        for (var u = 0; u < basis.Rows; u++) basis[u, 0] = Math.Sqrt(weights[u] / total);
+        columns.CopyTo(basis.ColumnRange(1, columns.Columns));
+        return basis;
+    }
+
+    // The mean squared cosine between the last columns of two orthonormal bases.
+    static double Overlap(Mat first, Mat second, int count)
+    {
+        using var scratch = Scratch.Open();
+        Mat Last(Mat basis) => basis.ColumnRange(basis.Columns - count, count);
+        return scratch.Multiply(Last(first), Last(second), Form.TransposeLeft).SquaredNorm() / count;
     }
 
     // A subject counts as one observation of its mean weight.

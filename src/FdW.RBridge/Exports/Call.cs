@@ -34,7 +34,8 @@ internal sealed unsafe class Call
             ? GroupedCurves.On(GridCalls.Read(In), In.Matrix("data"), Groups(), method, Execution, "data")
             : GroupedCurves.AtOwnTimes(
                 GridCalls.Read(In), ByCurve("times"), ByCurve("values"), Groups(), method, Execution);
-        return In.Has("adjust") ? curves.Adjusted(In.Matrix("adjust"), Execution) : curves;
+        if (!In.Has("adjust")) return curves;
+        return curves.Adjusted(In.Matrix("adjust"), In.OptionalIntegers("subject"), Execution);
     }
 
     public Grouping Groups()

@@ -44,7 +44,7 @@ internal static class RegressionCalls
         call.Return("partial", [.. result.Terms.Select(term => term.PartialRSquared)]);
         call.Return("stat", [.. result.Terms.Select(term => term.Test?.Statistic ?? double.NaN)]);
         call.Return("p.value", [.. result.Terms.Select(term => term.Test?.PValue ?? double.NaN)]);
-        call.Return("within", [.. result.Terms.Select(term => term.IsWithinSubjects ? 1 : 0)]);
+        call.Return("within", [.. result.Terms.Select(term => (int)term.Level)]);
         call.ReturnEach("caution", result.Cautions);
         call.Return("total", result.TotalSumOfSquares);
         call.Return("converged", result.Converged);

@@ -18,6 +18,7 @@ internal static class TestCalls
         call.Return("directions", result.Directions);
         call.Return("ratio", result.VarianceRatios);
         call.Return("lambda", result.Lambda);
+        call.Return("n", [.. result.Sizes]);
         call.Return("rank", [result.Rank]);
         call.Return("converged", result.Converged);
         call.Return("noise", result.NoiseVariances);

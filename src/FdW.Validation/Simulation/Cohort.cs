@@ -36,8 +36,6 @@ internal enum Shape
 /// </summary>
 internal abstract record Cohort(string Name, int[] Sizes)
 {
-    protected const double WithinSubject = 0.6;
-
     public int Points { get; init; } = 10;
     public double Range { get; init; } = 0.45;
     public double Nugget { get; init; } = 0.04;

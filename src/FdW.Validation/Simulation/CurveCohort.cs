@@ -22,6 +22,12 @@ internal sealed record CurveCohort(string Name, params int[] Sizes) : Cohort(Nam
 
     public bool AdjustsForSite { get; init; } = true;
 
+    /// <summary>Whether the second group has slopes of its own.</summary>
+    public bool HasOwnSlopes { get; init; }
+
+    /// <summary>The share of a curve's variance that is its subject's.</summary>
+    public double[] Likeness { get; init; } = [0.6];
+
     /// <summary>The chance that a value of a common grid is missing.</summary>
     public double[]? Missing { get; init; }
 
@@ -54,7 +60,7 @@ internal sealed record CurveCohort(string Name, params int[] Sizes) : Cohort(Nam
             var (k, shape, count) = (groups[i], Of(Shapes, groups[i]), times[i].Length);
             if (!subjects.TryGetValue(layout[i].Subject, out var own)) subjects[layout[i].Subject] = own = (Noise(count, random), Size(shape, random));
             if (Times is not null || !roots.TryGetValue(k, out var root)) roots[k] = root = Root(times[i], SpreadOfLog(shape));
-            var z = root * (Math.Sqrt(WithinSubject) * own.Scores + Math.Sqrt(1 - WithinSubject) * Noise(count, random));
+            var z = root * (Math.Sqrt(Of(Likeness, k)) * own.Scores + Math.Sqrt(1 - Of(Likeness, k)) * Noise(count, random));
             return [.. times[i].Select((t, j) =>
                 own.Size * Factor(k, t) * Skewed(z[j], SpreadOfLog(shape)) + (k % 2 == 1 ? Mean?.Invoke(t) ?? 0 : 0) +
                 ages[i] * Math.Sin(2 * t + 0.5) + 2 * sites[i] * t + (Times is null ? 0 : Normal.Sample(random, 0, Of(Errors, k))))];
@@ -62,7 +68,8 @@ internal sealed record CurveCohort(string Name, params int[] Sizes) : Cohort(Nam
         var curves = Read(times, [.. Enumerable.Range(0, groups.Length).Select(Curve)], groups, random);
         var x = Matrix<double>.Build.Dense(groups.Length, 2 + Covariates, (i, j) =>
             j == 0 ? ages[i] : j == 1 ? (AdjustsForSite ? sites[i] : 0) : Normal.Sample(random, 0, 1));
-        return new(groups) { Curves = curves.Adjusted(x, OneThread), Subjects = SubjectsOf(layout), Strata = SiteShares is null ? null : sites };
+        if (HasOwnSlopes) x = x.Append(x.MapIndexed((i, _, value) => groups[i] == 1 ? value : 0));
+        return new(groups) { Curves = curves.Adjusted(x, SubjectsOf(layout), OneThread), Subjects = SubjectsOf(layout), Strata = SiteShares is null ? null : sites };
     }
 
     private static double Skewed(double z, double spread) =>

@@ -18,11 +18,12 @@ internal static class NuisanceStudy
     public static void Tabulate(IEnumerable<Cohort> cohorts, int firstSeed, int dataSets, TextWriter output)
     {
         var table = new MarkdownTable(
-            output, ("Study", 56), ("Default test", 12), ("Adaptive", 12), ("Pairwise", 12), ("`anova`", 12), ("Entries", 12), ("Band", 12), ("Coverage", 12));
+            output, ("Study", 56), ("Default test", 12), ("Adaptive", 12), ("Pairwise", 12), ("`anova`", 12), ("Entries", 12), ("Band", 12), ("Coverage", 12), ("Found", 5));
         foreach (var cohort in cohorts)
         {
             var rows = ParallelEnumerable.Range(firstSeed, dataSets).Select(seed => Outcomes(cohort, new MersenneTwister(seed, threadSafe: false))).ToArray();
-            table.Add([cohort.Name, .. rows[0].Select((_, c) => Cell([.. rows.Select(row => row[c])], isCoverage: c == rows[0].Length - 1))]);
+            var cells = rows[0].Outcomes.Select((_, c) => Cell([.. rows.Select(row => row.Outcomes[c])], isCoverage: c == rows[0].Outcomes.Length - 1));
+            table.Add([cohort.Name, .. cells, $"{100.0 * rows.Count(row => row.IsFound) / dataSets:0}"]);
         }
     }
 
@@ -36,20 +37,22 @@ internal static class NuisanceStudy
         return errors > (isCoverage ? 100 - LeastCoverage : MostErrors) && cautions < LeastCautions ? $"**{text}**" : text;
     }
 
-    private static Outcome?[] Outcomes(Cohort cohort, Random random)
+    // IsFound is whether any entry shows the difference of the alternative.
+    private static (Outcome?[] Outcomes, bool IsFound) Outcomes(Cohort cohort, Random random)
     {
         var (same, other) = (cohort.Draw(random), cohort with { Stretch = Stretch });
         var (equal, unequal) = (Difference(same, random), Difference(other.Draw(random), random));
         var distance = Wasserstein.SquaredDistance(other.Weighted(0), other.Weighted(1), execution: OneThread);
         var leavesBand = unequal.VarianceRatios.Zip(other.Grid).Any(at => Math.Pow(other.Factor(1, at.Second), -2) is var truth &&
             (at.First.Lower > truth || at.First.Upper < truth));
-        return
+        Outcome?[] outcomes =
         [
             same.Curves is null ? null : Test(same, new(), random), Test(same, Adaptive, random),
             cohort.Sizes.Length > 2 ? Pairwise(same, random) : null, same.Covariances is null ? null : Anova(same, random),
             new(equal.AdjustedPValues.Exists(p => p <= RejectionRate.Level), IsCautioned(equal)), new(leavesBand, IsCautioned(unequal)),
             new(!(unequal.SquaredDistance.Lower <= distance && distance <= unequal.SquaredDistance.Upper), IsCautioned(unequal)),
         ];
+        return (outcomes, unequal.AdjustedPValues.Exists(p => p <= RejectionRate.Level));
     }
 
     public static Outcome Test(Sample sample, TestOptions options, Random random, int replicates = RejectionRate.Replicates)
