@@ -99,13 +99,14 @@ anova.fdw_regression <- function(object, B = 999, strata = NULL, ..., subject = 
     abort("A local fit has no terms. Use wassersteinRegressionTest(), or the global method.")
   }
   terms <- regression_terms(object)
-  if (!is.numeric(terms$assign) || !is.numeric(terms$design %||% 0)) {
+  is_whole <- is.numeric(terms$assign) && is.character(terms$labels)
+  if (!is_whole || !is.numeric(terms$design %||% 0)) {
     abort("The terms of `object` are damaged. Fit it again.")
   }
   study <- as_design(strata, subject, with_fit_columns(model$covariances, object), warns = FALSE)
   result <- engine("regression_anova", c(model$arguments, study$arguments, list(
     B = as_count(B, "B", 1), assign = terms$assign, variables = terms$variables,
-    design = terms$design
+    design = terms$design, terms = terms$labels
   )))
   known <- function(values) replace(values, is.nan(values), NA)
   is_aliased <- result$df[seq_along(terms$labels)] == 0

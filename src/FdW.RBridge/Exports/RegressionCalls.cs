@@ -59,7 +59,7 @@ internal static class RegressionCalls
     {
         var (assign, variables) = (call.In.Integers("assign"), call.In.Matrix("variables"));
         RegressionTerm Term(int t) =>
-            new($"{t + 1}", [.. Enumerable.Range(0, assign.Length).Where(j => assign[j] == t + 1)])
+            new(call.In.Texts("terms").At(t), [.. Enumerable.Range(0, assign.Length).Where(j => assign[j] == t + 1)])
             {
                 Variables = [.. Enumerable.Range(0, variables.Rows).Where(v => variables[v, t] != 0).Select(v =>
                     $"{v}")],
