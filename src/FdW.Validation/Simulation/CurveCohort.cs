@@ -54,6 +54,9 @@ internal sealed record CurveCohort(string Name, params int[] Sizes) : Cohort(Nam
         var sites = Array.ConvertAll(groups, k => SiteShares is not null && random.NextDouble() < Of(SiteShares, k) ? 1 : 0);
         var ages = Array.ConvertAll(groups, k => AgeSpreads is null ? 0 : Normal.Sample(random, k, Of(AgeSpreads, k)));
         var times = Array.ConvertAll(groups, k => TimesOf(k, random));
+
+        // Someone stays to the end, or the grid could reach too far past the data.
+        if (EarliestEnds.Min() < 1) times[0][^1] = 1;
         var (subjects, roots) = (new Dictionary<int, (Vector<double> Scores, double Size)>(), new Dictionary<int, Matrix<double>>());
         double[] Curve(int i)
         {
