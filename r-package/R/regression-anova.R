@@ -227,7 +227,14 @@ regression_terms <- function(fit) {
 with_fit_columns <- function(covariances, fit) {
   own <- fit[["data"]] %||% covariate_table(fit)
   kept <- as.list(covariances$info)
-  covariances$info <- list2DF(c(as.list(own), kept[setdiff(names(kept), names(own))]))
+  columns <- c(as.list(own), kept[setdiff(names(kept), names(own))])
+  if (any(vapply(columns, NROW, 1) != covariances$count)) {
+    abort("The data of `object` are damaged. Fit it again.")
+  }
+  covariances$info <- structure(
+    columns,
+    class = "data.frame", row.names = seq_len(covariances$count)
+  )
   covariances$reordered <- fit[["reordered"]]
   covariances
 }
