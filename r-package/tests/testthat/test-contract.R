@@ -62,7 +62,8 @@ takers_of_curves <- list(
   },
   covarianceDifference = function(x, ...) {
     found <- covarianceDifference(x, grp > 4, B = 19, ...)
-    c(found$estimate, diag(found$difference, names = FALSE))
+    # The times that no sparse curve covers are blank.
+    c(found$estimate, stats::na.omit(diag(found$difference, names = FALSE)))
   }
 )
 
