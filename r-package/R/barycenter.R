@@ -85,7 +85,8 @@ find_centre <- function(operation, covariances, factors, settings) {
   } else if (!factors) {
     check_room_for_array(covariances$size, 1, use_factors)
   }
-  result <- engine(operation, c(covariances$arguments, settings, factors = factors))
+  given <- c(covariances$arguments, settings, factors = factors, place_names(covariances))
+  result <- engine(operation, given)
   gamma <- covariance_in(result, "gamma", covariances$grid, factors)
   centre <- list(gamma = gamma, iter = result$iter, converged = result$converged == 1)
   structure(centre, class = "fdw_barycenter")

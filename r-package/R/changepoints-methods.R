@@ -42,6 +42,10 @@ print.fdw_changepoints <- function(x, digits = NULL, ...) {
     writeLines("")
     print_table(with_times_as_text(tidy(x)), digits)
   }
+  if (NROW(x[["candidates"]]) > 0) {
+    writeLines(c("", "The likeliest other changes, which a joint test of all segments does not confirm:"))
+    print_table(with_times_as_text(tidy(x, "others")), digits)
+  }
   invisible(x)
 }
 
@@ -55,8 +59,11 @@ summary.fdw_changepoints <- function(object, ...) {
     paste("Autocorrelation of the blocks within segments:", shown(object$autocorrelation, 2))
   )
   changes <- if (length(object$changepoints) > 0) with_times_as_text(tidy(object))
-  tables <- list(changes = changes, segments = with_times_as_text(as.data.frame(object)))
-  new_summary(object, heading, tables, c("Changes", "Segments"))
+  tables <- list(
+    changes = changes, segments = with_times_as_text(as.data.frame(object)),
+    candidates = if (NROW(object[["candidates"]]) > 0) with_times_as_text(tidy(object, "others"))
+  )
+  new_summary(object, heading, tables, c("Changes", "Segments", "Changes that were not confirmed"))
 }
 
 #' @rdname fdw_changepoints
@@ -72,9 +79,10 @@ as.data.frame.fdw_changepoints <- function(x, row.names = NULL, optional = FALSE
 
 #' @rdname fdw_changepoints
 #' @export
-tidy.fdw_changepoints <- function(x, which = c("changes", "scan", "variances"), ...) {
-  switch(as_choice(which, "which", c("changes", "scan", "variances")),
+tidy.fdw_changepoints <- function(x, which = c("changes", "scan", "variances", "others"), ...) {
+  switch(as_choice(which, "which", c("changes", "scan", "variances", "others")),
     changes = changes_table(x),
+    others = candidates_table(x),
     scan = table_of(index = seq_along(x$scan), time = x[["time"]][-x$n], contrast = x$scan),
     variances = variances_table(x$covariances, list(segment = seq_along(x$covariances)))
   )
@@ -84,8 +92,27 @@ changes_table <- function(x) {
   variances <- segment_variances(x)
   table_of(
     changepoint = x$changepoints, time = x[["times"]], p.value = x$p.values,
-    squared.distance = x$distances, variance.ratio = variances[-1] / variances[-length(variances)]
+    squared.distance = x$distances, variance.ratio = variances[-1] / variances[-length(variances)],
+    earliest = place_of(x, x[["intervals"]][, "earliest"]),
+    latest = place_of(x, x[["intervals"]][, "latest"])
   )
+}
+
+candidates_table <- function(x) {
+  if (is.null(x[["candidates"]])) {
+    abort("`x` was stored without its other candidates. Search again.")
+  }
+  others <- x$candidates
+  table_of(
+    changepoint = others$changepoint, time = x[["time"]][others$changepoint],
+    p.value = others$p.value, squared.distance = others$squared.distance,
+    earliest = place_of(x, others$earliest), latest = place_of(x, others$latest)
+  )
+}
+
+# Indices as times, if there are any.
+place_of <- function(fit, indices) {
+  if (is.null(fit[["time"]]) || is.null(indices)) indices else fit$time[indices]
 }
 
 #' @rdname fdw_changepoints
@@ -103,7 +130,7 @@ segment_variances <- function(fit) {
 
 # A time such as 1995.25 would lose its fraction to the few digits of a printed table.
 with_times_as_text <- function(table) {
-  for (name in intersect(names(table), c("time", "start", "end"))) {
+  for (name in intersect(names(table), c("time", "start", "end", "earliest", "latest"))) {
     if (!is.object(table[[name]]) && any(table[[name]] != round(table[[name]]))) {
       table[[name]] <- format(table[[name]], digits = 7)
     }
@@ -122,7 +149,21 @@ changepoints_heading <- function(fit, digits = NULL) {
     ),
     sprintf(
       "Test of no change: p-value = %s, from %s%s", shown(fit$p.value, digits),
-      counted(fit$B, "permutation"), if (fit$block > 1) paste(" of blocks of", fit$block) else ""
-    )
+      counted(fit$B, "permutation"),
+      if (isTRUE(fit[["auto"]])) {
+        sprintf(" of blocks of %d, as chosen", fit$block)
+      } else if (fit$block > 1) {
+        paste(" of blocks of", fit$block)
+      } else {
+        ""
+      }
+    ),
+    if (isTRUE(fit[["inflation"]] > 1)) {
+      sprintf(
+        "The dependence outlasts the blocks, so the statistics were divided by %s.",
+        shown(fit$inflation, 2)
+      )
+    },
+    remark_lines(fit[["caution"]])
   )
 }

@@ -85,22 +85,38 @@ wassersteinChangepoints <- function(data, B = 999, level = 0.05, min.size = NULL
   settings <- list(
     B = as_count(B, "B", 1, 1e8), level = as_level(level, warns = FALSE),
     min.size = if (!is.null(min.size)) as_count(min.size, "min.size", 1),
-    block = as_count(block, "block", 1)
+    block = as_block(block)
   )
+  is_auto <- identical(block, "auto")
   series <- as_input(data, argvals = argvals, takes = "covariances", groups = "ignored")
   check_complete_series(series)
   time <- series_time(time, series)
-  result <- engine("changepoints", c(series$arguments, settings))
+  result <- engine("changepoints", c(series$arguments, settings, if (is_auto) list(auto = TRUE)))
   at <- result$changepoints
   sizes <- diff(c(0L, at, series$count))
   names(sizes) <- paste(c(0L, at) + 1L, c(at, series$count), sep = "-")
   covariances <- covariances_in(result, "sigma", series$grid, names(sizes), factors = TRUE)
-  settings$min.size <- result$min.size
+  settings[c("min.size", "block")] <- result[c("min.size", "block")]
   fit <- list(
     changepoints = at, times = time[at], p.values = result$p.values, distances = result$distances,
     covariances = structure(covariances, n = if (series$unit == "curve") sizes),
     p.value = result$p.value, scan = result$scan, mean.breaks = result$mean.breaks,
     autocorrelation = result$autocorrelation, n = series$count, time = time, unit = series$unit
   )
-  structure(c(fit, settings), class = "fdw_changepoints")
+  of_candidates <- function(name) result[[paste0("candidate.", name)]]
+  structure(class = "fdw_changepoints", c(fit, settings, list(
+    intervals = cbind(earliest = result$earliest, latest = result$latest),
+    candidates = list2DF(lapply(c(
+      changepoint = "changepoints", earliest = "earliest", latest = "latest", p.value = "p.values",
+      squared.distance = "distances"
+    ), of_candidates)),
+    auto = is_auto, inflation = result$inflation, caution = sentences_in(result, "caution")
+  )))
+}
+
+as_block <- function(block) {
+  if (is.character(block) && !identical(block, "auto")) {
+    abort("`block` must be a whole number or \"auto\", but is %s.", described(block))
+  }
+  if (is.character(block)) 1L else as_count(block, "block", 1)
 }

@@ -37,7 +37,7 @@ tangentFeatures <- function(sigma, whiten = TRUE, domain = NULL, reference = NUL
     covariances <- as_covariances(sigma, "sigma")
     domain <- as_labels(domain, "domain", covariances)
     settings <- list(whiten = as_flag(whiten, "whiten"), domain = codes_of(domain))
-    arguments <- c(covariances$arguments, settings)
+    arguments <- c(covariances$arguments, settings, place_names(covariances))
   } else {
     space <- space_of(reference)
     if (!missing(whiten) && as_flag(whiten, "whiten") != space$whiten) {

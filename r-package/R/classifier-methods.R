@@ -88,7 +88,8 @@ glance.fdw_classifier <- function(x, ...) {
     method = x$method, nobs = length(x$y), points = nrow(x$patterns), classes = nlevels(x$y),
     penalty = x$penalty, folds = length(unique(x$validation$fold)), accuracy = x$accuracy,
     balanced.accuracy = mean(class_table(x)$recall), baseline = max(proportions(table(x$y))),
-    converged = x$converged
+    converged = x$converged, conf.low = number_or_na(x[["conf.int"]][1]),
+    conf.high = number_or_na(x[["conf.int"]][2])
   )
 }
 
@@ -112,6 +113,15 @@ classifier_heading <- function(fit, digits = NULL) {
       sprintf(
         "Accuracy in %d folds: %s (balanced %s; baseline %s)", facts$folds,
         percent(facts$accuracy), percent(facts$balanced.accuracy), percent(facts$baseline)
+      )
+    },
+    if (!is.na(facts$conf.low)) {
+      sprintf("95 %% interval: %s to %s", percent(facts$conf.low), percent(facts$conf.high))
+    },
+    if (length(fit[["damped"]]) > 0) {
+      sprintf(
+        "Huge variances were scaled down for learning in %s: %s",
+        counted(length(fit$damped), "covariance"), first_few(names(fit$damped) %||% fit$damped)
       )
     },
     if (!fit$converged) "The fit did not converge."

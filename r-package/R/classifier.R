@@ -105,7 +105,7 @@ wassersteinClassifier <- function(sigma, y, method = c("tangent", "barycenter"),
     penalty = if (!is.null(penalty)) as_nonnegative(penalty, "penalty")
   )
   check_room_for_features(covariances)
-  result <- engine("classifier", c(covariances$arguments, settings))
+  result <- engine("classifier", c(covariances$arguments, settings, place_names(covariances)))
 
   grid <- covariances$grid
   classes <- levels(y)
@@ -125,7 +125,9 @@ wassersteinClassifier <- function(sigma, y, method = c("tangent", "barycenter"),
     tuning = if (is.null(penalty)) table_of(penalty = result$tried, log.loss = result$log.loss),
     patterns = in_data_units(with_names(result$patterns, grid$names, grid$names, classes), grid),
     space = new_space(result, settings$whiten, levels(domain), grid),
-    rule = result[intersect(names(result), c("slopes", "intercepts", "roots", "temperature"))]
+    rule = result[intersect(names(result), c("slopes", "intercepts", "roots", "temperature"))],
+    conf.int = if (is_validated) structure(result$interval, conf.level = 0.95),
+    damped = stats::setNames(result$damped, covariances$names[result$damped])
   ))
 }
 

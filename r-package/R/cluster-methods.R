@@ -99,7 +99,8 @@ glance.fdw_cluster <- function(x, ...) {
   table_of(
     k = best$k, silhouette = best$silhouette, obj = best$obj, E = x[[1]]$E,
     samples = length(attr(x, "df")), nobs = as.integer(sum(attr(x, "df") + 1)),
-    p.value = number_or_na(attr(x, "tasw.test")$p.value), converged = all(fits$converged)
+    p.value = number_or_na(attr(x, "tasw.test")$p.value), converged = all(fits$converged),
+    unimodal.p.value = number_or_na(attr(x, "unimodal.test")$p.value)
   )
 }
 
@@ -122,12 +123,27 @@ cluster_heading <- function(clustering, digits = NULL) {
     if (length(unfinished) > 0) {
       sprintf("The descent did not converge at k = %s. Raise `max.iter`.", toString(unfinished))
     },
-    if (is.null(test)) {
-      "Even noise has a best k. Set `nperm` to test whether there are clusters at all."
+    cluster_test_lines(test, attr(clustering, "unimodal.test"), digits)
+  )
+}
+
+cluster_test_lines <- function(test, cloud, digits) {
+  c(
+    if (!is.null(test)) {
+      c(
+        sprintf(
+          "Test that all samples share one covariance: p-value = %s, from %s",
+          shown(test$p.value, digits), counted(length(test$tasw0), "permutation")
+        ),
+        "  Any difference between samples rejects this, and a continuum does so as well as clusters."
+      )
+    },
+    if (is.null(cloud)) {
+      "Even noise has a best k. With six or more samples, `unimodal = TRUE` tests for clusters."
     } else {
       sprintf(
-        "Test for no clusters: p-value = %s, from %s",
-        shown(test$p.value, digits), counted(length(test$tasw0), "permutation")
+        "Test of one unimodal cloud against separate clusters: p-value = %s",
+        shown(cloud$p.value, digits)
       )
     }
   )

@@ -62,7 +62,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
                                use.future = FALSE, verbose = TRUE, keep.centers = TRUE,
                                centers = c("sample", "full"), ..., argvals = NULL,
                                method = c("auto", "sample", "pairwise", "smooth"), n = NULL,
-                               adjust = NULL) {
+                               adjust = NULL, unimodal = NULL) {
   check_no_dots(...)
   curves <- as_input(data, if (!missing(grp)) grp, argvals, method, n, c("gaps", "covariances"))
   check_several_groups(curves)
@@ -92,6 +92,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
   }
   add.sigma <- as_flag(add.sigma, "add.sigma")
   check_room_for_centres(curves, settings, add.sigma)
+  cloud <- unimodal_test(curves, unimodal, settings$nperm)
   arguments <- c(curves$arguments, settings)
   in_parts <- uses_future(use.future)
   result <- if (in_parts) cluster_in_parts(arguments) else engine("cluster", arguments)
@@ -103,6 +104,7 @@ wassersteinCluster <- function(data, grp, kmin = 2, kmax = 10,
     tasw.test = if (settings$nperm > 0) {
       list(maxTASW = result$stat, tasw0 = result$trep, p.value = result$p.value)
     },
+    unimodal.test = cloud,
     argvals = curves$grid$argvals, scaling = scaling_of(curves$grid), grid = grid_mark(curves$grid),
     cutoff = settings$cutoff,
     estimator = estimator_in(result) %||% attr(data, "estimator", exact = TRUE),
@@ -215,6 +217,17 @@ cluster_fits <- function(result, curves, settings) {
   # The test for no clusters returns a `converged` of its own, after those of the fits.
   converged <- all_named(result, "converged")[seq_along(fields[[1]])]
   do.call(Map, c(fit, fields, list(converged)))
+}
+
+# The clustering reads the same data, and gives any warnings about them.
+unimodal_test <- function(curves, unimodal, nperm) {
+  is_wanted <- if (is.null(unimodal)) nperm > 0 else as_flag(unimodal, "unimodal")
+  if (!is_wanted) {
+    return(NULL)
+  }
+  run <- function() suppressWarnings(engine("unimodal", c(curves$arguments, B = 999L)), "fdw_warning")
+  result <- if (is.null(unimodal)) tryCatch(run(), fdw_error = function(too_few) NULL) else run()
+  if (!is.null(result)) list(statistic = result$stat, trep = result$trep, p.value = result$p.value)
 }
 
 sample_covariances <- function(curves, data, factors) {

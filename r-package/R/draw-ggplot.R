@@ -14,6 +14,7 @@
 #' | [fdw_cluster] | `"silhouette"`, `"memberships"`, `"profiles"`, `"centers"` |
 #' | [fdw_regression] | `"fit"`, `"residuals"`, `"bandwidth"` |
 #' | [fdw_classifier] | `"pattern"`, `"variances"`, `"tuning"` |
+#' | [fdw_outliers] | `"scores"`, `"profiles"` |
 #' | [fdw_changepoints] | `"scan"`, `"differences"`, `"variances"` |
 #'
 #' Curves, pairwise tests, barycenters, medians, geodesics and regression tests have one plot each.
@@ -30,6 +31,7 @@
 #' @param functions,argvals The eigenfunctions to draw and their grid, as in [fdw_geodesic].
 #' @param k The number of clusters to show. By default, the best.
 #' @param changes The changes whose differences are drawn, by default the five largest.
+#' @param outliers The positions of the outliers to draw in colour, by default the six highest.
 #' @return A ggplot.
 #' @examples
 #' if (requireNamespace("ggplot2", quietly = TRUE)) {

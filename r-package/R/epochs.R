@@ -48,7 +48,10 @@ epochCovariances <- function(x, along = 1, data = NULL, info = NULL) {
   }
   check_trials(trials)
   trial <- coded(rep(seq_along(trials$n), trials$n), as.character(seq_along(trials$n)))
-  sigma <- covariances_of(in_groups(curves_input(curves_from_matrix(trials$values)), trial))
+  input <- in_groups(curves_input(curves_from_matrix(trials$values)), trial)
+  input$arguments$labels <- names(trials$n) %||% levels(trial)
+  input$arguments <- c(input$arguments, list(trials = TRUE, point.names = input$grid$names))
+  sigma <- covariances_of(input)
   structure(sigma, names = names(trials$n), n = trials$n, info = trials$info)
 }
 

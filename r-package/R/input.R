@@ -16,10 +16,12 @@ as_input <- function(data, grp = NULL, argvals = NULL, method = "auto", n = NULL
     input <- as_covariances(data, "data")
     if ("grouped covariances" %in% takes) {
       input$arguments <- renamed(input$arguments, "sigma")
-      return(in_groups(input, as_labels(grp, "grp", input)))
+      grp <- as_labels(grp %||% rep("all", input$count), "grp", input)
+      return(with_places(in_groups(input, grp)))
     }
     input$arguments <- if (is.null(fit)) input$arguments else as_in_fit(input, fit, "object")
-    return(if (groups == "ignored") input else with_sizes(input, n %||% attr(data, "n", TRUE)))
+    input <- if (groups == "ignored") input else with_sizes(input, n %||% attr(data, "n", TRUE))
+    return(with_places(input))
   }
   x <- switch(kind,
     rows = plain_curves(data, takes),
@@ -31,7 +33,23 @@ as_input <- function(data, grp = NULL, argvals = NULL, method = "auto", n = NULL
   if (kind == "rows") {
     check_columns(x$values)
   }
+  with_places(input)
+}
+
+# Adds what the engine's messages call the curves or covariances, and their points.
+with_places <- function(input) {
+  input$arguments <- c(input$arguments, place_names(input))
   input
+}
+
+place_names <- function(input) {
+  list(item.names = if (input$count <= 1e5) own_names(input), point.names = input$grid$names)
+}
+
+# The names, unless they are the positions.
+own_names <- function(input) {
+  is_numbered <- is.numeric(input$ids) && all(input$ids == seq_len(input$count))
+  if (!is_numbered && !identical(input$names, as.character(seq_len(input$count)))) input$names
 }
 
 # "covariances", "curves" that asCurves() reads, or "rows" of numbers that are taken as they are.

@@ -37,7 +37,7 @@ tangentPCA <- function(sigma, max.iter = 30, lambda = 0) {
     sprintf("The %d components, each %d x %d,", components, sigma$size, sigma$size),
     "Use a coarser grid, or cmdscale(wassersteinDist(sigma)) for scores alone."
   )
-  result <- engine("pca", c(sigma$arguments, settings))
+  result <- engine("pca", c(sigma$arguments, settings, place_names(sigma)))
   labels <- paste0("PC", seq_len(components))
 
   # In place: these are the largest results that the package makes.

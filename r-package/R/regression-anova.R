@@ -104,7 +104,8 @@ anova.fdw_regression <- function(object, B = 999, strata = NULL, ..., subject = 
     abort("The terms of `object` are damaged. Fit it again.")
   }
   study <- as_design(strata, subject, with_fit_columns(model$covariances, object), warns = FALSE)
-  result <- engine("regression_anova", c(model$arguments, study$arguments, list(
+  given <- c(model$arguments, study$arguments, place_names(model$covariances))
+  result <- engine("regression_anova", c(given, list(
     B = as_count(B, "B", 1), assign = terms$assign, variables = terms$variables,
     design = terms$design, terms = terms$labels
   )))

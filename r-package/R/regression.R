@@ -102,7 +102,7 @@ wassersteinRegression <- function(sigma, x, method = c("global", "local"), bandw
   if (!factors) {
     check_room_for_array(covariances$size, covariances$count, "Pass groupCovariances() as `sigma`.")
   }
-  result <- engine("regression", c(model$arguments, factors = factors))
+  result <- engine("regression", c(model$arguments, factors = factors, place_names(covariances)))
   structure(class = "fdw_regression", c(list(
     r.squared = result$r.squared,
     fitted = covariances_in(result, "sigma", covariances$grid, covariances$names, factors),

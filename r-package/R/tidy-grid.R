@@ -89,3 +89,12 @@ axis_title <- function(argvals, names = NULL) {
 are_words <- function(names) {
   length(names) <= 40 && anyNA(suppressWarnings(as.double(names)))
 }
+
+# What a message calls each grid point.
+point_labels <- function(grid, size) {
+  if (!has_argvals(grid)) {
+    return(grid$names %||% as.character(seq_len(size)))
+  }
+  points <- bare_axis(grid$argvals)
+  trimws(paste(grid_variables(grid), if (is.object(points)) format(points) else signif(points, 6)))
+}

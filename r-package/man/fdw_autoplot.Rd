@@ -2,8 +2,8 @@
 % Please edit documentation in R/barycenter-panels.R, R/changepoints-panels.R,
 %   R/classifier-panels.R, R/cluster-panels.R, R/covariances-panels.R,
 %   R/curves-panels.R, R/difference-panels.R, R/draw-ggplot.R,
-%   R/pca-geodesic-panels.R, R/pca-panels.R, R/regression-panels.R,
-%   R/test-pairwise-panels.R, R/test-panels.R
+%   R/outliers-panels.R, R/pca-geodesic-panels.R, R/pca-panels.R,
+%   R/regression-panels.R, R/test-pairwise-panels.R, R/test-panels.R
 \name{autoplot.fdw_barycenter}
 \alias{autoplot.fdw_barycenter}
 \alias{autoplot.fdw_changepoints}
@@ -14,6 +14,7 @@
 \alias{autoplot.fdw_difference}
 \alias{fdw_autoplot}
 \alias{autoplot}
+\alias{autoplot.fdw_outliers}
 \alias{autoplot.fdw_geodesic}
 \alias{autoplot.fdw_pca}
 \alias{autoplot.fdw_regression}
@@ -46,6 +47,8 @@
 \method{autoplot}{fdw_curves}(object, grp = NULL, ...)
 
 \method{autoplot}{fdw_difference}(object, which = c("ratio", "surface"), ...)
+
+\method{autoplot}{fdw_outliers}(object, which = c("scores", "profiles"), outliers = NULL, ...)
 
 \method{autoplot}{fdw_geodesic}(
   object,
@@ -85,6 +88,8 @@
 
 \item{grp}{The groups that colour the curves, as in \link{fdw_curves}.}
 
+\item{outliers}{The positions of the outliers to draw in colour, by default the six highest.}
+
 \item{functions, argvals}{The eigenfunctions to draw and their grid, as in \link{fdw_geodesic}.}
 
 \item{groups}{A label for each covariance, which sets the colour and symbol of its point.}
@@ -112,6 +117,7 @@ drawing needs added. Several variables, groups of images and eigenfunctions beco
    \link{fdw_cluster} \tab \code{"silhouette"}, \code{"memberships"}, \code{"profiles"}, \code{"centers"} \cr
    \link{fdw_regression} \tab \code{"fit"}, \code{"residuals"}, \code{"bandwidth"} \cr
    \link{fdw_classifier} \tab \code{"pattern"}, \code{"variances"}, \code{"tuning"} \cr
+   \link{fdw_outliers} \tab \code{"scores"}, \code{"profiles"} \cr
    \link{fdw_changepoints} \tab \code{"scan"}, \code{"differences"}, \code{"variances"} \cr
 }
 

@@ -119,7 +119,10 @@ public class ClassificationTests
         var (sigma, labels) = Sample(40, 4, 10, effect: 1.3);
         var options = new ClassifierOptions { FoldLabels = [.. labels.Select((_, k) => k / 10)] };
         var before = Classifier.Fit(sigma, labels, options).Validation!.HeldOut.Probabilities;
-        for (var k = 1; k < 10; k++) (sigma[k], labels[k]) = (Scaled(sigma[k], 50), 1 - labels[k]);
+
+        // The training sets follow the shares of the classes in all the data, so those stay.
+        for (var k = 1; k < 10; k++) sigma[k] = Scaled(sigma[k], 50);
+        Array.Reverse(labels, 1, 8);
         var after = Classifier.Fit(sigma, labels, options).Validation!.HeldOut.Probabilities;
         Near(before[0, 0], after[0, 0]);
         Assert.NotEqual(before[10, 0], after[10, 0], 3);

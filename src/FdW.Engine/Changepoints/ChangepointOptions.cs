@@ -20,11 +20,17 @@ public sealed record ChangepointOptions
     /// <summary>How many consecutive items are permuted together. Dependent items need more than one.</summary>
     public int Block { get; init; } = 1;
 
+    /// <summary>Whether to lengthen the blocks from <see cref="Block"/> until they cover any dependence.</summary>
+    public bool AutomaticBlock { get; init; }
+
     /// <summary>The seed of the draws, unless there is a <see cref="Sampler"/>.</summary>
     public int Seed { get; init; }
 
     /// <summary>A source of draws of your own.</summary>
     public ISampler? Sampler { get; init; }
+
+    /// <summary>What the observed statistics are divided by.</summary>
+    internal double Inflation { get; init; } = 1;
 
     /// <summary>Checks the settings for so many items, and returns the fewest in a segment.</summary>
     internal int Check(int count, bool areCurves)

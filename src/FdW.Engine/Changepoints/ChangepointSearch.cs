@@ -33,8 +33,7 @@ public static class ChangepointSearch
         options ??= new();
         var minSize = options.Check(curves.Count, areCurves: true);
         using var team = new Team(execution);
-        var (series, meanBreaks) = Series.Of(curves.Pooled(), options.Block);
-        return Run(team, series, meanBreaks, minSize, options);
+        return Run(team, block => Series.Of(curves.Pooled(), block), minSize, options);
     }
 
     /// <summary>The changes in the expected value of a sequence of covariances, which all count equally.</summary>
@@ -45,32 +44,63 @@ public static class ChangepointSearch
         options ??= new();
         var minSize = options.Check(covariances.Count, areCurves: false);
         using var team = new Team(execution);
-        return Run(team, Series.Of(covariances), [], minSize, options);
+        var series = Series.Of(covariances);
+        return Run(team, _ => series, minSize, options);
     }
 
-    static ChangepointResult Run(Team team, Series series, int[] meanBreaks, int minSize, ChangepointOptions options)
+    static ChangepointResult Run(Team team, Func<int, Series> seriesOf, int minSize, ChangepointOptions options)
     {
         if (options.Level > 0.5)
             team.Warn(
                 $"{Quoted(nameof(options.Level))} is {options.Level}, which is the chance of a false change, and not " +
                 $"a confidence. For a confidence of {100 * options.Level:G4} %, give {1 - options.Level:G4}.");
-        var search = new Segmentation(team, series, minSize, options);
-        search.Search();
-        Stretch[] stretches = [.. search.Segments.Select(each => search.Between(each.From, each.To))];
-        var autocorrelation = Dependence.Check(team, stretches, options.Block);
-        Covariance[] segments = [.. search.Segments.Select(each => series.Average(each.From, each.To))];
-        return new ChangepointResult
+        var sampler = options.Sampler ?? new SeededSampler(options.Seed);
+        while (true)
         {
-            Changes = [.. Enumerable.Range(1, segments.Length - 1).Select(k => new Changepoint(
-                search.Edges[k], search.PValueAt(k), Transport.SquaredDistance(segments[k - 1].L, segments[k].L)))],
-            Segments = segments,
-            PValue = search.PValue(0, series.Count),
-            Scan = [.. search.Between(0, series.Count).Scan()[1..^1].Select(value =>
-                value * series.Unit * series.Unit)],
-            MeanBreaks = meanBreaks,
-            Autocorrelation = autocorrelation,
-            MinSize = minSize,
-            Warnings = team.Warnings,
+            var series = seriesOf(options.Block);
+            var search = new Segmentation(team, series, minSize, options, sampler);
+            search.Search();
+            var (autocorrelation, dependence) = Dependence.Check(search, options.Block);
+            if (options.AutomaticBlock && dependence?.Block > options.Block)
+            {
+                options = options with { Block = dependence.Block, Inflation = dependence.Inflation };
+                continue;
+            }
+            var warning = options.Inflation > 1 ? null : dependence?.Warning(options.Block);
+            if (warning is not null) team.Warn(warning);
+            string?[] cautions = [warning, series.WarnOfInfluence(team, search.Segments)];
+            Covariance[] segments = [.. search.Segments.Select(each => series.Average(each.From, each.To))];
+            var edges = search.Edges;
+            return new ChangepointResult
+            {
+                Changes = [.. Enumerable.Range(1, segments.Length - 1).Select(k =>
+                    Describe(search, (edges[k - 1], edges[k], edges[k + 1]), segments[k - 1], segments[k], options))],
+                Candidates = [.. search.Candidates().Select(each => Describe(
+                    search, each, series.Average(each.From, each.At), series.Average(each.At, each.To), options))],
+                Segments = segments,
+                PValue = search.PValue(0, series.Count),
+                Scan = [.. search.Between(0, series.Count).Scan(withSize: false)[1..^1].Select(value =>
+                    Math.Max(value, 0) * series.Unit * series.Unit)],
+                MeanBreaks = series.MeanBreaks,
+                Autocorrelation = autocorrelation,
+                MinSize = minSize,
+                Block = options.Block,
+                Inflation = options.Inflation,
+                Cautions = [.. cautions.OfType<string>()],
+                Warnings = team.Warnings,
+            };
+        }
+    }
+
+    static Changepoint Describe(Segmentation search, (int From, int At, int To) split, Covariance before,
+        Covariance after, ChangepointOptions options)
+    {
+        var (from, at, to) = split;
+        var (earliest, latest) = PlaceInterval.Of(search.Between(from, to), at - from, options.Block);
+        return new(at, search.PValue(from, to), Transport.SquaredDistance(before.L, after.L))
+        {
+            Earliest = from + earliest,
+            Latest = from + latest,
         };
     }
 }

@@ -11,6 +11,10 @@ internal sealed record Dependence(int Span, double Correlation, double Error)
     // The share of the variance of a long sum that permutations may miss.
     const double Tolerated = 0.05;
 
+    // No advice leaves fewer blocks than this. A block within this factor of the advice is long enough.
+    const int FewestBlocks = ChangepointOptions.FewestBlocks;
+    const double Slack = 1.5;
+
     static readonly int[] Multiples = [1, 4, 16];
 
     bool Matters => Correlation > StandardErrors * Error && 2 * Correlation > Tolerated;
@@ -42,27 +46,48 @@ internal sealed record Dependence(int Span, double Correlation, double Error)
     }
 
     /// <summary>
-    /// Warns if the blocks are dependent, and returns their correlation. Weak dependence that lasts long shows only in
-    /// longer blocks, so those are tried too.
+    /// The correlation of the blocks of a finished search, and any dependence that they do not cover. Weak dependence
+    /// that lasts long shows only in longer blocks, so those are tried too.
     /// </summary>
-    public static double Check(Team team, IReadOnlyList<Stretch> segments, int block)
+    public static (double Correlation, Uncovered? Found) Check(Segmentation search, int block)
     {
+        Stretch[] segments = [.. search.Segments.Select(each => search.Between(each.From, each.To))];
         Dependence[] scales = [.. Multiples.Select(multiple => Of(segments, multiple * block))];
-        if (Array.Find(scales, scale => scale.Matters) is { } found)
-            team.Warn(found.Advice(block, segments.Sum(segment => segment.Length)));
-        return scales[0].Correlation;
+        var volatility = new Volatility(search.Between(0, search.Edges[^1]).Sizes, search.Edges);
+        var longest = Math.Max(1, search.Edges[^1] / FewestBlocks);
+        List<Uncovered> found = [];
+        void Add(string symptom, double wanted) => found.Add(new(symptom, (int)Math.Min(Math.Ceiling(wanted), longest)));
+        if (Array.Find(scales, scale => scale.Matters) is { } alike) Add(alike.Symptom, alike.Wanted);
+        if (volatility.Within(block) is { } correlation)
+            Add($"Large and small observations come in runs (autocorrelation {correlation:0.00} within segments)",
+                Math.Max(2 * block, volatility.OfResiduals.Missed / Tolerated));
+        var model = volatility.InPlaceOfChanges();
+        if (model is not null && Math.Min(model.Missed / Tolerated, longest) > Slack * block)
+            Add("Large and small observations come in runs, which may explain the series as well as any changes do",
+                model.Missed / Tolerated);
+        if (found.Count == 0) return (scales[0].Correlation, null);
+        var length = found.Max(each => each.Block);
+        var inflation = model is not null && volatility.IsClear && length == longest ? model.Inflation(length) : 1;
+        return (scales[0].Correlation, found[0] with { Block = length, Inflation = inflation });
     }
 
+    string Symptom => $"Consecutive {(Span == 1 ? "observations" : $"runs of {Span} observations")} are dependent " +
+        $"(autocorrelation {Correlation:0.00} within segments)";
+
     // Under an autoregression, blocks of b miss 2ρ / b (1 − ρ²) of the variance of a long sum.
-    string Advice(int block, int count)
+    double Wanted => Span * Math.Max(2, 2 * Correlation / Math.Max(1 - Correlation * Correlation, 0.02) / Tolerated);
+
+    /// <param name="Symptom">The start of a sentence that says what was seen.</param>
+    /// <param name="Block">The length that it calls for, as far as the series allows.</param>
+    internal sealed record Uncovered(string Symptom, int Block)
     {
-        var rho = Math.Min(Correlation, 0.99);
-        var wanted = Span * Math.Max(2, Math.Ceiling(2 * rho / (1 - rho * rho) / Tolerated));
-        var longer = (int)Math.Min(wanted, count / (2 * ChangepointOptions.FewestBlocks));
-        var name = Quoted(nameof(ChangepointOptions.Block));
-        return $"Consecutive {(Span == 1 ? "observations" : $"runs of {Span} observations")} are dependent " +
-            $"(autocorrelation {Correlation:0.00} within segments), so the p-values are too small and some changes " +
-            "may be false. " +
-            (longer > block ? $"Set {name} to about {longer}." : $"A larger {name} would leave too few blocks.");
+        /// <summary>The factor by which even the longest blocks fall short, if the dependence outlasts them.</summary>
+        public double Inflation { get; init; } = 1;
+
+        public string Warning(int used) => $"{Symptom}, so the p-values are too small and some changes may be false. " +
+            (Block > used
+                ? $"Use {Quoted(nameof(ChangepointOptions.AutomaticBlock))}, or set " +
+                    $"{Quoted(nameof(ChangepointOptions.Block))} to about {Block}."
+                : $"A larger {Quoted(nameof(ChangepointOptions.Block))} would leave too few blocks.");
     }
 }

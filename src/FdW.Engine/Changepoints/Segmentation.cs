@@ -4,9 +4,8 @@ namespace FdW;
 /// Adds changes one at a time, while a joint test of all segments finds another. Each is then placed again between its
 /// neighbours, and kept only if the test of that stretch confirms it.
 /// </summary>
-internal sealed class Segmentation(Team team, Series series, int minSize, ChangepointOptions options)
+internal sealed class Segmentation(Team team, Series series, int minSize, ChangepointOptions options, ISampler sampler)
 {
-    readonly ISampler sampler = options.Sampler ?? new SeededSampler(options.Seed);
     readonly Dictionary<(int, int), StretchTest?> tests = [];
     readonly Dictionary<(int, int), Stretch> stretches = [];
     readonly Dictionary<(int, int), (int At, double Height)> splits = [];
@@ -28,6 +27,23 @@ internal sealed class Segmentation(Team team, Series series, int minSize, Change
     /// <summary>The p-value of the change at an edge.</summary>
     public double PValueAt(int edge) => PValue(Edges[edge - 1], Edges[edge + 1]);
 
+    /// <summary>
+    /// In each segment that is long enough, its best split, or both ends of an inner interval if that is the stronger
+    /// evidence. The highest peak of the whole scan is among them, unless it is beside a change.
+    /// </summary>
+    public IEnumerable<(int From, int At, int To)> Candidates()
+    {
+        var scan = Between(0, series.Count).Scan(withSize: false);
+        var peak = Array.IndexOf(scan, scan.Max());
+        foreach (var (from, to) in Segments.Where(segment => Test(segment.From, segment.To) is not null))
+        {
+            List<int> places = [from, to];
+            foreach (var at in Splits(from, to).Append(peak))
+                if (at > from && at < to && places.All(other => Math.Abs(other - at) >= minSize)) places.Add(at);
+            foreach (var at in places.Skip(2).Order()) yield return (from, at, to);
+        }
+    }
+
     public Stretch Between(int from, int to)
     {
         if (!stretches.TryGetValue((from, to), out var stretch))
@@ -40,14 +56,19 @@ internal sealed class Segmentation(Team team, Series series, int minSize, Change
         var open = Segments.Where(segment => Test(segment.From, segment.To) is not null)
             .Select(segment => (segment.From, segment.To, Test: tests[segment]!)).ToArray();
         if (open.Length == 0 || StretchTest.PValue([.. open.Select(each => each.Test)]) > options.Level) return false;
-        var (from, to, test) = open.MaxBy(each => each.Test.Scores[0]);
-
-        // Of an inner interval, the clearer end is taken now. The next round finds the other.
-        (int From, int To)[] around = test.Interval is var (start, end) ? [(from, from + end), (from + start, to)] : [];
-        var at = around.Where(part => part.To - part.From >= 2 * minSize).DefaultIfEmpty((From: from, To: to))
-            .Select(part => BestSplit(part.From, part.To)).MaxBy(split => split.Height).At;
-        Edges.Insert(Edges.IndexOf(to), at);
+        var (from, to, _) = open.MaxBy(each => each.Test.Scores[0]);
+        Edges.Insert(Edges.IndexOf(to), Splits(from, to).First());
         return true;
+    }
+
+    // The clearest first. Of an inner interval, a round takes one end, and the next finds the other.
+    IEnumerable<int> Splits(int from, int to)
+    {
+        (int From, int To)[] around =
+            Test(from, to)!.Interval is var (start, end) ? [(from, from + end), (from + start, to)] : [];
+        return around.Where(part => part.To - part.From >= 2 * minSize).DefaultIfEmpty((From: from, To: to))
+            .Select(part => BestSplit(part.From, part.To)).OrderByDescending(split => split.Height)
+            .Select(split => split.At);
     }
 
     // A lone change stays where it is, as it may be one end of an interval that the whole stretch does not show.

@@ -17,15 +17,19 @@ internal sealed class Series
     /// <summary>What the factors were divided by, so that no product of them overflows.</summary>
     public double Unit { get; }
 
+    public int[] MeanBreaks { get; private set; } = [];
+
+    IReadOnlyList<Covariance>? Covariances { get; init; }
+
     /// <summary>Complete curves, less their moving mean.</summary>
-    public static (Series Series, int[] MeanBreaks) Of(GroupedCurves curves, int block)
+    public static Series Of(GroupedCurves curves, int block)
     {
         var series = new Series(curves.Centred().Values, [.. Enumerable.Range(0, curves.Count + 1)], curves.Mark);
-        var breaks = MovingMean.Remove(series.columns, block);
+        series.MeanBreaks = MovingMean.Remove(series.columns, block);
         Require.That(
             series.columns.LargestMagnitude() > 1e-12,
             "The curves do not vary about their mean, so they have no covariance that could change.");
-        return (series, breaks);
+        return series;
     }
 
     public static Series Of(IReadOnlyList<Covariance> covariances)
@@ -36,7 +40,7 @@ internal sealed class Series
         var columns = Mat.Zeros(covariances[0].Dimension, starts[^1]);
         for (var k = 0; k < covariances.Count; k++)
             covariances[k].L.CopyTo(columns.ColumnRange(starts[k], covariances[k].Rank));
-        return new Series(columns, starts, Require.SameGrid(covariances));
+        return new Series(columns, starts, Require.SameGrid(covariances)) { Covariances = covariances };
     }
 
     /// <summary>The factors of the items from <paramref name="from"/> to before <paramref name="to"/>.</summary>
@@ -52,6 +56,12 @@ internal sealed class Series
         factor.Scale(Unit / Math.Sqrt(to - from));
         return Covariance.Compressed(factor, mark);
     }
+
+    /// <summary>The search damps large items, but the covariances of its segments hold them in full.</summary>
+    public string? WarnOfInfluence(Team team, IEnumerable<(int From, int To)> segments) =>
+        (Covariances is null ? Influence.OfCurves(columns) : Influence.Of(Covariances)).Warn(
+            team, [.. segments.Select(each => Enumerable.Range(each.From, each.To - each.From).ToArray())], mark,
+            "the covariance of a segment, though not the changes");
 
     static double Normalise(Mat columns)
     {

@@ -1,11 +1,10 @@
-using MathNet.Numerics.Statistics;
-
 namespace FdW;
 
 /// <summary>
 /// Consecutive items of a series, as points of a flat space. Near their average, and in its eigenbasis,
 /// d²(Σ, Σ + Δ) ≈ Σ_ab Δ_ab² / 2(λ_a + λ_b), so the entries on the leading axes are scaled by those weights. One more
-/// coordinate holds the variance on all other axes. Items are counted from the start of the stretch.
+/// coordinate holds the variance on all other axes. The last holds an item's size, since a change of scale is common
+/// and would be spread thinly over the rest. Items are counted from the start of the stretch.
 /// </summary>
 internal sealed class Stretch
 {
@@ -15,8 +14,11 @@ internal sealed class Stretch
     // Under this share of the total, the variance on the other axes is the rounding of a subtraction.
     const double NegligibleRest = 1e-10;
 
-    // Beyond this multiple of the median, an item's trace counts only by its logarithm.
-    const double LargeTrace = 1.5;
+    // The size is the trace after whitening, with this share of the mean variance as a ridge.
+    const double RidgeOfSize = 0.25;
+
+    // By chance, the contrast of the sizes varies by this share of what that of all other coordinates does.
+    const double WeightOfSize = 0.3;
 
     readonly Series series;
     readonly int first;
@@ -26,25 +28,31 @@ internal sealed class Stretch
     public Stretch(Series series, int from, int to)
     {
         (this.series, first, Length) = (series, from, to - from);
-        var factors = series.Factors(from, to);
+        double[] traces = [.. Enumerable.Range(from, Length).Select(i => series.Factors(i, i + 1).SquaredNorm())];
+        var shares = Damping.Shares(traces);
+        var factors = series.Factors(from, to).WithScaledColumns(
+            [.. shares.SelectMany((share, i) => Enumerable.Repeat(Math.Sqrt(share), series.Columns(from + i, from + i + 1)))]);
         scores = LeadingScores.Of(factors);
-        rest = [.. Enumerable.Range(0, Length).Select(i =>
-            Math.Max(series.Factors(from + i, from + i + 1).SquaredNorm() - Scores(i, i + 1).SquaredNorm(), 0))];
+        rest = [.. traces.Select((trace, i) => Math.Max(trace * shares[i] - Scores(i, i + 1).SquaredNorm(), 0))];
         if (rest.Sum() <= NegligibleRest * factors.SquaredNorm()) Array.Clear(rest);
-        DampLargeItems();
 
-        double[] variances = [.. Factor.Variances(scores).Select(sum => sum / Length)];
+        Sizes = DampSizes(shares);
+        var variances = Variances();
         var restVariance = rest.Average();
         scales =
         [
             .. variances.SelectMany((own, a) =>
                 variances[..(a + 1)].Select((other, b) => 1 / Math.Sqrt(a == b ? 4 * own : own + other))),
-            restVariance > 0 ? 1 / Math.Sqrt(4 * restVariance) : 0,
+            restVariance > 0 ? 1 / Math.Sqrt(4 * restVariance) : 0, 1,
         ];
         mean = new double[scales.Length];
         for (var i = 0; i < Length; i++) AddEntries(i, mean);
         Vectors.Scale<double>(mean, 1.0 / Length);
+        scales[^1] = ScaleOfSize();
     }
+
+    /// <summary>The damped size of each item.</summary>
+    public double[] Sizes { get; }
 
     public int Length { get; }
 
@@ -62,31 +70,32 @@ internal sealed class Stretch
         for (var c = 0; c < sum.Length; c++) sum[c] *= scales[c];
     }
 
-    /// <summary>The same for each of so many nearly equal blocks, scaled as if they were equal.</summary>
-    public Mat Blocks(Scratch scratch, int count)
+    /// <summary>Column k is the sum of the first k of so many nearly equal blocks, scaled as if they were equal.</summary>
+    public Mat RunningSums(Scratch scratch, int count)
     {
-        var blocks = scratch.Matrix(Size, count);
+        var sums = scratch.Zeros(Size, count + 1);
         for (var k = 0; k < count; k++)
         {
             int from = Edge(k, count), to = Edge(k + 1, count);
-            WriteSum(from, to, blocks.Column(k));
-            Vectors.Scale(blocks.Column(k), 1 / Math.Sqrt(to - from));
+            WriteSum(from, to, sums.Column(k + 1));
+            Vectors.Combine(1, sums.Column(k), 1 / Math.Sqrt(to - from), sums.Column(k + 1), sums.Column(k + 1));
         }
-        return blocks;
+        return sums;
     }
 
     /// <summary>Where block k starts.</summary>
     public int Edge(int k, int count) => (int)((long)k * Length / count);
 
     /// <summary>k (n − k) / n times the approximate squared distance across each split k, from 0 to n.</summary>
-    public double[] Scan()
+    /// <param name="withSize">Whether to add the contrast of the sizes, as the search does.</param>
+    public double[] Scan(bool withSize = true)
     {
         double[] scan = new double[Length + 1], sum = new double[Size], item = new double[Size];
         for (var k = 1; k < Length; k++)
         {
             WriteSum(k - 1, k, item);
             Vectors.AddScaled<double>(sum, 1, item);
-            scan[k] = Vectors.Dot<double>(sum, sum) / Balance(k);
+            scan[k] = (Vectors.Dot<double>(sum, sum) - (withSize ? 0 : sum[^1] * sum[^1])) / Balance(k);
         }
         return scan;
     }
@@ -100,7 +109,7 @@ internal sealed class Stretch
         int lowest = Math.Max(minSize, peak - Reach), highest = Math.Min(Length - minSize, peak + Reach);
         using var scratch = Scratch.Open();
         Mat all = scratch.Outer(scores), before = scratch.Zeros(scores.Rows, scores.Rows);
-        double allRest = rest.Sum(), restBefore = 0;
+        double allRest = rest.Sum(), restBefore = 0, sizeBefore = 0;
         var best = (At: peak, Height: 0.0);
         for (int k = lowest, done = 0; k <= highest; done = k++)
         {
@@ -108,25 +117,43 @@ internal sealed class Stretch
             if (!Scores(done, k).IsEmpty) Product.Outer(Scores(done, k), before, 1, 1);
             restBefore += rest[done..k].Sum();
             var restGap = Math.Sqrt(restBefore / k) - Math.Sqrt(Math.Max(allRest - restBefore, 0) / (Length - k));
-            var height = Balance(k) * (SquaredDistance(before, all, k) + restGap * restGap);
+            sizeBefore += Sizes[done..k].Sum(size => size - mean[^1]) * scales[^1];
+            var height = Balance(k) * (SquaredDistance(before, all, k) + restGap * restGap) +
+                sizeBefore * sizeBefore / Balance(k);
             if (height > best.Height) best = (k, height);
         }
         return best;
     }
 
-    // Otherwise a few large curves decide both the test and the place. The order plays no part, so the test stays
-    // valid.
-    void DampLargeItems()
+    double[] Variances() => [.. Factor.Variances(scores).Select(sum => sum / Length)];
+
+    // An item of a modest trace is still wild if it lies along quiet axes. Returns the sizes, damped once.
+    double[] DampSizes(double[] shares)
     {
-        double[] traces = [.. rest.Select((others, i) => others + Scores(i, i + 1).SquaredNorm())];
-        var limit = LargeTrace * traces.Median();
-        for (var i = 0; i < Length; i++)
+        var variances = Variances();
+        if (variances.Length == 0) return new double[Length];
+        var ridge = RidgeOfSize * variances.Average();
+        double[] sizes = [.. Enumerable.Range(0, Length).Select(i => rest[i] / (variances[^1] + ridge) +
+            Factor.Variances(Scores(i, i + 1)).Zip(variances, (own, usual) => own / (usual + ridge)).Sum())];
+        foreach (var (i, share) in Damping.Shares(sizes).Index().Where(each => each.Item < 1))
         {
-            if (limit == 0 || traces[i] <= limit) continue;
-            var share = limit * (1 + Math.Log(traces[i] / limit)) / traces[i];
             Scores(i, i + 1).Scale(Math.Sqrt(share));
             rest[i] *= share;
         }
+        sizes = [.. sizes.Zip(shares, (size, share) => size / share)];
+        return [.. sizes.Zip(Damping.Shares(sizes), (size, share) => size * share)];
+    }
+
+    double ScaleOfSize()
+    {
+        double[] squares = new double[Size], item = new double[Size];
+        for (var i = 0; i < Length; i++)
+        {
+            WriteSum(i, i + 1, item);
+            for (var c = 0; c < Size; c++) squares[c] += item[c] * item[c];
+        }
+        var others = Math.Sqrt(squares[..^1].Sum(square => square * square));
+        return squares[^1] > Rounding.SafeToSquare * Length * mean[^1] * mean[^1] ? Math.Sqrt(WeightOfSize * others / squares[^1]) : 0;
     }
 
     double SquaredDistance(Mat before, Mat all, int k)
@@ -148,7 +175,8 @@ internal sealed class Stretch
     void AddEntries(int item, Span<double> sum)
     {
         Checkpoint.Pass();
-        sum[^1] += rest[item];
+        sum[^2] += rest[item];
+        sum[^1] += Sizes[item];
         var factor = Scores(item, item + 1);
         for (var c = 0; c < factor.Columns; c++)
         {

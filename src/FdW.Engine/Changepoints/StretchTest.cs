@@ -5,14 +5,15 @@ namespace FdW;
 /// <summary>
 /// The permutation test for a change in one stretch. One statistic is the largest contrast across a split, and the
 /// other that between an inner interval and the rest. Each is standardised by its own permutation distribution, with
-/// the observed order counted in, and the test takes the larger.
+/// the observed order counted in, and the test takes the larger. Blocks start at a random place in each permutation,
+/// and the statistics do not depend on them, so the p-value moves smoothly with their length.
 /// </summary>
 /// <param name="Scores">The standardised statistic in the observed order, and then in each permutation.</param>
 /// <param name="Interval">The inner interval, if that gave the stronger evidence.</param>
 internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval)
 {
-    // Longer stretches are permuted in longer blocks, which is as valid and bounds the work.
-    const int MostBlocks = 2000;
+    // Longer stretches are merged into so many units, which is as valid and bounds the work.
+    const int MostUnits = 2000;
 
     // The test tries only the borders of so many cells. A change is placed exactly afterwards.
     const int MostCells = 64;
@@ -31,18 +32,22 @@ internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval
     public static StretchTest? Run(
         Team team, Stretch stretch, int minSize, ChangepointOptions options, ISampler sampler)
     {
-        var count = Math.Min(stretch.Length / options.Block, MostBlocks);
-        if (count < 2 || stretch.Length < 2 * minSize) return null;
+        if (stretch.Length < 2 * Math.Max(options.Block, minSize)) return null;
         using var scratch = Scratch.Open();
-        var blocks = stretch.Blocks(scratch, count);
+        var count = Math.Min(stretch.Length, MostUnits);
+        var running = stretch.RunningSums(scratch, count);
         var fewest = Math.Max(1, (int)((long)minSize * count / stretch.Length));
         var found = new Contrasts[options.Replicates + 1];
-        found[0] = Largest(blocks, [.. Enumerable.Range(0, count)], fewest);
+        found[0] = Largest(running, [0], count, 0, fewest);
+        (found[0].Split, found[0].Inner) = (found[0].Split / options.Inflation, found[0].Inner / options.Inflation);
 
-        var flops = 4.0 * stretch.Size * (count + MostCells * MostCells / 4) + 1e4;
+        var length = (int)Math.Ceiling((double)options.Block * count / stretch.Length);
+        var blocks = length == 1 ? count : (count + 2 * length - 2) / length;
+        var draws = length == 1 ? Draws.Shuffle(blocks) : Draws.Shuffle(blocks).Then(Draws.One(length));
+        var flops = 4.0 * stretch.Size * (blocks + MostCells * MostCells / 4) + 1e4;
         team.Expect(options.Replicates);
-        new Replication(team, Draws.Shuffle(count), sampler)
-            .Run(options.Replicates, flops, (b, order) => found[b + 1] = Largest(blocks, order, fewest));
+        new Replication(team, draws, sampler).Run(options.Replicates, flops, (b, draw) =>
+            found[b + 1] = Largest(running, draw[..blocks], length, length == 1 ? 0 : draw[^1], fewest));
 
         var splits = Standardised([.. found.Select(each => each.Split)], stretch.Trace);
         var inner = Standardised([.. found.Select(each => each.Inner)], stretch.Trace);
@@ -51,21 +56,32 @@ internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval
         return new([.. splits.Zip(inner, Math.Max)], isInner ? interval : null);
     }
 
-    // With S the sum over an interval that holds m of the n blocks, its contrast is ‖S‖² n / m (n − m).
-    static Contrasts Largest(Mat blocks, ReadOnlySpan<int> order, int fewest)
+    // With S the sum over an interval that holds m of the n units, its contrast is ‖S‖² n / m (n − m). Block k starts
+    // at k times the length, less the shift.
+    static Contrasts Largest(Mat running, ReadOnlySpan<int> order, int length, int shift, int fewest)
     {
         using var scratch = Scratch.Open();
-        int n = order.Length, cells = Math.Min(MostCells, n);
+        int n = running.Columns - 1, cells = Math.Min(MostCells, n), from = 0, to = 0, next = 0;
         var edges = new int[cells + 1];
-        var sums = scratch.Zeros(blocks.Rows, cells + 1);
+        var sums = scratch.Zeros(running.Rows, cells + 1);
         for (var c = 1; c <= cells; c++)
         {
             edges[c] = c * n / cells;
             sums.Column(c - 1).CopyTo(sums.Column(c));
-            for (var k = edges[c - 1]; k < edges[c]; k++) Vectors.AddScaled(sums.Column(c), 1, blocks.Column(order[k]));
+            for (var wanted = edges[c] - edges[c - 1]; wanted > 0;)
+            {
+                while (from >= to)
+                {
+                    var start = order[next++] * length - shift;
+                    (from, to) = (Math.Max(start, 0), Math.Min(start + length, n));
+                }
+                var taken = Math.Min(wanted, to - from);
+                Vectors.AddDifference(sums.Column(c), 1, running.Column(from + taken), running.Column(from));
+                (from, wanted) = (from + taken, wanted - taken);
+            }
         }
 
-        // Blocks of unequal lengths do not quite add up to zero.
+        // Units of unequal lengths do not quite add up to zero.
         for (var c = 1; c < cells; c++) Vectors.AddScaled(sums.Column(c), -(double)edges[c] / n, sums.Column(cells));
         var gram = scratch.Inner(sums);
         var squares = gram.Diagonal();

@@ -47,16 +47,24 @@ public sealed class Classifier
         var (penalty, tried) = training.Tune(shuffled);
         var (space, rules, scores) = training.Fit(all, [penalty], withScores: true);
         if (!rules[0].Converged) team.Warn("The classifier did not converge, so its probabilities are approximate.");
-        Matrix<double>[] patterns = [.. names.Select((_, c) => Pattern(factors, scores, c, options.Domains))];
+        var (damped, artefacts) = Artefacts.Damp(factors, options.Domains, classes);
+        Artefacts.Warn(team, artefacts, space.Mark, space.Dimension);
+        Matrix<double>[] patterns = [.. names.Select((_, c) => Pattern(damped, scores, c, options.Domains))];
+        if (artefacts.Length > 0)
+        {
+            using var scratch = Scratch.Open();
+            scores = rules[0].Scores(rules[0].Measure(team, scratch, space, factors, options.Domains));
+        }
         RidgeLogistic.Softmax(scores);
         var validation = folds.Length == 0
             ? null
             : Validation(team, ClassPrediction.Of(training.CrossValidate(shuffled, folds), names), names, classes,
-                folds);
+                folds, options.Groups ?? options.Domains);
         return new(
             new Classifier(space, rules[0], names), penalty, tried, ClassPrediction.Of(scores, names), patterns,
             validation, rules[0].Converged)
         {
+            Damped = [.. artefacts.Select(each => each.Item).Order()],
             Warnings = team.Warnings,
         };
     }
@@ -115,7 +123,8 @@ public sealed class Classifier
         });
     }
 
-    static ClassValidation Validation(Team team, ClassPrediction heldOut, int[] names, int[] classes, int[][] folds)
+    static ClassValidation Validation(
+        Team team, ClassPrediction heldOut, int[] names, int[] classes, int[][] folds, IReadOnlyList<int>? subjects)
     {
         var (foldOf, confusion) = (new int[classes.Length], Matrix<double>.Build.Dense(names.Length, names.Length));
         for (var f = 0; f < folds.Length; f++)
@@ -128,6 +137,9 @@ public sealed class Classifier
             team.Warn(
                 "A class lies wholly in one fold, so the other folds cannot learn it and the cross-validated " +
                 "accuracy is too low. Each class should occur in two or more groups or folds.");
-        return new(foldOf, heldOut, confusion.Trace() / classes.Length, confusion);
+        return new(foldOf, heldOut, confusion.Trace() / classes.Length, confusion)
+        {
+            Interval = AccuracyInterval.Of([.. classes.Select((c, k) => heldOut.Labels[k] == names[c])], subjects),
+        };
     }
 }

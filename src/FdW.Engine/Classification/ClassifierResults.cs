@@ -28,7 +28,11 @@ public sealed record ClassPrediction(IReadOnlyList<int> Labels, Matrix<double> P
 /// <param name="Accuracy">The share of those that are right.</param>
 /// <param name="Confusion">Counts, with a row for each true class and a column for each predicted one.</param>
 public sealed record ClassValidation(
-    IReadOnlyList<int> Folds, ClassPrediction HeldOut, double Accuracy, Matrix<double> Confusion);
+    IReadOnlyList<int> Folds, ClassPrediction HeldOut, double Accuracy, Matrix<double> Confusion)
+{
+    /// <summary>The 95 % interval of the accuracy, in which the covariances of a group count as dependent.</summary>
+    public (double Lower, double Upper) Interval { get; internal init; }
+}
 
 /// <summary>A fitted classifier, and what its training data say about it.</summary>
 /// <param name="Classifier">The model, fitted to all the covariances.</param>
@@ -45,6 +49,9 @@ public sealed record ClassifierResult(
     Classifier Classifier, double Penalty, IReadOnlyList<PenaltyScore> Tuning, ClassPrediction Fitted,
     IReadOnlyList<Matrix<double>> Patterns, ClassValidation? Validation, bool Converged)
 {
+    /// <summary>The covariances that had a variance so large that it was scaled down for learning.</summary>
+    public IReadOnlyList<int> Damped { get; internal init; } = [];
+
     /// <summary>What the call warned of, whether or not it had a logger.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 }

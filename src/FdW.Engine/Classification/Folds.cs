@@ -25,4 +25,32 @@ internal static class Folds
     }
 
     public static T[] At<T>(this IReadOnlyList<T> all, int[] members) => Array.ConvertAll(members, k => all[k]);
+
+    /// <summary>
+    /// Some of a training set, in which the classes have the shares that they have in all the data. Holding out a fold
+    /// makes its classes rarer, and a model then predicts them less often than chance would. The last members go first.
+    /// </summary>
+    public static int[] InProportion(int[] members, int[] classes, IReadOnlyList<int>? groups)
+    {
+        int[] all = [.. Enumerable.Range(0, classes.Length)];
+        if (groups is not null && groups.Zip(classes).Distinct().Count() == groups.Distinct().Count())
+        {
+            // Each subject has one class, and counts as one however many covariances it has.
+            int[] Firsts(int[] some) => [.. some.DistinctBy(k => groups[k])];
+            var kept = Thinned(Firsts(members), Firsts(all), classes, 1).Select(k => groups[k]).ToHashSet();
+            members = [.. members.Where(k => kept.Contains(groups[k]))];
+        }
+        return Thinned(members, all, classes, 2);
+    }
+
+    static int[] Thinned(int[] members, int[] all, int[] classes, int fewest)
+    {
+        const double leastKept = 0.5;
+        var totals = all.CountBy(k => classes[k]).ToDictionary();
+        var counts = members.CountBy(k => classes[k]).ToArray();
+        var share = counts.Min(each => (double)each.Value / totals[each.Key]);
+        var room = counts.ToDictionary(each => each.Key, each =>
+            Math.Max(fewest, Math.Round(Math.Max(share * totals[each.Key], leastKept * each.Value))));
+        return [.. members.Where(k => room[classes[k]]-- > 0)];
+    }
 }

@@ -40,6 +40,7 @@ public sealed class TangentSpace
     {
         using var team = new Team(execution);
         var factors = Checked(team, covariances, whiten, domains, []);
+        Influence.Warn(team, covariances);
         using var scratch = Scratch.Open();
         var features = scratch.Matrix(Frame.FeatureCount(factors[0].Rows), factors.Length);
         var space = Of(team, factors, whiten, domains, Require.SameGrid(covariances), features);
@@ -82,7 +83,7 @@ public sealed class TangentSpace
         foreach (var (domain, members) in Parts(factors.Length, domains))
         {
             if (Known(domain, domains) is { } frame) frame.WriteFeatures(team, factors, members, features);
-            else NewFrame(team, factors, members, true, features);
+            else Recentred(team, factors, members, features);
         }
         return features;
     }
@@ -93,7 +94,7 @@ public sealed class TangentSpace
         var whitened = new Mat[factors.Length];
         foreach (var (domain, members) in Parts(factors.Length, domains))
         {
-            var frame = Known(domain, domains) ?? NewFrame(team, factors, members, true, null);
+            var frame = Known(domain, domains) ?? Recentred(team, factors, members, null);
             foreach (var k in members) whitened[k] = Factor.Compress(scratch, frame.Whitened(scratch, factors[k]));
         }
         return whitened;
@@ -133,6 +134,18 @@ public sealed class TangentSpace
 
     Frame? Known(int domain, IReadOnlyList<int>? domains) =>
         domains is null ? Frames[0] : Array.IndexOf(Domains ?? [], domain) is var at and >= 0 ? Frames[at] : null;
+
+    // The frame of a new domain, in which no artefact has a say.
+    static Frame Recentred(Team team, Mat[] factors, int[] members, Mat? features)
+    {
+        var (own, found) = Artefacts.Damp(factors.At(members), null, null);
+        if (found.Length == 0) return NewFrame(team, factors, members, true, features);
+        var damped = factors.ToArray();
+        for (var i = 0; i < members.Length; i++) damped[members[i]] = own[i];
+        var frame = NewFrame(team, damped, members, true, features);
+        if (features is { } target) frame.WriteFeatures(team, factors, [.. found.Select(each => members[each.Item])], target);
+        return frame;
+    }
 
     static Frame NewFrame(Team team, Mat[] factors, int[] members, bool whiten, Mat? features)
     {

@@ -37,7 +37,7 @@ internal sealed class Training(Team team, Mat[] factors, int[] classes, Classifi
         var all = Mat.Zeros(factors.Length, classCount);
         team.For(folds.Length, Flops, f =>
         {
-            int[] rest = [.. members.Except(folds[f])];
+            var rest = Folds.InProportion([.. members.Except(folds[f])], classes, options.Groups ?? options.Domains);
             var probabilities = HeldOut(rest, folds[f], [Tune(rest).Penalty])[0];
             for (var c = 0; c < classCount; c++)
                 for (var i = 0; i < folds[f].Length; i++) all[folds[f][i], c] = probabilities[i, c];
@@ -49,7 +49,8 @@ internal sealed class Training(Team team, Mat[] factors, int[] classes, Classifi
     public (TangentSpace Space, Rule[] Rules, Mat Scores) Fit(int[] members, double[] penalties, bool withScores)
     {
         using var scratch = Scratch.Open();
-        var (part, labels, domains) = (factors.At(members), classes.At(members), options.Domains?.At(members));
+        var (labels, domains) = (classes.At(members), options.Domains?.At(members));
+        var part = Artefacts.Damp(factors.At(members), domains, labels).Factors;
         Mat? features = options.Method == ClassifierMethod.Tangent
             ? scratch.Matrix(Frame.FeatureCount(part[0].Rows), part.Length)
             : null;

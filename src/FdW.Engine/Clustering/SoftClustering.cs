@@ -16,6 +16,7 @@ public static class SoftClustering
         MemoryBudget.RequireReplicates(options.Permutations);
         var problem = new ClusterProblem(team, curves, options, DrawSubset(curves.Labels.Count, options));
         curves.WarnOfLostPoints(team, problem.Covariances);
+        curves.WarnOfInfluence(team);
         options = WithinReach(team, problem, options);
         var fitCount = (options.Permutations + 1L) * (options.MaxClusters - options.MinClusters + 1);
         team.Expect(fitCount * (options.Starts + 1L) + options.Permutations);
@@ -40,6 +41,7 @@ public static class SoftClustering
         Require.That(options.Permutations == 0,
             "The test for no clusters shuffles curves, so it needs the curves and not their covariances.");
         var problem = new ClusterProblem(team, [.. samples], freedom, options, DrawSubset(samples.Count, options));
+        Influence.Warn(team, samples);
         options = WithinReach(team, problem, options);
         team.Expect((options.MaxClusters - options.MinClusters + 1) * (options.Starts + 1L));
         var fits = problem.FitUpTo(options.MaxClusters, isVerbose: true);

@@ -19,11 +19,22 @@ internal sealed class GroupedCovariances
     public Grouping Groups { get; }
     public Grid? Mark { get; }
 
+    /// <summary>The caller's place of each covariance, if these are only some of them.</summary>
+    int[]? Origins { get; init; }
+
     /// <summary>The covariances of two groups, in their original order.</summary>
     public (GroupedCovariances Covariances, int[] Rows) Pair(int first, int second)
     {
         var (groups, rows) = Groups.Pair(first, second);
-        return (new([.. rows.Select(i => covariances[i])], groups), rows);
+        return (new([.. rows.Select(i => covariances[i])], groups) { Origins = rows }, rows);
+    }
+
+    /// <summary>Warns of covariances that decide their group's mean, and returns that warning.</summary>
+    public string? WarnOfInfluence(Team team)
+    {
+        var influence = Influence.Of(covariances);
+        (influence.Origins, influence.GroupName) = (Origins, Groups.Show);
+        return influence.Warn(team, Groups.Members, Mark);
     }
 
     /// <summary>The mean of each unit's covariances.</summary>

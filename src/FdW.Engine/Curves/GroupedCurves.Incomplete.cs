@@ -72,6 +72,7 @@ public sealed partial class GroupedCurves
         using var team = new Team(execution);
         var estimates = Estimates(team);
         WarnOfWeakEstimates(team, estimates);
+        WarnOfInfluence(team);
         return [.. estimates.Select(each => each with { Covariance = each.Covariance.With(team.Warnings) })];
     }
 

@@ -82,6 +82,7 @@ public sealed partial class GroupedCurves
         using var team = new Team(execution);
         var covariances = Covariances(team);
         WarnOfLostPoints(team, covariances);
+        WarnOfInfluence(team);
         return [.. CurveSpan.WithoutRounding(team, this, covariances).Select(each => each.With(team.Warnings))];
     }
 
@@ -161,6 +162,7 @@ public sealed partial class GroupedCurves
         return new(Mark, values, Estimator?.Subset(rows), groups ?? Groups.Reordered(rows))
         {
             unadjusted = unadjusted,
+            Origins = [.. rows.Select(i => Origins?[i] ?? i)],
             Covariates = Covariates.IsEmpty ? default : Ordering.GatherRows(scratch, Covariates, rows).Clone(),
             Cautions = Cautions,
         };

@@ -36,8 +36,8 @@ public static class CovarianceDifference
         var times = checks.UnequalTimes();
         string?[] cautions =
         [
-            times, checks.UnequalStrata(), DesignChecks.UnequalMixes(design), checks.UnequalTails(),
-            checks.Covariates(isRefitted: false), (data as SmoothMoments)?.Caution(),
+            pair.WarnOfInfluence(team), times, checks.UnequalStrata(), DesignChecks.UnequalMixes(design),
+            checks.UnequalTails(), checks.Covariates(isRefitted: false), (data as SmoothMoments)?.Caution(),
         ];
         var areAlike = data is CurveMoments && (times ?? checks.UnequalVisits() ?? checks.UnequalLikeness()) is null &&
             (isComplete || EqualSampling.Thinned(pair.Estimator!.Times, pair.Members) is null);
@@ -67,11 +67,12 @@ public static class CovarianceDifference
         var units = pair.Of(design);
         double Total(int k) => design.Members[k].Average(u => units[u].Trace);
         var (data, grid) = (CovarianceMoments.Of(team, units, design), pair.Mark == Grid.None ? null : pair.Mark);
+        string?[] cautions = [pair.WarnOfInfluence(team), DesignChecks.UnequalMixes(design), pair.UnequalGains(design)];
         return Compare(team, data, grid, options, isCheap: false, areAlike: false) with
         {
             Pair = (pair.Groups.Labels[0], pair.Groups.Labels[1]),
             TotalVariances = (Total(0), Total(1)),
-            Cautions = [.. new[] { DesignChecks.UnequalMixes(design), pair.UnequalGains(design) }.OfType<string>()],
+            Cautions = [.. cautions.OfType<string>()],
             Warnings = team.Warnings,
         };
     }

@@ -58,6 +58,7 @@ public static class Barycenter
     internal static CentreResult Compute(Team team, IReadOnlyList<Covariance> covariances, BarycenterOptions options)
     {
         var (weights, ridge) = Check(covariances, options);
+        Influence.Warn(team, covariances, weights);
         var (start, cutoff) = (options.Start, CutoffRule.For(options.Cutoff));
         var space = start is null
             ? Subspace.Around(covariances)

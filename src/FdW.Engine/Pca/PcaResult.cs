@@ -26,6 +26,9 @@ public sealed class PcaResult
     /// <summary>Whether the barycenter converged within the steps that it was allowed.</summary>
     public bool Converged { get; internal init; }
 
+    /// <summary>What the call warned of, whether or not it had a logger.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     /// <summary>The multiple of the identity that was added to each covariance.</summary>
     public double Ridge { get; }
 

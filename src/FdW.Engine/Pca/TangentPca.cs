@@ -38,6 +38,7 @@ public static class TangentPca
         var (weights, ridge) = Barycenter.Check(covariances, mean);
         var (count, m) = (covariances.Count, covariances[0].Dimension);
         Require.That(count > 1, "There is only one covariance. Principal components need two or more.");
+        Influence.Warn(team, covariances);
         var components = (int)Math.Min(count, (long)m * m);
         var space = Subspace.Around(covariances);
         if ((long)space.Dimension * space.Dimension < components) space = Subspace.Whole(covariances);
@@ -61,6 +62,7 @@ public static class TangentPca
             tangents.ColumnRange(0, components), scores)
         {
             Converged = converged,
+            Warnings = team.Warnings,
         };
     }
 }

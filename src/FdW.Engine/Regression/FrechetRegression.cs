@@ -84,6 +84,7 @@ public sealed class FrechetRegression
     {
         using var team = new Team(execution);
         var fit = new FrechetRegression(covariances, covariates, options ?? new RegressionOptions());
+        Influence.Warn(team, covariances, fit.weights);
         var model = fit.Model(team);
         if (fit.choosesBandwidth)
         {
@@ -183,7 +184,10 @@ public sealed class FrechetRegression
         int[]? Labels(IReadOnlyList<int>? all) => all is null ? null : Design.AsTheyCome(Used(all));
         var study = new Design(new int[used.Length], Labels(options.Strata), Labels(options.Subjects), "covariance");
         var sampler = options.Sampler ?? new SeededSampler(options.Seed);
-        return anova.Test(Rows(design), terms, study, options.Permutations, sampler);
+        var result = anova.Test(Rows(design), terms, study, options.Permutations, sampler);
+        return Influence.Warn(team, covariances, weights) is { } caution
+            ? result with { Cautions = [caution, .. result.Cautions] }
+            : result;
     }
 
     /// <summary>

@@ -27,6 +27,9 @@ internal sealed class Draws
         });
     }
 
+    /// <summary>One index below the count.</summary>
+    public static Draws One(int count) => new(1, (sampler, index) => sampler.Sample(count, index, replace: true));
+
     /// <summary>Each position is 1 or −1.</summary>
     public static Draws Signs(int count) => new(count, (sampler, signs) =>
     {

@@ -20,4 +20,6 @@ public sealed record Execution
 
     /// <summary>Receives warnings, and the steps of a clustering as information, on the calling thread.</summary>
     public ILogger? Logger { get; init; }
+
+    internal PlaceNames Names { get; init; } = new();
 }

@@ -46,6 +46,8 @@ internal sealed partial class Team : ISupervisor, IDisposable
 
     public int Threads => Math.Min(execution.Threads, MostThreads);
 
+    public PlaceNames Names => execution.Names;
+
     /// <summary>The warnings so far, for the result.</summary>
     public IReadOnlyList<string> Warnings => warnings.Count == 0 ? [] : [.. warnings];
 

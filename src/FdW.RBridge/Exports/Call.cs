@@ -15,7 +15,14 @@ internal sealed unsafe class Call
         (In, Host) = (arguments, host);
         host.IsVerbose = arguments.Has("verbose") && arguments.Flag("verbose");
         var threads = arguments.Has("threads") ? arguments.Integer("threads") : Environment.ProcessorCount;
-        Execution = new Execution { Threads = isForked ? 1 : threads, Progress = host, Logger = host };
+        Func<int, string>? Names(string name) => arguments.Has(name) ? arguments.Texts(name).At : null;
+        Execution = new Execution
+        {
+            Threads = isForked ? 1 : threads,
+            Progress = host,
+            Logger = host,
+            Names = new(Names("item.names"), Names("point.names"), arguments.Has("trials")),
+        };
     }
 
     public Arguments In { get; }

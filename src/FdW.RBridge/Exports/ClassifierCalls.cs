@@ -26,10 +26,12 @@ internal static class ClassifierCalls
         call.Return("tried", [.. fit.Tuning.Select(score => score.Penalty)]);
         call.Return("log.loss", [.. fit.Tuning.Select(score => score.LogLoss)]);
         call.Return("converged", fit.Converged);
+        call.Return("damped", [.. fit.Damped.Select(k => k + 1)]);
         if (fit.Validation is not { } validation) return;
         ReturnPrediction(call, "held", validation.HeldOut);
         call.Return("fold", [.. validation.Folds]);
         call.Return("accuracy", validation.Accuracy);
+        call.Return("interval", [validation.Interval.Lower, validation.Interval.Upper]);
         call.Return("confusion", validation.Confusion);
     }
 

@@ -24,6 +24,7 @@ internal static class ClusterCalls
         var problem = Problem(call, team, curves, options, subset);
         if (curves is not null) call.ReturnMethod(curves.Method);
         curves?.WarnOfLostPoints(team, problem.Covariances);
+        _ = curves is null ? Influence.Warn(team, problem.Covariances) : curves.WarnOfInfluence(team);
         call.Return("kmax", [SoftClustering.WithinReach(team, problem, options).MaxClusters]);
         if (subset is not null) call.Return("subset", subset);
     }
@@ -59,6 +60,13 @@ internal static class ClusterCalls
     /// <summary>The test for no clusters, from fits and reruns that were computed in parts.</summary>
     public static void NullTest(Call call) =>
         TestCalls.Return(call, SoftClustering.NullTest(call.In.Numbers("tasw"), call.In.Numbers("trep")));
+
+    public static void Unimodal(Call call)
+    {
+        using var team = new Team(call.Execution);
+        var samples = Samples(call, team, CurvesIfAny(call)).Samples;
+        TestCalls.Return(call, Unimodality.Test(team, samples, call.In.Integer("B"), seed: 0));
+    }
 
     public static void Memberships(Call call)
     {

@@ -1,123 +1,115 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
-using MathNet.Numerics.Random;
 using MathNet.Numerics.Statistics;
-using Microsoft.Extensions.Logging;
+using static FdW.Validation.Simulation.Simulated;
 
 namespace FdW.Validation.Simulation;
 
 /// <summary>False alarms, power and the error in location of the search for changes.</summary>
 internal static class ChangepointStudy
 {
-    private const int Count = 200, Points = 8;
+    private const int Count = 240, Points = 10;
 
-    private static readonly Design[] Designs =
+    private static readonly Design[] Steady =
     [
-        new("Gaussian"),
-        new("Gaussian, 40 curves on 50 points") { Length = 40, Size = 50 },
-        new("Heavy-tailed") { HasHeavyTails = true },
-        new("Mean shifts by 1 after 50") { Mean = i => i < 50 ? 0 : 1 },
-        new("Mean shifts by 5 after 50") { Mean = i => i < 50 ? 0 : 5 },
-        new("Heavy-tailed, mean shifts by 3 from 90 to 110")
-        {
-            HasHeavyTails = true, Mean = i => i is >= 90 and < 110 ? 3 : 0,
-        },
-        new("Mean drifts along a sine of height 3") { Mean = i => 3 * Math.Sin(2 * Math.PI * i / Count) },
-        new("Autocorrelated") { Memory = 0.5 },
-        new("Autocorrelated, `block = 12`") { Memory = 0.5, Block = 12 },
-        new("All variances × 2 after 100") { Changes = [100], Effect = 2 },
-        new("First variance × 3 after 60") { Changes = [60], Effect = 3, Component = 0 },
-        new("Third variance × 6 after 100") { Changes = [100], Effect = 6, Component = 2 },
-        new("All variances × 3 from 80 to 120") { Changes = [80, 120], Effect = 3 },
-        new("Heavy-tailed, all × 3 after 100") { Changes = [100], Effect = 3, HasHeavyTails = true },
-        new("Autocorrelated, `block = 12`, all × 3 after 100")
-        {
-            Changes = [100], Effect = 3, Memory = 0.5, Block = 12,
-        },
+        new("Gaussian", Plain),
+        new("Gaussian, 40 curves on 50 points", random => Curves(random, 40, 50)),
+        new("Heavy-tailed", random => Plain(random).HeavyTailed(random)),
+        new("One value of −999", random => Wild(Plain(random), random)),
+        new("Counts with a mean of 0.04, 120 × 5", random => Matrix<double>.Build.Dense(120, 5, (_, _) => Poisson.Sample(random, 0.04))),
+        new("Rain, 75 % dry days", random => Plain(random).PointwiseExp().Scaled(Times(Count, _ => random.NextDouble() < 0.25 ? 1 : 0))),
+        Moving("Mean shifts by 1 after 70", i => i < 70 ? 0 : 1),
+        Moving("Mean shifts by 4 from 100 to 125", i => i is >= 100 and < 125 ? 4 : 0),
+        Moving("Mean grows as exp(i / 45)", i => Math.Exp(i / 45.0)),
+        Moving("Mean follows a logistic curve of height 30", i => 30 / (1 + Math.Exp((130 - i) / 15.0))),
+        Moving("Seasonal mean, period 40, height 2", i => Season(i, 40, 2)),
+        Moving("Seasonal mean, period 73, height 10", i => Season(i, 73, 10)),
+        Moving("The first season, and a shift by 4", i => Season(i, 40, 2) + (i < 90 ? 0 : 4)),
+        new("Autoregression, 0.4", random => Remembering(Plain(random), 0.4)),
+        new("Autoregression, 0.7", random => Remembering(Plain(random), 0.7)),
+        new("GARCH(0.1, 0.85), 400 curves", random => Curves(random, 400, Points).Scaled(Garch(random, 400, 0.1, 0.85))),
+        new("GARCH(0.15, 0.75), 500 curves of noise", random => Noise(random, 500, 6).Scaled(Garch(random, 500, 0.15, 0.75))),
+        new("GARCH(0.1, 0.85), 240 curves", random => Plain(random).Scaled(Garch(random, Count, 0.1, 0.85))),
+    ];
+
+    private static readonly Design[] Changing =
+    [
+        Step("All variances × 1.5 after 120", Plain, 1.5, 120),
+        Step("All variances × 2 after 120", Plain, 2, 120),
+        Step("The same, and one value of −999", random => Wild(Plain(random), random), 2, 120),
+        Step("All variances × 3 from 90 to 140", Plain, 3, 90, 140),
+        Step("Heavy-tailed, × 2.5 after 70", random => Plain(random).HeavyTailed(random), 2.5, 70),
+        Step("Autoregression, 0.4, × 3 after 120", random => Remembering(Plain(random), 0.4), 3, 120),
+        new("Half the points × 2.5 after 150", random => Plain(random).MapIndexed((i, j, x) => i >= 150 && j < 5 ? x * Math.Sqrt(2.5) : x), 150),
+        new("Half the points change sign after 100", random => Plain(random).MapIndexed((i, j, x) => i >= 100 && j < 5 ? -x : x), 100),
     ];
 
     public static Study Study { get; } = new("changepoints", "Changes of covariance", Tabulate);
 
     private static void Tabulate(int dataSets, TextWriter output)
     {
-        var table = new MarkdownTable(
-            output, ("Curves", 48), ("Any change", 20), ("Right number", 0), ("Error: median, 90 %", 0), ("Warned", 0));
-        foreach (var design in Designs)
+        var table = new MarkdownTable(output, ("Curves with no change of covariance", 48), ("False alarms", 0), ("Warned of dependence", 0), ("With \"auto\"", 0));
+        foreach (var design in Steady)
         {
-            var runs = ParallelEnumerable.Range(1, dataSets).Select(design.Search).ToArray();
-            var rate = new RejectionRate(runs.Count(run => run.Found.Length > 0), dataSets);
-            var right = runs.Where(run => run.Found.Length == design.Changes.Length).ToArray();
-            double[] errors =
-                [.. right.SelectMany(run => run.Found.Zip(design.Changes, (a, b) => (double)Math.Abs(a - b)))];
-            var isNull = design.Changes.Length == 0;
+            var runs = Each(dataSets, design.Search);
+            table.Add(design.Name, runs.Percent(run => run.Plain.Count > 0), runs.Percent(run => run.Warned), runs.Percent(run => run.Auto.Count > 0));
+        }
+        table = new MarkdownTable(
+            output, ("Change", 48), ("Power", 0), ("Warned", 0), ("With \"auto\"", 0), ("Right number", 0), ("Error: median, 90 %", 0), ("Coverage", 0), ("Width", 0));
+        foreach (var design in Changing)
+        {
+            var runs = Each(dataSets, design.Search);
+            var found = runs.Where(run => run.Auto.Count == design.Changes.Length).SelectMany(run => run.Auto.Zip(design.Changes)).ToArray();
+            double[] errors = [.. found.Select(each => (double)Math.Abs(each.First.Position - each.Second))];
             table.Add(
-                design.Name, isNull ? rate.AsSize() : $"{rate}", isNull ? "" : $"{100.0 * right.Length / dataSets:0}",
-                errors.Length == 0 ? "" : $"{errors.Median():0}, {errors.Quantile(0.9):0}",
-                $"{100.0 * runs.Count(run => run.Warned) / dataSets:0}");
+                design.Name, runs.Percent(run => run.Plain.Count > 0), runs.Percent(run => run.Warned), runs.Percent(run => run.Auto.Count > 0),
+                runs.Percent(run => run.Auto.Count == design.Changes.Length), $"{errors.Median():0}, {errors.Quantile(0.9):0}",
+                found.Percent(each => each.First.Earliest <= each.Second && each.Second <= each.First.Latest),
+                $"{found.Select(each => (double)each.First.Latest - each.First.Earliest).Median():0}");
         }
     }
 
-    /// <summary>Curves Σ_j z_j φ_j / (j + 1) on the cosine basis, whose variance switches at each change.</summary>
-    private sealed record Design(string Name)
+    private static Matrix<double> Plain(Random random) => Curves(random, Count, Points);
+
+    private static double[] Times(int count, Func<int, double> at) => [.. Enumerable.Range(0, count).Select(at)];
+
+    private static double Season(int i, double period, double height) => height * Math.Sin(2 * Math.PI * i / period + 1);
+
+    private static Design Moving(string name, Func<int, double> mean) =>
+        new(name, random => Plain(random).MapIndexed((i, j, value) => value + mean(i) * Math.Sin(0.25 * j + 0.5)));
+
+    // The variance switches at each change.
+    private static Design Step(string name, Func<Random, Matrix<double>> draw, double effect, params int[] changes) =>
+        new(name, random => draw(random).Scaled(Times(Count, i => changes.Count(at => at <= i) % 2 == 1 ? Math.Sqrt(effect) : 1)), changes);
+
+    private static Matrix<double> Wild(Matrix<double> curves, Random random)
     {
-        private const int TailFreedom = 5;
-
-        public int Length { get; init; } = Count;
-        public int Size { get; init; } = Points;
-        public bool HasHeavyTails { get; init; }
-        public Func<int, double> Mean { get; init; } = _ => 0;
-
-        /// <summary>The correlation of the scores of consecutive curves.</summary>
-        public double Memory { get; init; }
-
-        public int Block { get; init; } = 1;
-        public int[] Changes { get; init; } = [];
-        public double Effect { get; init; } = 1;
-
-        /// <summary>The zero-based j that <see cref="Effect"/> acts on, or null for all.</summary>
-        public int? Component { get; init; }
-
-        public (int[] Found, bool Warned) Search(int seed)
-        {
-            var random = new MersenneTwister(seed, threadSafe: false);
-            var curves = Draw(random);
-            var options =
-                new ChangepointOptions { Replicates = RejectionRate.Replicates, Block = Block, Seed = random.Next() };
-            var log = new WarningFlag();
-            var result = ChangepointSearch.InCurves(curves, options, execution: new() { Threads = 1, Logger = log });
-            return ([.. result.Changes.Select(change => change.Position)], log.IsRaised);
-        }
-
-        private Matrix<double> Draw(Random random)
-        {
-            var state = Normal.Samples(random, 0, 1).Take(Size).ToArray();
-            var scores = Matrix<double>.Build.Dense(Length, Size);
-            for (var i = 0; i < Length; i++)
-            {
-                var size = HasHeavyTails ? Math.Sqrt(TailFreedom / ChiSquared.Sample(random, TailFreedom)) : 1;
-                var effect = Changes.Count(change => change <= i) % 2 == 1 ? Math.Sqrt(Effect) : 1;
-                for (var j = 0; j < Size; j++)
-                {
-                    state[j] = Memory * state[j] + Normal.Sample(random, 0, Math.Sqrt(1 - Memory * Memory));
-                    scores[i, j] = size * state[j] / (j + 1) * ((Component ?? j) == j ? effect : 1);
-                }
-            }
-            var basis = Matrix<double>.Build.Dense(
-                Size, Size, (j, t) => Math.Sqrt(j == 0 ? 1 : 2) * Math.Cos(Math.PI * j * (t + 0.5) / Size));
-            return (scores * basis).MapIndexed((i, t, value) => value + Mean(i) * Math.Sin(3.0 * t / Size + 0.5));
-        }
+        curves[random.Next(curves.RowCount), random.Next(curves.ColumnCount)] = -999;
+        return curves;
     }
 
-    private sealed class WarningFlag : ILogger
+    private static Matrix<double> Remembering(Matrix<double> curves, double memory)
     {
-        public bool IsRaised { get; private set; }
+        for (var i = 1; i < curves.RowCount; i++) curves.SetRow(i, memory * curves.Row(i - 1) + Math.Sqrt(1 - memory * memory) * curves.Row(i));
+        return curves;
+    }
 
-        public IDisposable? BeginScope<TState>(TState state) where TState : notnull => null;
+    private static double[] Garch(Random random, int count, double shock, double memory)
+    {
+        const int warmUp = 100;
+        var variance = 1.0;
+        return Times(warmUp + count, _ => Math.Sqrt(variance = 1 - shock - memory + variance * (memory + shock * ChiSquared.Sample(random, 1))))[warmUp..];
+    }
 
-        public bool IsEnabled(LogLevel logLevel) => logLevel == LogLevel.Warning;
-
-        public void Log<TState>(
-            LogLevel logLevel, EventId eventId, TState state, Exception? exception,
-            Func<TState, Exception?, string> formatter) => IsRaised = true;
+    private sealed record Design(string Name, Func<Random, Matrix<double>> Curves, params int[] Changes)
+    {
+        // The automatic block is longer than one exactly when the plain search warns that it should be.
+        public (IReadOnlyList<Changepoint> Plain, bool Warned, IReadOnlyList<Changepoint> Auto) Search(Random random)
+        {
+            var (curves, options) = (Curves(random), new ChangepointOptions { Replicates = RejectionRate.Replicates, Seed = random.Next() });
+            var plain = ChangepointSearch.InCurves(curves, options, execution: OneThread);
+            var warned = plain.Warnings.Any(text => text.Contains("p-values are too small", StringComparison.Ordinal));
+            return (plain.Changes, warned, warned ? ChangepointSearch.InCurves(curves, options with { AutomaticBlock = true }, execution: OneThread).Changes : plain.Changes);
+        }
     }
 }

@@ -1,5 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Random;
+using static FdW.Validation.Simulation.Simulated;
 
 namespace FdW.Validation.Simulation;
 
@@ -9,7 +10,6 @@ internal static class NuisanceStudy
     private const int FirstSeed = 1_000_001;
     private const double MostErrors = 7, LeastCoverage = 90, LeastCautions = 90, Stretch = 1.6;
 
-    private static readonly Execution OneThread = new() { Threads = 1 };
     private static readonly TestOptions Adaptive = new() { Statistic = TestStatistic.Adaptive };
 
     public static Study Study { get; } = new("nuisances", "Each method under each nuisance, with the % of cautions in brackets",

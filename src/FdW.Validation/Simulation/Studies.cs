@@ -43,6 +43,8 @@ internal static class Studies
         DifferenceStudy.Study,
         AnovaStudy.Study,
         NuisanceStudy.Study,
+        OutlierStudy.Study,
+        .. ClassStudies.All,
     ];
 
     private static IEnumerable<Scenario> RoughWithBothTails => Rough.SelectMany(scenario => new[] { scenario, scenario with { Law = Law.HeavyTailed } });

@@ -10,23 +10,35 @@ internal static class LeadingScores
     const double Negligible = 1e-12;
 
     /// <summary>A row for each axis, and a column for each of those given.</summary>
-    public static Mat Of(Mat columns)
+    public static Mat Of(Mat columns, int most = MostAxes)
     {
-        if (columns.LargestMagnitude() == 0) return Mat.Zeros(0, columns.Columns);
         using var scratch = Scratch.Open();
+        return On(Axes(scratch, columns, most).Basis, columns);
+    }
+
+    /// <summary>The same on any axes.</summary>
+    public static Mat On(Mat axes, Mat columns)
+    {
+        var scores = Mat.Zeros(axes.Columns, columns.Columns);
+        if (!scores.IsEmpty) Product.Multiply(axes, columns, scores, Form.TransposeLeft);
+        return scores;
+    }
+
+    /// <summary>The axes, in scratch space, and the sum of squares along each.</summary>
+    public static (Mat Basis, double[] Squares) Axes(Scratch scratch, Mat columns, int most)
+    {
+        if (columns.LargestMagnitude() == 0) return (Mat.Zeros(columns.Rows, 0), []);
         var isWide = columns.Columns >= columns.Rows;
         var eigen = SymmetricEigen.Of(scratch, isWide ? scratch.Outer(columns) : scratch.Inner(columns));
         var count = 0;
-        while (count < Math.Min(MostAxes, eigen.Values.Length) && eigen.Values[count] > Negligible * eigen.Values[0])
+        while (count < Math.Min(most, eigen.Values.Length) && eigen.Values[count] > Negligible * eigen.Values[0])
             count++;
         var axes = eigen.Basis.ColumnRange(0, count);
-        if (!isWide)
+        if (!isWide && count > 0)
         {
             axes = scratch.Multiply(columns, axes);
             for (var a = 0; a < count; a++) Vectors.Scale(axes.Column(a), 1 / Math.Sqrt(eigen.Values[a]));
         }
-        var scores = Mat.Zeros(count, columns.Columns);
-        Product.Multiply(axes, columns, scores, Form.TransposeLeft);
-        return scores;
+        return (axes, eigen.Values[..count].ToArray());
     }
 }

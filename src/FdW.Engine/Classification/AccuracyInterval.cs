@@ -1,0 +1,36 @@
+using MathNet.Numerics.Distributions;
+
+namespace FdW;
+
+/// <summary>
+/// The exact binomial interval, for as many independent predictions as would vary as much as the subjects' do (Korn and
+/// Graubard, 1998).
+/// </summary>
+internal static class AccuracyInterval
+{
+    const double Tail = 0.025;
+
+    // The folds learn from each other's data, so their errors correlate and their mean varies this much more.
+    const double OfFolds = 1.5;
+
+    public static (double Lower, double Upper) Of(bool[] isRight, IReadOnlyList<int>? subjects)
+    {
+        var (n, accuracy) = (isRight.Length, isRight.Average(right => right ? 1.0 : 0));
+        var units = Enumerable.Range(0, n).GroupBy(k => subjects?[k] ?? k).ToArray();
+        var freedom = Math.Max(1, units.Length - 1);
+        var variance = units.Sum(unit => Math.Pow(unit.Sum(k => (isRight[k] ? 1 : 0) - accuracy) / n, 2)) * units.Length / freedom;
+        var count = accuracy is 0 or 1 ? units.Length : Math.Min(n, accuracy * (1 - accuracy) / variance);
+        count *= Math.Pow(StudentT.InvCDF(0, 1, n - 1, Tail) / StudentT.InvCDF(0, 1, freedom, Tail), 2) / OfFolds;
+        var (right, wrong) = (accuracy * count, (1 - accuracy) * count);
+        return (Lower(right, wrong), 1 - Lower(wrong, right));
+    }
+
+    // By bisection, as the quantile is too near to 0 for a faster method when few are right.
+    static double Lower(double right, double wrong)
+    {
+        var (low, step) = (0.0, 0.5);
+        for (; right > 0 && step > 1e-12; step /= 2)
+            if (Beta.CDF(right, wrong + 1, low + step) < Tail) low += step;
+        return low;
+    }
+}

@@ -1,0 +1,156 @@
+using MathNet.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace FdW;
+
+/// <summary>
+/// Warns when a few curves or covariances hold most of a group's variance at some grid point, and so decide whatever is
+/// computed from it.
+/// </summary>
+internal sealed class Influence
+{
+    // One in so many may count as few, and each must hold so many times the mean of the others.
+    const int OneIn = 10, FewestItems = 5, MostNamed = 3;
+    const double LeastRatio = 20, Level = 1e-3, LeastOfAll = 0.03;
+
+    readonly Mat values;
+    readonly bool areCurves;
+    readonly double freedom;
+
+    Influence(Mat values, bool areCurves, double freedom) =>
+        (this.values, this.areCurves, this.freedom) = (values, areCurves, freedom);
+
+    /// <summary>The caller's place of each item, if these are only some of them.</summary>
+    public int[]? Origins { get; set; }
+
+    /// <summary>The position of an item's value in a row, unless the rows are the grid points.</summary>
+    public Func<int, double>? PositionOf { get; set; }
+
+    /// <summary>The names of the groups, if messages should give them.</summary>
+    public Func<int, string>? GroupName { get; set; }
+
+    /// <param name="curves">One in each column.</param>
+    public static Influence OfCurves(Mat curves) => new(curves, true, 1);
+
+    /// <summary>The rank of a covariance stands in for its degrees of freedom.</summary>
+    public static Influence Of(IReadOnlyList<Covariance> covariances)
+    {
+        var variances = Mat.Zeros(covariances[0].Dimension, covariances.Count < FewestItems ? 0 : covariances.Count);
+        for (var k = 0; k < variances.Columns; k++) Factor.Variances(covariances[k].L).CopyTo(variances.Column(k));
+        return new(variances, false, Math.Max(1, covariances.Average(each => each.Rank)));
+    }
+
+    /// <summary>Checks covariances as one group, without any that have a weight of zero.</summary>
+    public static string? Warn(Team team, IReadOnlyList<Covariance> covariances, double[]? weights = null) =>
+        Of(covariances).Warn(
+            team, [[.. Enumerable.Range(0, covariances.Count).Where(k => weights?[k] is not 0)]], covariances[0].Mark);
+
+    /// <summary>Returns the warning, if there is one.</summary>
+    public string? Warn(Team team, int[][] groups, Grid? mark, string decided = "the result")
+    {
+        var found = team.Map(groups.Length, 10.0 * values.Rows * values.Columns / groups.Length, k =>
+            groups[k].Length < FewestItems ? [] : Findings(k, groups[k]));
+        if (found.SelectMany(each => each).MaxBy(each => each.Share) is not { } worst) return null;
+        var (points, others) = (found[worst.Group].Count(each => each.Items[0] == worst.Items[0]), found.Count(each => each.Length > 0) - 1);
+        var isOne = worst.Items.Length == 1;
+        var group = GroupName is null || groups.Length == 1 ? "" : GroupName(worst.Group);
+        var place = PositionOf is null
+            ? Where(team.Names, mark, values.Rows, worst.Row)
+            : (mark ?? Grid.None).Show(PositionOf(worst.Items[0]));
+        var text = $"{Who(team.Names, worst, groups[worst.Group][0])} hold{(isOne ? "s" : "")} " +
+            $"{Math.Floor(100 * worst.Share)} % of the variance" +
+            (group == "" ? "" : $" of {(team.Names.AreTimes ? "trial" : "group")} {group}") +
+            $" at {place}" +
+            (points > 1 ? $", and most of it at {points - 1} more point{(points > 2 ? "s" : "")}" : "") +
+            $". So {(isOne ? "it" : "they")} may decide {decided}" +
+            (others > 0 ? $", as may others in {others} more of the {groups.Length} {Parts(team.Names)}" : "") +
+            $". Check those values, or screen the data with {Quoted("OutlierScreen")}.";
+        team.Warn(text);
+        return text;
+    }
+
+    string Parts(PlaceNames names) => names.AreTimes ? "trials" : GroupName is null ? "segments" : "groups";
+
+    string Who(PlaceNames names, Finding finding, int first)
+    {
+        string Show(int item) => names.AreTimes ? $"{item - first + 1}" : names.OfItem(item);
+        string[] shown = [.. finding.Items.Take(MostNamed).Select(item => Show(Origins?[item] ?? item))];
+        var (noun, more) = (names.AreTimes ? "Time" : areCurves ? "Curve" : "Covariance", finding.Items.Length - shown.Length);
+        return shown.Length == 1 ? $"{noun} {shown[0]}"
+            : more > 0 ? $"{noun}s {string.Join(", ", shown)} and {more} more"
+            : $"{noun}s {string.Join(", ", shown[..^1])} and {shown[^1]}";
+    }
+
+    /// <summary>One of so many grid points, as a message shows it.</summary>
+    public static string Where(PlaceNames names, Grid? mark, int size, int point) => mark is { HasPositions: true }
+        ? mark.Show(mark.Axis(size)[point])
+        : names.Point?.Invoke(point) ?? $"point {point + 1}";
+
+    // One point of hundreds decides nothing, unless its variance grows by a fair share of what all of them have.
+    Finding[] Findings(int group, int[] members) =>
+        [.. Doubtful(members).Select(j => At(group, members, j)).OfType<Finding>().GroupBy(each => each.Items[0])
+            .Where(own => own.Sum(each => each.Share / (1 - each.Share)) >= LeastOfAll * values.Rows)
+            .SelectMany(own => own)];
+
+    // The rows whose largest square is far above the mean of the ordinary ones. This takes three passes and no sorting.
+    IEnumerable<int> Doubtful(int[] members)
+    {
+        var m = values.Rows;
+        double[] mean = new double[m], total = new double[m], largest = new double[m];
+        double[] count = new double[m], sum = new double[m], squares = new double[m];
+        foreach (var i in areCurves ? members : []) Vectors.AddScaled<double>(mean, 1.0 / members.Length, values.Column(i));
+        foreach (var i in members)
+        {
+            var x = values.Column(i);
+            for (var j = 0; j < m; j++)
+            {
+                var square = areCurves ? (x[j] - mean[j]) * (x[j] - mean[j]) : x[j];
+                total[j] += square;
+                if (square > largest[j]) largest[j] = square;
+            }
+        }
+        var cut = 0.5 / Math.Max(1, members.Length / OneIn);
+        foreach (var i in members)
+        {
+            Checkpoint.Pass();
+            var x = values.Column(i);
+            for (var j = 0; j < m; j++)
+            {
+                var square = areCurves ? (x[j] - mean[j]) * (x[j] - mean[j]) : x[j];
+                if (square >= cut * total[j]) continue;
+                count[j]++;
+                sum[j] += areCurves ? x[j] - mean[j] : 0;
+                squares[j] += square;
+            }
+        }
+
+        // The mean lies between the few and the others, which makes the squares of the few look smaller.
+        return Enumerable.Range(0, m).Where(j =>
+            largest[j] > 0.6 * LeastRatio * (squares[j] - sum[j] * sum[j] / count[j]) / count[j]);
+    }
+
+    Finding? At(int group, int[] members, int row)
+    {
+        double[] x = [.. members.Select(i => values[row, i])];
+        var (n, median) = (x.Length, areCurves ? x.Median() : 0);
+        int[] order = [.. Enumerable.Range(0, n).OrderByDescending(i => Math.Abs(x[i] - median))];
+
+        // Counts that are mostly zero have no ordinary spread to compare with.
+        if (2 * x.Count(value => Math.Abs(value - median) <= Rounding.Variance * Math.Abs(median)) > n) return null;
+        var most = Math.Max(1, n / OneIn);
+        double Square(int i) => areCurves ? (x[i] - median) * (x[i] - median) : x[i];
+        double rest = order.Skip(most).Sum(Square), total = order.Sum(Square);
+        for (var few = most; few > 0 && rest <= total / 2; rest += Square(order[--few]))
+        {
+            var others = freedom * (n - few - (areCurves ? 1 : 0));
+            var ratio = Square(order[few - 1]) / (rest * freedom / others);
+            if (ratio < LeastRatio) continue;
+            var chance = SpecialFunctions.BetaRegularized(others / 2, freedom / 2, others / (others + freedom * ratio));
+            if (chance * values.Rows * values.Columns <= Level)
+                return new(group, row, [.. order.Take(few).Select(i => members[i])], 1 - rest / total);
+        }
+        return null;
+    }
+
+    sealed record Finding(int Group, int Row, int[] Items, double Share);
+}

@@ -1,0 +1,78 @@
+namespace FdW;
+
+/// <summary>
+/// The screen of one group. A reference starts from the items that a robust measure finds most central, and then holds
+/// all that it does not reject itself. So outliers never judge each other.
+/// </summary>
+internal sealed class Screening
+{
+    const double StartingShare = 0.6;
+    const int FewestInReference = 4, MostRounds = 14;
+
+    // So many rounds improve the first reference without enlarging it.
+    const int Concentrations = 2;
+
+    // An item with this score stays out of the reference, whatever the level of the screen.
+    const double Excluded = 2;
+
+    // A point is responsible if it adds this share of what the worst one does.
+    const double ResponsibleShare = 0.5;
+
+    // A point this far out is named as such, even if it makes the whole item large or odd.
+    const double ClearPoint = 0.7;
+
+    readonly Suspects suspects;
+    readonly double[][] deviates = [];
+
+    public Screening(Suspects suspects)
+    {
+        this.suspects = suspects;
+        var outlyingness = suspects.Outlyingness();
+        int[] all = [.. Enumerable.Range(0, outlyingness.Length)];
+        var fewest = Math.Max(FewestInReference, (int)Math.Ceiling(StartingShare * all.Length));
+
+        // Items that tie, such as rows of zeros, would be a reference with no spread.
+        var start = all.OrderBy(i => outlyingness[i]).Take(fewest).Order().ToArray();
+        var hasTies = 2 * start.CountBy(i => outlyingness[i]).Max(tie => tie.Value) > fewest;
+        var reference = hasTies ? all : start;
+        for (var round = 0; round < MostRounds; round++)
+        {
+            deviates = Array.ConvertAll(suspects.Deviates(reference), kind => Calibrated(kind, reference));
+            Scores = Array.ConvertAll(all, i => Score(deviates.Max(kind => kind[i])));
+            var isGrowing = round >= Concentrations || hasTies;
+            var count = isGrowing ? Math.Max(fewest, Scores.Count(score => score < Excluded)) : fewest;
+            int[] next = [.. all.OrderBy(i => Scores[i]).ThenBy(i => outlyingness[i]).Take(count).Order()];
+            if (isGrowing && next.SequenceEqual(reference)) break;
+            reference = next;
+        }
+    }
+
+    public double[] Scores { get; } = [];
+
+    public Outlier Describe(int item, int index)
+    {
+        var strongest = Enum.GetValues<OutlierKind>().MaxBy(kind => deviates[(int)kind][item]);
+        var kind = deviates[(int)OutlierKind.Point][item] >= ClearPoint * deviates[(int)strongest][item]
+            ? OutlierKind.Point
+            : strongest;
+        var blame = suspects.Blame(item, kind);
+        var least = ResponsibleShare * blame.Where(value => !double.IsNaN(value)).Max();
+        int[] points = [.. Enumerable.Range(0, blame.Length).Where(j => blame[j] >= least).OrderByDescending(j => blame[j])];
+        return new(index, kind, points, suspects.Deviations(item));
+    }
+
+    // Real data scatter more widely than Gaussian ones. Where the deviates of the reference do, all are scaled down.
+    static double[] Calibrated(double[] own, int[] reference)
+    {
+        var spread = Math.Max(1, Math.Sqrt(2 * reference.Average(i => own[i] * own[i])));
+        return Array.ConvertAll(own, z => z / spread);
+    }
+
+    // The p-value of the largest of three deviates, by Šidák's rule: 1 − (1 − p)³ = p (3 − 3p + p²).
+    static double Score(double z)
+    {
+        var log = Deviate.LogTail(z);
+        var p = Math.Exp(log);
+        return -(log + Math.Log(3 - 3 * p + p * p)) / Math.Log(10);
+    }
+}
