@@ -1,7 +1,7 @@
 #' Show the changes of a covariance
 #'
-#' `print()` lists the changes, and `summary()` adds the segments between them. `plot()` shows the
-#' scan, and how the covariance differs across each change.
+#' `print()` lists the changes and the likeliest others, and `summary()` adds the segments. `plot()`
+#' shows the scan, and how the covariance differs across each change.
 #'
 #' @param x,object A result of [wassersteinChangepoints()].
 #' @param digits The significant digits to print.
@@ -12,13 +12,14 @@
 #'   Red is a rise and blue is a fall, on one scale.
 #' * `"variances"`: the variance along the grid in each segment.
 #'
-#' `tidy()` takes `"changes"`, or `"scan"` or `"variances"` for the table behind that panel.
+#' `tidy()` takes `"changes"`, `"others"` for the changes that were not confirmed, or `"scan"` or
+#' `"variances"` for the table behind that panel.
 #' @param changes The changes whose differences are drawn, by default the five largest.
 #' @param ... For `plot()`, graphical parameters such as `main`, which apply to every panel.
 #' @return
 #' * `tidy()` has a row for each change, with `changepoint`, its `time` if that is known, `p.value`
 #'   and `squared.distance`. Its `variance.ratio` is the total variance after the change, divided by
-#'   that before it.
+#'   that before it. `earliest` and `latest` bound its 95 % interval, as times if those are known.
 #' * `as.data.frame()` has a row for each segment, with its first and last index and time, its size
 #'   `n` and its total `variance`.
 #' * `glance()` gives one row, with the overall `p.value` and the settings.

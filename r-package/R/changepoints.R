@@ -1,8 +1,8 @@
 #' Find when a covariance changes
 #'
 #' Splits curves in time order, or a sequence of covariances, into segments with different
-#' covariances. It finds any number of changes, including a rise and a later return. A shift or a
-#' slow drift of the mean curve is not a change.
+#' covariances. It finds any number of changes, including a rise and a later return. A shift, a
+#' trend or a season of the mean curve is not a change.
 #'
 #' @section The scan:
 #' Let \eqn{S_i} be covariance i, or \eqn{x_i x_i^T}{x_i x_i'} for the centred curve \eqn{x_i}. Near
@@ -15,11 +15,14 @@
 #' \deqn{T(I) = \frac{n}{m (n - m)} \Big\| \sum_{i \in I} (S_i - \Sigma) \Big\|^2.}{
 #'   T(I) = n / (m (n - m)) |sum over I of (S_i - Sigma)|^2.}
 #' The 32 leading eigenvectors enter in full, and the others through their total variance. So that a
-#' few large curves do not decide the result, an \eqn{S_i} whose trace t exceeds c, which is 1.5
-#' times the median, is first scaled to the trace \eqn{c (1 + \log(t / c))}{c (1 + log(t / c))}.
+#' few large curves do not decide the result, an \eqn{S_i} whose trace t exceeds the usual trace c is
+#' first scaled to the trace \eqn{c (3 - 2 \sqrt{c / t})}{c (3 - 2 sqrt(c / t))}. The same is then done
+#' with its size, which is its trace after whitening. The usual value is the median, or the mean with
+#' the largest tenth capped if that is more.
 #'
 #' @section The search:
-#' A segment is tested by its largest contrast across one split, and by its largest for an inner
+#' A change of scale is spread thinly over all entries, so the search adds the contrast of the sizes
+#' to T. A segment is tested by its largest contrast across one split, and by its largest for an inner
 #' interval, on a lattice of at most 64 cells. Both are standardised by `B` permutations, and the
 #' larger counts. Changes are added while a joint test of all segments rejects at `level`. Each is
 #' placed by the exact distance on those eigenvectors, and is kept if the test of the two segments
@@ -29,17 +32,29 @@
 #' themselves chosen from the data. The overall `p.value` involves no such choice. A covariance that
 #' moves gradually is reported as a staircase.
 #'
+#' @section The place:
+#' The 95 % interval of a change holds the splits whose contrast is within \eqn{7.35 v} of that at
+#' the change, where v is the long-run variance along the direction of the change (Hansen, 2000). It
+#' takes the neighbouring changes as known, and means little for a change that is not significant.
+#'
 #' @section The mean:
-#' The curves are centred on a robust fit of their mean by constant or straight pieces, with a new
-#' piece only where the data demand it. A mean that repeats quickly, such as a weekly pattern in
-#' daily curves, counts as variance unless you subtract it first. A turbulent spell may get a few
-#' pieces that it does not need, which lowers its variance slightly. So `mean.breaks` is no test.
+#' The curves are centred on a robust fit of their mean by pieces that are constant, straight or
+#' smooth, with a new piece or a bend only where the data demand it. A mean that repeats within a
+#' dozen curves, such as a weekly pattern in daily curves, counts as variance unless you subtract it
+#' first. A modest jump on top of a season may be smoothed over and then pass for a short change. A
+#' turbulent spell may get a few pieces that it does not need, so `mean.breaks` is no test.
 #'
 #' @section Dependent curves:
 #' Permutations assume that the observations are independent. If they are not, false changes are
-#' common, and a warning suggests a `block`. Blocks should be several times as long as the
-#' dependence lasts, and a multiple of any short period. The warning can miss weak dependence in a
-#' short series. A segment of over 2,000 blocks is permuted in 2,000 longer ones.
+#' common, and a warning says so. It looks for curves that are like their neighbours, and for large
+#' and small curves that come in runs, as financial returns do. One weak change can look like such a
+#' run, and then gets the warning too.
+#'
+#' Use `block = "auto"` for anything recorded over time. It searches with single observations first,
+#' and lengthens the blocks until no dependence is left, up to an eighth of the series. If runs of
+#' large curves outlast even those, it divides the statistics by the factor that the blocks miss,
+#' which is at most 2. Without dependence it gives the result of `block = 1`. Blocks start at a
+#' random place in each permutation, so the p-value moves smoothly with their length.
 #'
 #' @param data Complete curves in time order: a numeric matrix or data frame with one in each row, a
 #'   result of [asCurves()], or a container that it reads. Or covariances in time order: an
@@ -50,7 +65,7 @@
 #' @param level The chance of reporting a change where there is none.
 #' @param min.size The fewest observations in a segment. By default it is n / 20, but at most 30,
 #'   and at least 5 curves or 2 covariances.
-#' @param block The number of consecutive observations that are permuted together.
+#' @param block The number of consecutive observations that are permuted together, or `"auto"`.
 #' @param time The increasing time of each observation, as numbers, dates or date-times, or a
 #'   formula such as `~ date` on the columns that [asCurves()] kept. By default it is read from the
 #'   identifiers or names, if those are years, other increasing numbers, or dates like `2014-01-31`,
@@ -60,6 +75,9 @@
 #' * `changepoints`: the last index of each segment but the final one, and `times`, their times if
 #'   the data have any.
 #' * `p.values`: one for each change, and `distances`, the squared distance across each.
+#' * `intervals`: a row for each change, with the `earliest` and `latest` index of its interval.
+#' * `candidates`: the likeliest changes that were not confirmed, each with the p-value of a change in
+#'   its segment. The highest peak of the scan is always a change, a candidate or beside one.
 #' * `covariances`: that of each segment, as in [groupCovariances()]. It is the average of the
 #'   segment's \eqn{S_i}, with none scaled down.
 #' * `p.value`: that of the hypothesis that the covariance never changes.
@@ -67,9 +85,12 @@
 #' * `mean.breaks`: the last index of each piece of the mean but the final one.
 #' * `autocorrelation`: that of consecutive blocks of the \eqn{S_i}, within the segments.
 #' * `n`, `time`, `unit` (`"curve"` or `"covariance"`), `B`, `level`, `min.size` and `block`.
+#' * `auto`: whether the block was chosen, with the `inflation` that the statistics were divided by.
+#' * `caution`: any warning of dependence, or of a few observations that decide a segment.
 #' @references The distance is that of Masarotto, Panaretos and Zemel (2019), *Sankhya A* 81,
 #'   172-213. Testing inner intervals by permutation is the idea of circular binary segmentation:
-#'   Olshen, Venkatraman, Lucito and Wigler (2004), *Biostatistics* 5, 557-572.
+#'   Olshen, Venkatraman, Lucito and Wigler (2004), *Biostatistics* 5, 557-572. The interval follows
+#'   Hansen (2000), *Econometrica* 68, 575-603.
 #' @seealso `vignette("changes", package = "fdw")`, and [wassersteinTest()] for groups that are
 #'   known in advance.
 #' @examples

@@ -23,8 +23,18 @@
 #' Random folds share each class out evenly, and follow [set.seed()]. The penalty is the one of
 #' \eqn{10, 10^{0.5}, \ldots, 10^{-6}}{10, 10^0.5, ..., 10^-6} with the least log loss in five
 #' inner folds. If a subject gives several covariances and the model is meant for new subjects,
-#' give `subject`: otherwise the accuracy also rewards recognising the subject. With only a few
-#' covariances in a class, holding one out makes its class rarer, and the accuracy is too low.
+#' give `subject`: otherwise the accuracy also rewards recognising the subject.
+#'
+#' Holding out a fold makes its classes rarer, which would put the accuracy on noise below chance.
+#' So each training set is thinned to the shares that the classes have in all the data. The interval
+#' of the accuracy is the exact binomial one, for as many independent predictions as would vary as
+#' much as the subjects' do (Korn and Graubard, 1998). That number is divided by 1.5, because the
+#' folds share their data.
+#'
+#' @section Artefacts:
+#' A variance that is over 8 times the 90th percentile of those at its point, and 8 times the median
+#' of every class, would decide the whitening. It is scaled to the median of its class for learning,
+#' with its row and column, and a warning names it. Each covariance is still predicted as it is.
 #'
 #' @section New subjects and sites:
 #' With `domain`, each domain is whitened by its own mean and centred, without its labels (the
@@ -50,6 +60,7 @@
 #' @return An object of class [fdw_classifier], with these fields.
 #' * `method`, `penalty`, `converged`, and the classes `y` as a factor.
 #' * `accuracy`, and the table `confusion`, both cross-validated.
+#' * `conf.int`: the 95 % interval of the accuracy, and `damped`, the positions of any artefacts.
 #' * `validation`: the `fold` of each covariance, and its held-out `class` and `prob`.
 #' * `fitted`: the `class` and `prob` of each from the final model. These look better than they
 #'   should, because that model has seen them.
@@ -66,6 +77,9 @@
 #'
 #' Haufe, S. and others (2014). On the interpretation of weight vectors of linear models in
 #' multivariate neuroimaging. *NeuroImage*, 87, 96-110.
+#'
+#' Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with small expected
+#' number of positive counts estimated from survey data. *Survey Methodology*, 24, 193-201.
 #'
 #' Zanini, P., Congedo, M., Jutten, C., Said, S. and Berthoumieu, Y. (2018). Transfer learning: a
 #' Riemannian geometry framework with applications to brain-computer interfaces. *IEEE Transactions

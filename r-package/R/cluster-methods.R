@@ -17,8 +17,8 @@
 #' @return
 #' * `tidy()` has a row for each k, with its `silhouette`, `obj` and `eta`, and says whether it is
 #'   the `best` and has `converged`.
-#' * `glance()` describes the best k in one row. It has the `p.value` of the test for no clusters,
-#'   which is `NA` if that was not run, and says whether every k `converged`.
+#' * `glance()` describes the best k in one row. It has the `p.value` of the test of `nperm` and the
+#'   `unimodal.p.value`, each `NA` if it was not run, and says whether every k `converged`.
 #' * `as.data.frame()` has a row for each `sample`, with its size `n`, its `cluster`, its
 #'   `membership` of that cluster and its `squared.distance` to that centre. The columns `w1`, `w2`
 #'   and so on hold all its memberships.

@@ -7,6 +7,14 @@
 #' memberships \eqn{w_{ij}} whose rows have mean entropy `E`. A random search picks samples as first
 #' centres, and barycenter steps then improve them.
 #'
+#' @section Are there clusters?:
+#' The test of `nperm` rejects whenever the samples differ at all, so a continuum passes it as
+#' easily as separate types do. The test of `unimodal` asks for a gap between them. It looks along
+#' the logarithm of the trace, and along the two leading principal components of the covariances
+#' over their traces. Its statistic is the largest excess mass of a second mode (Mueller and Sawitzki,
+#' 1991), and its 999 replicates are uniform along each axis. They come from a fixed seed, and leave
+#' R's generator alone. The test is conservative, and misses types that overlap or are rare.
+#'
 #' @inheritParams wassersteinTest
 #' @param data Curves, as in [wassersteinTest()]. With no `grp`, it may instead hold covariances: a
 #'   result of [groupCovariances()], or an array or list of matrices together with `n`.
@@ -23,8 +31,10 @@
 #' @param max.iter,tol The descent stops after `max.iter` steps, or once the objective falls by less
 #'   than the share `tol`.
 #' @param nreduced To save time, the centres can be found on a random subset of this many samples.
-#' @param nperm The number of permutations in a test of whether there are any clusters. Each one
+#' @param nperm The number of permutations in a test that all samples share one covariance. Each one
 #'   repeats the clustering on shuffled curves, so the test needs curves and not covariances.
+#' @param unimodal Whether to test the samples against one unimodal cloud. By default this is done
+#'   with `nperm`, if there are six or more samples.
 #' @param add.sigma Whether to keep the samples' covariances.
 #' @param verbose Whether to report each step as a message.
 #' @param keep.centers With `FALSE`, centres and samples' covariances are returned as factors, as
@@ -46,8 +56,12 @@
 #' `fdw.cutoff`, which `predict()` uses too. It has `sample.covariances` if `add.sigma` is true, and
 #' `argvals` if those were given. The attribute `grid` is as in [fdw_weighted]. With `nperm`, the
 #' attribute `tasw.test` holds the best silhouette of the data (`maxTASW`), that of each permutation
-#' (`tasw0`), and the `p.value`.
+#' (`tasw0`), and the `p.value`. The attribute `unimodal.test` holds that test's `statistic`,
+#' `trep` and `p.value`.
 #' @references Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
+#'
+#' Mueller, D. W. and Sawitzki, G. (1991). Excess mass estimates and tests for multimodality.
+#' *Journal of the American Statistical Association*, 86, 738-746.
 #' @seealso [trimmedAverageSilhouette()], [predict.fdw_cluster()]
 #' @examples
 #' set.seed(1)

@@ -26,6 +26,7 @@
 #' | Do the covariates have any effect? | [wassersteinRegressionTest()] |
 #' | Which of the covariates have an effect? | [anova()][anova.fdw_regression] |
 #' | Can I predict a class from a covariance? | [wassersteinClassifier()], [tangentFeatures()] |
+#' | Which curves or covariances are outliers? | [wassersteinOutliers()] |
 #' | When did the covariance change? | [wassersteinChangepoints()] |
 #' | How do I get a table of results? | [tidy()][generics::tidy], [glance()][generics::glance] |
 #' | Does my script give what fdWasserstein gave? | [compareWithCran()] |

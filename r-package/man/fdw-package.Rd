@@ -32,6 +32,7 @@ points to the other guides.
    Do the covariates have any effect? \tab \code{\link[=wassersteinRegressionTest]{wassersteinRegressionTest()}} \cr
    Which of the covariates have an effect? \tab \link[=anova.fdw_regression]{anova()} \cr
    Can I predict a class from a covariance? \tab \code{\link[=wassersteinClassifier]{wassersteinClassifier()}}, \code{\link[=tangentFeatures]{tangentFeatures()}} \cr
+   Which curves or covariances are outliers? \tab \code{\link[=wassersteinOutliers]{wassersteinOutliers()}} \cr
    When did the covariance change? \tab \code{\link[=wassersteinChangepoints]{wassersteinChangepoints()}} \cr
    How do I get a table of results? \tab \link[generics:tidy]{tidy()}, \link[generics:glance]{glance()} \cr
    Does my script give what fdWasserstein gave? \tab \code{\link[=compareWithCran]{compareWithCran()}} \cr

@@ -16,7 +16,7 @@
 
 \method{as.data.frame}{fdw_changepoints}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{fdw_changepoints}(x, which = c("changes", "scan", "variances"), ...)
+\method{tidy}{fdw_changepoints}(x, which = c("changes", "scan", "variances", "others"), ...)
 
 \method{glance}{fdw_changepoints}(x, ...)
 
@@ -39,7 +39,8 @@ Red is a rise and blue is a fall, on one scale.
 \item \code{"variances"}: the variance along the grid in each segment.
 }
 
-\code{tidy()} takes \code{"changes"}, or \code{"scan"} or \code{"variances"} for the table behind that panel.}
+\code{tidy()} takes \code{"changes"}, \code{"others"} for the changes that were not confirmed, or \code{"scan"} or
+\code{"variances"} for the table behind that panel.}
 
 \item{changes}{The changes whose differences are drawn, by default the five largest.}
 }
@@ -47,7 +48,7 @@ Red is a rise and blue is a fall, on one scale.
 \itemize{
 \item \code{tidy()} has a row for each change, with \code{changepoint}, its \code{time} if that is known, \code{p.value}
 and \code{squared.distance}. Its \code{variance.ratio} is the total variance after the change, divided by
-that before it.
+that before it. \code{earliest} and \code{latest} bound its 95 \% interval, as times if those are known.
 \item \code{as.data.frame()} has a row for each segment, with its first and last index and time, its size
 \code{n} and its total \code{variance}.
 \item \code{glance()} gives one row, with the overall \code{p.value} and the settings.
@@ -56,8 +57,8 @@ that before it.
 }
 }
 \description{
-\code{print()} lists the changes, and \code{summary()} adds the segments between them. \code{plot()} shows the
-scan, and how the covariance differs across each change.
+\code{print()} lists the changes and the likeliest others, and \code{summary()} adds the segments. \code{plot()}
+shows the scan, and how the covariance differs across each change.
 }
 \examples{
 set.seed(1)

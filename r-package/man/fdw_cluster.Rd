@@ -49,8 +49,8 @@ panels.
 \itemize{
 \item \code{tidy()} has a row for each k, with its \code{silhouette}, \code{obj} and \code{eta}, and says whether it is
 the \code{best} and has \code{converged}.
-\item \code{glance()} describes the best k in one row. It has the \code{p.value} of the test for no clusters,
-which is \code{NA} if that was not run, and says whether every k \code{converged}.
+\item \code{glance()} describes the best k in one row. It has the \code{p.value} of the test of \code{nperm} and the
+\code{unimodal.p.value}, each \code{NA} if it was not run, and says whether every k \code{converged}.
 \item \code{as.data.frame()} has a row for each \code{sample}, with its size \code{n}, its \code{cluster}, its
 \code{membership} of that cluster and its \code{squared.distance} to that centre. The columns \code{w1}, \code{w2}
 and so on hold all its memberships.

@@ -66,6 +66,9 @@ interface classification by Riemannian geometry. \emph{IEEE Transactions on Biom
 Haufe, S. and others (2014). On the interpretation of weight vectors of linear models in
 multivariate neuroimaging. \emph{NeuroImage}, 87, 96-110.
 
+Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with small expected
+number of positive counts estimated from survey data. \emph{Survey Methodology}, 24, 193-201.
+
 Zanini, P., Congedo, M., Jutten, C., Said, S. and Berthoumieu, Y. (2018). Transfer learning: a
 Riemannian geometry framework with applications to brain-computer interfaces. \emph{IEEE Transactions
 on Biomedical Engineering}, 65, 1107-1116.

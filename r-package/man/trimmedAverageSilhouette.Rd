@@ -28,4 +28,7 @@ trimmedAverageSilhouette(fit)
 }
 \references{
 Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
+
+Mueller, D. W. and Sawitzki, G. (1991). Excess mass estimates and tests for multimodality.
+\emph{Journal of the American Statistical Association}, 86, 738-746.
 }

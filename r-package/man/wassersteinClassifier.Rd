@@ -62,6 +62,7 @@ An object of class \link{fdw_classifier}, with these fields.
 \itemize{
 \item \code{method}, \code{penalty}, \code{converged}, and the classes \code{y} as a factor.
 \item \code{accuracy}, and the table \code{confusion}, both cross-validated.
+\item \code{conf.int}: the 95 \% interval of the accuracy, and \code{damped}, the positions of any artefacts.
 \item \code{validation}: the \code{fold} of each covariance, and its held-out \code{class} and \code{prob}.
 \item \code{fitted}: the \code{class} and \code{prob} of each from the final model. These look better than they
 should, because that model has seen them.
@@ -99,8 +100,20 @@ Each fold is predicted by a model that was whitened, tuned and fitted on the oth
 Random folds share each class out evenly, and follow \code{\link[=set.seed]{set.seed()}}. The penalty is the one of
 \eqn{10, 10^{0.5}, \ldots, 10^{-6}}{10, 10^0.5, ..., 10^-6} with the least log loss in five
 inner folds. If a subject gives several covariances and the model is meant for new subjects,
-give \code{subject}: otherwise the accuracy also rewards recognising the subject. With only a few
-covariances in a class, holding one out makes its class rarer, and the accuracy is too low.
+give \code{subject}: otherwise the accuracy also rewards recognising the subject.
+
+Holding out a fold makes its classes rarer, which would put the accuracy on noise below chance.
+So each training set is thinned to the shares that the classes have in all the data. The interval
+of the accuracy is the exact binomial one, for as many independent predictions as would vary as
+much as the subjects' do (Korn and Graubard, 1998). That number is divided by 1.5, because the
+folds share their data.
+}
+
+\section{Artefacts}{
+
+A variance that is over 8 times the 90th percentile of those at its point, and 8 times the median
+of every class, would decide the whitening. It is scaled to the median of its class for learning,
+with its row and column, and a warning names it. Each covariance is still predicted as it is.
 }
 
 \section{New subjects and sites}{
@@ -128,6 +141,9 @@ interface classification by Riemannian geometry. \emph{IEEE Transactions on Biom
 
 Haufe, S. and others (2014). On the interpretation of weight vectors of linear models in
 multivariate neuroimaging. \emph{NeuroImage}, 87, 96-110.
+
+Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with small expected
+number of positive counts estimated from survey data. \emph{Survey Methodology}, 24, 193-201.
 
 Zanini, P., Congedo, M., Jutten, C., Said, S. and Berthoumieu, Y. (2018). Transfer learning: a
 Riemannian geometry framework with applications to brain-computer interfaces. \emph{IEEE Transactions

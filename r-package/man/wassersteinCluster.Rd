@@ -26,7 +26,8 @@ wassersteinCluster(
   argvals = NULL,
   method = c("auto", "sample", "pairwise", "smooth"),
   n = NULL,
-  adjust = NULL
+  adjust = NULL,
+  unimodal = NULL
 )
 }
 \arguments{
@@ -56,7 +57,7 @@ than the share \code{tol}.}
 
 \item{nreduced}{To save time, the centres can be found on a random subset of this many samples.}
 
-\item{nperm}{The number of permutations in a test of whether there are any clusters. Each one
+\item{nperm}{The number of permutations in a test that all samples share one covariance. Each one
 repeats the clustering on shuffled curves, so the test needs curves and not covariances.}
 
 \item{add.sigma}{Whether to keep the samples' covariances.}
@@ -94,6 +95,9 @@ sizes that \code{\link[=groupCovariances]{groupCovariances()}} recorded.}
 \item{adjust}{Covariates whose effect on the mean curve is removed first: a one-sided formula
 such as \code{~ age + site}, or a vector, matrix or data frame with a row for each curve. See
 \link{fdw_design}.}
+
+\item{unimodal}{Whether to test the samples against one unimodal cloud. By default this is done
+with \code{nperm}, if there are six or more samples.}
 }
 \value{
 A list of class \code{fdw_cluster}, with one element for each k. Each element has these
@@ -112,7 +116,8 @@ The list's attribute \code{df} holds the samples' degrees of freedom, and \code{
 \code{fdw.cutoff}, which \code{predict()} uses too. It has \code{sample.covariances} if \code{add.sigma} is true, and
 \code{argvals} if those were given. The attribute \code{grid} is as in \link{fdw_weighted}. With \code{nperm}, the
 attribute \code{tasw.test} holds the best silhouette of the data (\code{maxTASW}), that of each permutation
-(\code{tasw0}), and the \code{p.value}.
+(\code{tasw0}), and the \code{p.value}. The attribute \code{unimodal.test} holds that test's \code{statistic},
+\code{trep} and \code{p.value}.
 }
 \description{
 Finds clusters of samples that have similar covariances, and gives each sample a membership in
@@ -122,6 +127,16 @@ each cluster. \code{grp} splits the curves into N samples, with covariances \eqn
 memberships \eqn{w_{ij}} whose rows have mean entropy \code{E}. A random search picks samples as first
 centres, and barycenter steps then improve them.
 }
+\section{Are there clusters?}{
+
+The test of \code{nperm} rejects whenever the samples differ at all, so a continuum passes it as
+easily as separate types do. The test of \code{unimodal} asks for a gap between them. It looks along
+the logarithm of the trace, and along the two leading principal components of the covariances
+over their traces. Its statistic is the largest excess mass of a second mode (Mueller and Sawitzki,
+1991), and its 999 replicates are uniform along each axis. They come from a fixed seed, and leave
+R's generator alone. The test is conservative, and misses types that overlap or are rare.
+}
+
 \examples{
 set.seed(1)
 samples <- paste(iris$Species, 1:3)
@@ -130,6 +145,9 @@ round(fit[[1]]$w, 2)
 }
 \references{
 Masarotto, V. and Masarotto, G. (2023). \doi{10.1111/sjos.12692}
+
+Mueller, D. W. and Sawitzki, G. (1991). Excess mass estimates and tests for multimodality.
+\emph{Journal of the American Statistical Association}, 86, 738-746.
 }
 \seealso{
 \code{\link[=trimmedAverageSilhouette]{trimmedAverageSilhouette()}}, \code{\link[=predict.fdw_cluster]{predict.fdw_cluster()}}

@@ -56,13 +56,15 @@ yourself.
 
 Each curve is compared with a reference set. That starts as the 60 \% of the group that a robust
 principal component analysis finds most central (Locantore et al., 1999). It then takes in every
-curve that it does not reject at 1 \%, until nothing changes. So outliers do not mask each other,
-as long as they are under about a third of the group. There are three measures.
+curve that it does not reject at 1 \% and that is not like those it rejects, until nothing changes.
+So outliers hardly mask each other while they are under a quarter of the group. There are three
+measures.
 \itemize{
 \item \code{"size"} and \code{"shape"} are the distance \eqn{x^T (S + \rho I)^{-1} x}{x' (S + rho I)^-1 x} of
 the centred curve, where S is the scatter of the reference. The ridge \eqn{\rho}{rho} is the
 trace of S for the size, and a thousandth of it for the shape. The p-values come from the exact
 law for Gaussian curves, given the eigenvalues of S, with more or with fewer curves than points.
+The shape also looks at each robust principal score, cosine coefficient and second difference.
 \item \code{"point"} is the largest of the curve's t statistics at the grid points, with Bonferroni's
 correction.
 }
@@ -92,7 +94,10 @@ remove errors, and report the analysis with and without the rest.
 Every method that estimates from several curves or covariances warns when a few of them decide
 its result. That is when a tenth of a group at most, or a single member, holds half its variance
 at some grid point, and each holds 20 times what the others do on average. A small group needs
-more, so that chance alone gives the warning once in a thousand studies.
+more, so that Gaussian data give the warning in one study of a thousand at most. On a grid of
+over 33 points, their excess must also come to 3 \% of all the variances, each scaled to 1. Tests
+and change points keep the warning as a \code{caution}. \code{\link[=wassersteinMedian]{wassersteinMedian()}} resists such
+covariances, and gives no warning.
 }
 
 \examples{

@@ -60,6 +60,8 @@ plain_results <- function() {
       fifths, known$species, "barycenter", domain = known$part %% 2, folds = 2
     ),
     changepoints = wassersteinChangepoints(flowers[c(1:50, 101:150), ], B = 99),
+    outliers = wassersteinOutliers(replace(flowers, cbind(7, 1), 46), species),
+    no_outliers = wassersteinOutliers(fifths, known$species, 1e-6),
     curves = asCurves(uptake ~ conc | Plant, CO2)
   )
 }
@@ -96,6 +98,8 @@ gridded_results <- function() {
     scaled_cluster = wassersteinCluster(seats, rep(1:4, each = 4), 2, 2, verbose = FALSE),
     regression_on_dates = wassersteinRegression(years, as.Date(paste0(1991:1998, "-01-01"))),
     scaled_classifier = wassersteinClassifier(eras, c("x", "x", "y", "y"), folds = 2, penalty = 1),
+    sparse_outliers = wassersteinOutliers(visits, level = 0.1),
+    scaled_outliers = wassersteinOutliers(seats, level = 0.2),
     changepoints_on_dates = wassersteinChangepoints(
       spells, B = 99, time = months[1] + 0:79, argvals = months
     )

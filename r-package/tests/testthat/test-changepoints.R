@@ -64,7 +64,7 @@ test_that("the tables hold the changes and the segments, even if there is no cha
   expect_identical(glance(dated)$changes, 2L)
   expect_output(print(summary(dated)), "2 changes.*2024-03-1.*Segments")
   none <- search(spell[1:70, ], time = days[1:70])
-  expect_identical(dim(tidy(none)), c(0L, 5L))
+  expect_identical(dim(tidy(none)), c(0L, 7L))
   expect_identical(as.data.frame(none)$n, 70L)
   expect_output(print(summary(none)), "No change")
   withr::local_pdf(NULL)
@@ -94,8 +94,8 @@ test_that("a time limit stops the search", {
 test_that("electricity prices are dependent, and calm down in spring", {
   prices <- outside_data("electricity")$electricity
   curves <- `rownames<-`(t(prices$data), prices$labels)
-  expect_warning(seeded(wassersteinChangepoints(curves)), "dependent.*Set `block` to about")
-  found <- expect_silent(seeded(wassersteinChangepoints(curves, block = 21)))
+  expect_warning(seeded(wassersteinChangepoints(curves)), "dependent.*block = \"auto\"")
+  found <- expect_silent(seeded(wassersteinChangepoints(curves, block = "auto")))
   expect_match(format(found$times[1]), "2014-0[34]")
   expect_lt(tidy(found)$variance.ratio[1], 0.6)
   shuffled <- function() wassersteinChangepoints(unname(curves)[sample(365), ], B = 19)$p.value
@@ -106,4 +106,60 @@ test_that("EEG trials change where the person does, and not in a steady recordin
   trials <- outside_data("motor_imagery")
   expect_true(all(c(200, 400) %in% search(trials$covariance, block = 10)$changepoints))
   expect_length(search(outside_data("ERP")$ERP$covariance)$changepoints, 0)
+})
+
+test_that("one wild value neither hides a change nor goes unmentioned", {
+  doubled <- seeded(matrix(rnorm(1000), 200)) * rep(1:2, each = 100)
+  doubled[40, 3] <- -999
+  expect_warning(found <- search(doubled), "Curve 40 holds 99 %.* point 3")
+  expect_length(found$changepoints, 1)
+  expect_true(found$intervals[, "earliest"] <= 100 && found$intervals[, "latest"] >= 100)
+  expect_output(print(found), "Caution: Curve 40")
+})
+
+test_that("zero rows, a curved trend and a season give few false changes", {
+  noise <- function() matrix(rnorm(1000), 200)
+  series <- list(
+    zeros = function() matrix(rpois(400, 0.05), 100),
+    trend = function() noise() + exp(1:200 / 35),
+    season = function() noise() + 3 * sin(2 * pi * 1:200 / 50)
+  )
+  for (name in names(series)) {
+    found <- function() suppressWarnings(wassersteinChangepoints(series[[name]](), B = 19))$p.value
+    # The 99.9th percentile of 100 exact tests.
+    expect_lte(sum(seeded(replicate(100, found())) <= 0.05), qbinom(0.999, 100, 0.05), label = name)
+  }
+})
+
+test_that("clustered volatility is warned of, and the advice removes its false changes", {
+  returns <- function() {
+    step <- function(variance, shock) 0.05 + variance * (0.85 + 0.1 * shock^2)
+    sqrt(Reduce(step, rnorm(399), 1, accumulate = TRUE)) * matrix(rnorm(2400), 400)
+  }
+  outcomes <- seeded(replicate(40, {
+    x <- returns()
+    said <- outcome_of(wassersteinChangepoints(x, B = 39))$said
+    chosen <- outcome_of(wassersteinChangepoints(x, B = 39, block = "auto"))$value
+    c(any(grepl("block = \"auto\"", said)), length(chosen$changepoints) > 0)
+  }))
+  expect_gte(sum(outcomes[1, ]), 32)
+  expect_lte(sum(outcomes[2, ]), 6)
+})
+
+test_that("the automatic block is one for independent curves", {
+  chosen <- search(spell, block = "auto")
+  expect_identical(chosen[names(chosen) != "auto"], fit[names(fit) != "auto"])
+  expect_refused(search(spell, block = "long"), "whole number or \"auto\"")
+})
+
+test_that("the crash of February 2020 is reported at every block, and the p-value rises with it", {
+  prices <- outside_data("SPYUS500")$SPYUS500
+  returns <- `rownames<-`(t(diff(log(prices$data))), as.character(prices$labels))
+  p_values <- vapply(c(20, 24, 30, 40, 80), function(block) {
+    found <- outcome_of(seeded(wassersteinChangepoints(returns, B = 499, block = block)))$value
+    expect_true("2020-02" %in% format(c(found$times, tidy(found, "others")$time), "%Y-%m"))
+    found$p.value
+  }, 1)
+  # Up to the error of 499 permutations.
+  expect_true(all(diff(p_values) > -0.01))
 })

@@ -165,3 +165,29 @@ test_that("the four classes of ERP are told apart in units of 1e-26, as in units
   expect_gt(tiny$accuracy, 0.9)
   expect_equal(tiny$validation, fit(1e26)$validation, tolerance = 1e-4)
 })
+
+test_that("one artefact is named, and costs no more than its own prediction and one other", {
+  y <- rep(1:2, each = 40)
+  trials <- example_covariances(rep(30, 80), points = 4, sd = y)
+  clean <- seeded(wassersteinClassifier(trials, y))
+  trials[2, 2, 7] <- 1e4 * trials[2, 2, 7]
+  expect_warning(spoilt <- seeded(wassersteinClassifier(trials, y)), "Covariance 7 has .* point 2")
+  expect_identical(spoilt$damped, 7L)
+  expect_gte(spoilt$accuracy, clean$accuracy - 2 / 80)
+  expect_equal(predict(spoilt, trials, "prob"), spoilt$fitted$prob)
+})
+
+test_that("noise is at chance with one subject a fold, and few subjects widen the interval", {
+  subject <- rep(1:10, each = 4)
+  fits <- lapply(1:30, function(seed) {
+    gains <- seeded(exp(rnorm(10, 0, 0.3)), seed)
+    noise <- example_covariances(rep(12, 40), points = 3, sd = gains[subject], seed = seed)
+    fit <- function(...) seeded(wassersteinClassifier(noise, subject > 5, penalty = 1, ...))
+    rbind(glance(fit(subject = subject, folds = 10)), glance(fit()))
+  })
+  means <- function(row, name) mean(vapply(fits, function(fit) fit[row, name], 1))
+  # An accuracy on ten subjects has a standard deviation of about 0.2.
+  expect_lt(abs(means(1, "accuracy") - 0.5), 3 * 0.2 / sqrt(30))
+  widths <- vapply(1:2, function(row) means(row, "conf.high") - means(row, "conf.low"), 1)
+  expect_gt(widths[1], 1.3 * widths[2])
+})

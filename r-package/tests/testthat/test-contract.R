@@ -74,6 +74,7 @@ takers_of_both <- list(
     do.call(wassersteinCluster, c(list(x, kmax = 2, verbose = FALSE, ...), given))[[1]]$obj
   },
   wassersteinChangepoints = function(x, ...) wassersteinChangepoints(x, B = 19, ...)$scan,
+  wassersteinOutliers = function(x, ...) unname(wassersteinOutliers(x, ...)$score),
   predict.fdw_cluster = function(x, ...) {
     given <- if (holds_covariances(x)) list(n = 12) else list(grp = grp)
     c(do.call(predict, c(list(clustered, newdata = x), given)))
@@ -205,7 +206,7 @@ test_that("gaps and sparse curves are used, or refused with advice that works", 
   kept <- seeded(runif(nrow(long)) < 0.6) | long$day == 1
   sparse <- asCurves(value ~ day | id, transform(long, day = day + id / 200)[kept, ])
   complete <- takers_of_both[2]
-  others <- c(takers_of_curves, takers_of_both[1])
+  others <- c(takers_of_curves, takers_of_both[c(1, 3)])
 
   expect_cells(others, list(gappy = gappy), is_refused_with("missing values.*asCurves.data"))
   expect_cells(complete, list(gappy = gappy), is_refused_with("interpolate those curves[.]$"))

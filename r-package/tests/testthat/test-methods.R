@@ -148,7 +148,7 @@ test_that("results on one grid point, and of zero variance, are shown with no Na
 
 test_that("a clustering without a test says how to get one", {
   fit <- seeded(wassersteinCluster(iris[1:4], paste(iris$Species, 1:3), 2, 2, verbose = FALSE))
-  expect_output(print(fit), "Set `nperm` to test")
+  expect_output(print(fit), "`unimodal = TRUE` tests for clusters")
 })
 
 test_that("every iterative result says whether it converged", {

@@ -22,6 +22,7 @@ valid_calls <- list(
   groupCovariances = curves,
   covarianceDifference = list(data = curves$data, grp = rep(1:2, 10), B = 3),
   wassersteinChangepoints = list(data = curves$data, B = 19, min.size = 5),
+  wassersteinOutliers = curves,
   asCurves = list(x = curves$data),
   asCurves.formula = list(x = as.formula("uptake ~ conc | Plant", baseenv()), data = CO2),
   asCurves.data.frame = list(x = iris[1:6, ]),

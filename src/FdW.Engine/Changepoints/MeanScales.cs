@@ -15,9 +15,13 @@ internal sealed class MeanScales
     // No axis counts as quieter than this share of the noisiest, as it would not matter to the distance.
     const double QuietestAxis = 1e-3;
 
+    // Where most curves equal a neighbour, the others are rare events. Their sums have far longer tails than χ².
+    const double StrictnessOfRare = 3;
+
     public MeanScales(Mat scores, int block)
     {
         var nearest = SquaredSteps(scores);
+        Strictness = nearest.Median() > Rounding.SafeToSquare * Damping.Usual(nearest) ? 1 : StrictnessOfRare;
 
         // An outlier that pulled the mean would raise its neighbours' residuals, and look like a turbulent spell.
         var limit = OutlyingDistance * OutlyingDistance * Damping.Usual(nearest);
@@ -30,6 +34,9 @@ internal sealed class MeanScales
         var floor = QuietestAxis * noise.DefaultIfEmpty().Max() + Rounding.Epsilon * Rounding.Epsilon;
         Noise = Array.ConvertAll(noise, variance => variance + floor);
     }
+
+    /// <summary>A factor on the evidence that a term needs.</summary>
+    public double Strictness { get; }
 
     public double[] Weights { get; }
 

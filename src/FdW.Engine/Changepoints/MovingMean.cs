@@ -26,8 +26,8 @@ internal sealed class MovingMean
         this.scores.ScaleRows([.. scales.Noise.Select(variance => 1 / Math.Sqrt(variance))]);
     }
 
-    double SlopeThreshold => MeanJumps.OrdinaryGain + AllowancePerAxis * scores.Rows;
-    double BreakThreshold => 2 * Math.Log(scores.Columns) + AllowancePerAxis * scores.Rows;
+    double SlopeThreshold => scales.Strictness * (MeanJumps.OrdinaryGain + AllowancePerAxis * scores.Rows);
+    double BreakThreshold => scales.Strictness * (2 * Math.Log(scores.Columns) + AllowancePerAxis * scores.Rows);
 
     /// <summary>
     /// Replaces each column by its residual, scaled to undo the variance that the fit took. Returns the breaks.
@@ -83,7 +83,8 @@ internal sealed class MovingMean
         }
         foreach (var piece in Enumerable.Reverse(all).Where(piece => piece.Jump is not null))
         {
-            var split = piece.Parts.Sum(part => part.Cost) + BreakThreshold;
+            // A jump that a bend hides counts as variance, whereas a needless break does little harm.
+            var split = piece.Parts.Sum(part => part.Cost) + BreakThreshold / 2;
             if (piece.Terms > 2 && piece.Cost < split) piece.Parts = [];
             else piece.Cost = split;
         }

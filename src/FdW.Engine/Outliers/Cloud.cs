@@ -89,6 +89,25 @@ internal sealed class Cloud
         return whitened;
     }
 
+    /// <summary>How far each lies in the direction of some outliers, in standard deviations of the reference.</summary>
+    public double[] Towards(int[] outliers, double ridge)
+    {
+        var direction = new double[vectors.Rows];
+        foreach (var whitened in outliers.Select(i => Whitened(i, ridge)))
+            if (Vectors.Dot<double>(whitened, whitened) is var square and > 0)
+                Vectors.AddScaled<double>(direction, 1 / Math.Sqrt(square), whitened);
+
+        // A member is measured as if it had been left out.
+        var along = team.Map(vectors.Columns, 2.0 * axes.Span.Length + 1e3, i =>
+        {
+            var whitened = Whitened(i, ridge);
+            var leverage = isMember[i] ? Vectors.Dot<double>(whitened, whitened) / Ridge(ridge) : 0;
+            return Vectors.Dot<double>(whitened, direction) / Math.Max(1 - leverage, Rounding.SafeToSquare);
+        });
+        var spread = Math.Sqrt(along.Where((_, i) => isMember[i]).Average(value => value * value));
+        return Array.ConvertAll(along, value => spread > 0 ? value / spread : 0);
+    }
+
     double Ridge(double share) => Math.Max(share * squares.Sum(), 1e-280);
 
     int[] Some(int[] all) => vectors.Rows <= MostReferences || all.Length <= MostReferences

@@ -36,6 +36,8 @@ internal sealed class CovarianceSuspects : Suspects
         return [new Pointwise(sizes, reference).Deviates(), odd, points.Deviates()];
     }
 
+    public override double[] Towards(int[] outliers) => cloud.Towards(outliers, Ridge);
+
     public override double[] Deviations(int item) => points!.Of(item);
 
     public override double[] Blame(int item, OutlierKind kind) =>

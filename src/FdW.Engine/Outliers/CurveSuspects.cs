@@ -25,6 +25,8 @@ internal sealed class CurveSuspects : Suspects
         return [cloud.Deviates(Cloud.Coarse), shapes, points.Deviates()];
     }
 
+    public override double[] Towards(int[] outliers) => cloud.Towards(outliers, Cloud.Fine);
+
     public override double[] Deviations(int item) => points!.Of(item);
 
     public override double[] Blame(int item, OutlierKind kind) => kind == OutlierKind.Shape

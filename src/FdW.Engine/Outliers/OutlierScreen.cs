@@ -4,7 +4,7 @@ namespace FdW;
 
 /// <summary>
 /// Finds the curves or covariances that do not fit their group: those that are large, those of an odd shape, and those
-/// with a few wild points. Nothing is random, and up to about a third of a group may be outliers.
+/// with a few wild points. Nothing is random, and up to about a quarter of a group may be outliers.
 /// </summary>
 public static class OutlierScreen
 {

@@ -15,6 +15,9 @@ internal sealed class Screening
     // An item with this score stays out of the reference, whatever the level of the screen.
     const double Excluded = 2;
 
+    // So does one that lies this far in the direction of such items, as it would hide them.
+    const double Alike = 3;
+
     // A point is responsible if it adds this share of what the worst one does.
     const double ResponsibleShare = 0.5;
 
@@ -40,8 +43,11 @@ internal sealed class Screening
             deviates = Array.ConvertAll(suspects.Deviates(reference), kind => Calibrated(kind, reference));
             Scores = Array.ConvertAll(all, i => Score(deviates.Max(kind => kind[i])));
             var isGrowing = round >= Concentrations || hasTies;
-            var count = isGrowing ? Math.Max(fewest, Scores.Count(score => score < Excluded)) : fewest;
-            int[] next = [.. all.OrderBy(i => Scores[i]).ThenBy(i => outlyingness[i]).Take(count).Order()];
+            var outliers = Array.FindAll(all, i => Scores[i] >= Excluded);
+            var towards = outliers.Length > 0 ? suspects.Towards(outliers) : null;
+            double Doubt(int i) => towards?[i] > Alike ? Math.Max(Scores[i], Excluded) : Scores[i];
+            var count = isGrowing ? Math.Max(fewest, all.Count(i => Doubt(i) < Excluded)) : fewest;
+            int[] next = [.. all.OrderBy(Doubt).ThenBy(i => outlyingness[i]).Take(count).Order()];
             if (isGrowing && next.SequenceEqual(reference)) break;
             reference = next;
         }

@@ -9,6 +9,9 @@ internal abstract class Suspects
     /// <summary>For each <see cref="OutlierKind"/>, the deviate of each item against a reference.</summary>
     public abstract double[][] Deviates(int[] reference);
 
+    /// <summary>How far each item lies in the direction of some outliers, if that can be said.</summary>
+    public virtual double[]? Towards(int[] outliers) => null;
+
     /// <summary>An item at each grid point, in standard deviations of the last reference.</summary>
     public abstract double[] Deviations(int item);
 

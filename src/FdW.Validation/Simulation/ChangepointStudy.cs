@@ -16,15 +16,15 @@ internal static class ChangepointStudy
         new("Gaussian, 40 curves on 50 points", random => Curves(random, 40, 50)),
         new("Heavy-tailed", random => Plain(random).HeavyTailed(random)),
         new("One value of −999", random => Wild(Plain(random), random)),
-        new("Counts with a mean of 0.04, 120 × 5", random => Matrix<double>.Build.Dense(120, 5, (_, _) => Poisson.Sample(random, 0.04))),
+        new("Counts with a mean of 0.03, 150 × 6", random => Matrix<double>.Build.Dense(150, 6, (_, _) => Poisson.Sample(random, 0.03))),
         new("Rain, 75 % dry days", random => Plain(random).PointwiseExp().Scaled(Times(Count, _ => random.NextDouble() < 0.25 ? 1 : 0))),
         Moving("Mean shifts by 1 after 70", i => i < 70 ? 0 : 1),
-        Moving("Mean shifts by 4 from 100 to 125", i => i is >= 100 and < 125 ? 4 : 0),
+        Moving("Mean shifts by 3.5 from 130 to 160", i => i is >= 130 and < 160 ? 3.5 : 0),
         Moving("Mean grows as exp(i / 45)", i => Math.Exp(i / 45.0)),
         Moving("Mean follows a logistic curve of height 30", i => 30 / (1 + Math.Exp((130 - i) / 15.0))),
         Moving("Seasonal mean, period 40, height 2", i => Season(i, 40, 2)),
         Moving("Seasonal mean, period 73, height 10", i => Season(i, 73, 10)),
-        Moving("The first season, and a shift by 4", i => Season(i, 40, 2) + (i < 90 ? 0 : 4)),
+        Moving("The first season, and a shift by 5", i => Season(i, 40, 2) + (i < 140 ? 0 : 5)),
         new("Autoregression, 0.4", random => Remembering(Plain(random), 0.4)),
         new("Autoregression, 0.7", random => Remembering(Plain(random), 0.7)),
         new("GARCH(0.1, 0.85), 400 curves", random => Curves(random, 400, Points).Scaled(Garch(random, 400, 0.1, 0.85))),
@@ -44,7 +44,7 @@ internal static class ChangepointStudy
         new("Half the points change sign after 100", random => Plain(random).MapIndexed((i, j, x) => i >= 100 && j < 5 ? -x : x), 100),
     ];
 
-    public static Study Study { get; } = new("changepoints", "Changes of covariance", Tabulate);
+    public static Study Study { get; } = new("changepoints", "Changes of covariance at the 5 % level, in %", Tabulate) { HasOwnCells = true };
 
     private static void Tabulate(int dataSets, TextWriter output)
     {

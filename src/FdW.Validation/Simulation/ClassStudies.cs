@@ -11,8 +11,8 @@ internal static class ClassStudies
 
     public static IReadOnlyList<Study> All { get; } =
     [
-        new("classifier", "Cross-validated accuracy of the classifier", Accuracy) { DataSets = 200 },
-        new("clusters", "The tests of a clustering", Clusters) { DataSets = 200, Replicates = 19 },
+        new("classifier", "Cross-validated accuracy of the classifier", Accuracy) { DataSets = 200, Replicates = 0, HasOwnCells = true },
+        new("clusters", "The tests of a clustering, % rejected at the 5 % level", Clusters) { DataSets = 200, Replicates = 0, HasOwnCells = true },
     ];
 
     private static void Accuracy(int dataSets, TextWriter output)

@@ -21,9 +21,10 @@ internal static class OutlierStudy
         Spoilt("15 of 60 three times as large", 15, (_, x) => 3 * x),
         Spoilt("1 of 60 shifted by 5", 1, (_, x) => x + 5),
         Spoilt("15 of 60 shifted by 5", 15, (_, x) => x + 5),
-        Spoilt("1 of 60 with a ripple of height 0.5", 1, (j, x) => x + 0.5 * Math.Sin(1.3 * j)),
-        Spoilt("12 of 60 with that ripple", 12, (j, x) => x + 0.5 * Math.Sin(1.3 * j)),
-        Spoilt("12 of 60 with a spike of 2", 12, (j, x) => j == 7 ? x + 2 : x),
+        Spoilt("1 of 60 with a ripple of height 0.6", 1, (j, x) => x + 0.6 * Math.Sin(1.9 * j)),
+        Spoilt("12 of 60 with that ripple", 12, (j, x) => x + 0.6 * Math.Sin(1.9 * j)),
+        Spoilt("1 of 60 with a spike of 2", 1, (j, x) => j == 12 ? x + 2 : x),
+        Spoilt("12 of 60 with that spike", 12, (j, x) => j == 12 ? x + 2 : x),
         Spoilt("1 of 60 with a value of −999", 1, (j, x) => j == 7 ? -999 : x),
         OfCovariances("60 covariances of 100 curves on 8 points", 0, (random, _) => Recording(random, 100, 8)),
         OfCovariances("60 covariances of 12 curves on 16 points", 0, (random, _) => Recording(random, 12, 16)),
@@ -31,7 +32,7 @@ internal static class OutlierStudy
         OfCovariances("6 of 60 covariances of 100 curves, half × 2", 6, (random, isOdd) => Recording(random, 100, 8, isOdd ? 2 : 1)),
     ];
 
-    public static Study Study { get; } = new("outliers", "The screen at the level 0.01", Tabulate) { DataSets = 500 };
+    public static Study Study { get; } = new("outliers", "The screen at the level 0.01, in %", Tabulate) { DataSets = 500, Replicates = 0, HasOwnCells = true };
 
     private static void Tabulate(int dataSets, TextWriter output)
     {

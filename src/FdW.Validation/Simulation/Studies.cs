@@ -10,10 +10,14 @@ internal sealed record Study(string Name, string Title, Action<int, TextWriter> 
     /// <summary>The data sets in each cell, unless the command gives another number.</summary>
     public int DataSets { get; init; } = 1000;
 
+    /// <summary>Whether the headings say what the cells hold, which is otherwise a rate of rejection.</summary>
+    public bool HasOwnCells { get; init; }
+
     public void Run(int? wanted, TextWriter output)
     {
         var dataSets = wanted ?? DataSets;
-        output.WriteLine($"{Title}: % rejected at the 5 % level (95 % interval), {dataSets:n0} data sets a cell, B = {Replicates}.");
+        var cells = HasOwnCells ? "" : "% rejected at the 5 % level (95 % interval), ";
+        output.WriteLine($"{Title}: {cells}{dataSets:n0} data sets a cell{(Replicates > 0 ? $", B = {Replicates}" : "")}.");
         Tabulate(dataSets, output);
         output.WriteLine();
     }

@@ -1,0 +1,111 @@
+sample <- example_curves(c(30, 30), points = 6)
+clean <- `dimnames<-`(sample$data, list(paste0("s", 1:60), letters[1:6]))
+wild <- replace(clean, cbind(45, 4), -999)
+sigma <- `dimnames<-`(example_covariances(rep(25, 24), points = 4), list(LETTERS[1:4], NULL, NULL))
+colnames(sigma) <- LETTERS[1:4]
+loud <- replace(sigma, cbind(2, 2, 17), 1e4)
+
+test_that("a wild value is found, named and placed", {
+  found <- wassersteinOutliers(wild, sample$grp, 1e-4)
+  expect_identical(found$outliers, c(s45 = 45L))
+  expect_identical(found$points, list(s45 = c(d = 4L)))
+  expect_identical(found$kind, c(s45 = "point"))
+  expect_identical(names(which(found$score >= 4)), "s45")
+  expect_output(print(found), "1 outlier among 60 curves in 2 groups.*s45.*point +d")
+  expect_identical(sum(as.data.frame(found)$outlier), 1L)
+  expect_identical(dim(tidy(wassersteinOutliers(clean, level = 1e-6))), c(0L, 5L))
+})
+
+test_that("curves are judged within their groups, in any units, and without chance", {
+  shifted <- clean + 100 * (seq_len(60) > 52)
+  expect_true(all(53:60 %in% wassersteinOutliers(shifted)$outliers))
+  expect_length(wassersteinOutliers(shifted, seq_len(60) > 52, 1e-3)$outliers, 0)
+  expect_equal(wassersteinOutliers(1e-26 * wild)$score, wassersteinOutliers(wild)$score)
+  expect_identical(seeded({
+    wassersteinOutliers(clean)
+    runif(1)
+  }), seeded(runif(1)))
+})
+
+test_that("a covariate that explains a curve is allowed for", {
+  age <- c(seq(-1, 1, length.out = 59), 4)
+  expect_true(60 %in% wassersteinOutliers(clean + 5 * age)$outliers)
+  expect_false(60 %in% wassersteinOutliers(clean + 5 * age, adjust = age)$outliers)
+})
+
+test_that("gaps and sparse curves are screened too", {
+  gappy <- replace(wild, seeded(sample(200, 20)), NA)
+  expect_identical(wassersteinOutliers(asCurves(gappy), level = 1e-4)$points$s45, c(d = 4L))
+  visits <- transform(ChickWeight, Time = Time + seeded(runif(578)))
+  visits$weight[visits$Chick == "7"][3] <- 900
+  found <- wassersteinOutliers(asCurves(weight ~ Time | Chick, visits))
+  expect_identical(tidy(found)$name[1], "7")
+  expect_equal(as.double(names(found$points[["7"]])[1]), 4.5, tolerance = 0.2)
+})
+
+test_that("a loud channel and a dead one are named", {
+  loud[3, , 5] <- loud[, 3, 5] <- 0
+  found <- wassersteinOutliers(loud, level = 1e-4)
+  expect_identical(found$outliers, c(5L, 17L))
+  expect_identical(vapply(found$points, function(at) names(at)[1], ""), c("C", "B"))
+})
+
+test_that("small groups and bad settings are spoken of", {
+  expect_warning(found <- wassersteinOutliers(clean, rep(1:2, c(57, 3))), "\"2\" has fewer than 5")
+  expect_identical(unname(which(is.na(found$score))), 58:60)
+  expect_refused(wassersteinOutliers(clean[1:4, ]), "5 or more curves")
+  expect_refused(wassersteinOutliers(clean, level = 0.99), "`level` is the chance of a false flag")
+  expect_length(wassersteinOutliers(matrix(3, 10, 4))$outliers, 0)
+})
+
+test_that("every method of curves names the one that decides it", {
+  grp <- sample$grp
+  calls <- alist(
+    groupCovariances(x, grp), wassersteinTest(x, grp, B = 9),
+    pairwiseWassersteinTest(x, rep(1:3, 20), B = 99), covarianceDifference(x, grp, B = 99),
+    wassersteinCluster(x, rep(1:4, 15), kmax = 2, verbose = FALSE),
+    wassersteinChangepoints(x, B = 19), groupCovariances(asCurves(replace(x, 1, NA)), grp)
+  )
+  for (call in calls) {
+    said <- function(x) paste(outcome_of(seeded(eval(call)))$said, collapse = " ")
+    expect_match(said(wild), "Curve 45 [(]\"s45\"[)] holds 99 % .* at d\\b", info = deparse(call))
+    expect_no_match(said(clean), "holds", info = deparse(call))
+  }
+  expect_match(suppressWarnings(wassersteinTest(wild, grp, B = 9))$caution, "Curve 45")
+  trials <- aperm(array(wild, c(30, 2, 6)), c(1, 3, 2))
+  expect_warning(epochCovariances(trials), "Time 15 holds 99 % of the variance of trial \"2\"")
+})
+
+test_that("every method of covariances names the one that decides it", {
+  grp <- rep(1:2, 12)
+  calls <- alist(
+    gaussBary(x), tangentPCA(x), tangentFeatures(x), wassersteinTest(x, grp, B = 9),
+    covarianceDifference(x, grp, B = 99), wassersteinRegression(x, 1:24),
+    anova(suppressWarnings(wassersteinRegression(x, 1:24)), B = 9), wassersteinClassifier(x, grp),
+    wassersteinCluster(x, n = 25, kmax = 2, verbose = FALSE), wassersteinChangepoints(x, B = 19)
+  )
+  for (call in calls) {
+    said <- function(x) paste(outcome_of(seeded(eval(call)))$said, collapse = " ")
+    expect_match(said(loud), "Covariance 17 .* at B\\b", info = deparse(call))
+    expect_no_match(said(sigma), "Covariance [0-9]", info = deparse(call))
+  }
+})
+
+test_that("the two known outliers of Poblenou have the highest scores", {
+  days <- outside_data("poblenou")$poblenou
+  is_working <- !days$df$day.week %in% 6:7 & days$df$day.festive == 0
+  found <- wassersteinOutliers(asCurves(days$nox)[is_working])
+  expect_identical(tidy(found)$name[1:2], c("2005-03-18", "2005-04-29"))
+  expect_lte(length(found$outliers), 7)
+})
+
+test_that("the bad electrode of eegdata is named, and is not the classifier's pattern", {
+  eeg <- outside_data("eegdata")$eegdata
+  sigma <- outcome_of(epochCovariances(voltage ~ time + channel | subject + trial, eeg))$value
+  worst <- tidy(wassersteinOutliers(sigma))
+  expect_identical(worst$points[startsWith(worst$name, "co2a0000371")], rep("FP1", 5))
+  fit <- outcome_of(seeded(wassersteinClassifier(sigma, ~group, subject = ~subject, folds = 0)))
+  expect_match(fit$said, "scaled down", all = FALSE)
+  pattern <- abs(fit$value$patterns[, , 2])
+  expect_lt(pattern["FP1", "FP1"], 2 * sort(diag(pattern), TRUE)[2])
+})

@@ -1,0 +1,22 @@
+clustered <- function(sd, ...) {
+  curves <- example_curves(rep(25, length(sd)), sd = sd)
+  seeded(wassersteinCluster(curves$data, curves$grp, kmax = 2, nstart = 1, verbose = FALSE, ...))
+}
+
+test_that("a continuum fails the test of one covariance, and only types fail that of one cloud", {
+  continuum <- clustered(exp(0.3 * qnorm(ppoints(20))), nperm = 19)
+  expect_equal(glance(continuum)$p.value, 0.05)
+  expect_gt(glance(continuum)$unimodal.p.value, 0.2)
+  expect_output(print(continuum), "share one covariance.*continuum.*one unimodal cloud")
+  expect_lt(glance(clustered(rep(c(1, 3), 10), unimodal = TRUE))$unimodal.p.value, 0.01)
+})
+
+test_that("the test of one cloud leaves the clustering and the generator alone", {
+  sd <- rep(1:2, 4)
+  with_test <- clustered(sd, nperm = 2)
+  expect_identical(
+    structure(with_test, unimodal.test = NULL), clustered(sd, nperm = 2, unimodal = FALSE)
+  )
+  expect_null(attr(clustered(1:4, nperm = 2), "unimodal.test"))
+  expect_refused(clustered(1:4, unimodal = TRUE), "6 or more samples")
+})
