@@ -7,7 +7,8 @@
 #' @param digits The significant digits to print.
 #' @param row.names,optional As for [as.data.frame()].
 #' @param which The panels to draw, by default the first two:
-#' * `"scan"`: the contrast across each split of the whole series, with a line at each change.
+#' * `"scan"`: the contrast across each split of the whole series, with a line at each change,
+#'   and a grey one at each that was not confirmed.
 #' * `"differences"`: the covariance after each change less that before it, in the data's units.
 #'   Red is a rise and blue is a fall, on one scale.
 #' * `"variances"`: the variance along the grid in each segment.

@@ -41,8 +41,10 @@ scan_panel <- function(fit) {
   table[[along]] <- as_axis(table[[along]])
   at <- table[[along]][fit$changepoints]
   changes <- if (length(at) > 0) mark("vline", at = at, colour = accent_colour(), dash = 2)
+  at <- table[[along]][fit[["candidates"]]$changepoint]
+  others <- if (length(at) > 0) mark("vline", at = at, colour = "grey60", dash = 3)
   new_panel(
-    table, along, "contrast", list(mark("line"), changes),
+    table, along, "contrast", list(mark("line"), changes, others),
     title = paste("Scan, p =", shown(fit$p.value, 2)), ylab = "Contrast", yspan = 0,
     xlab = if (is.null(time)) "Index" else if (inherits(time, "Date")) "Date" else "Time"
   )

@@ -51,10 +51,15 @@
 #' run, and then gets the warning too.
 #'
 #' Use `block = "auto"` for anything recorded over time. It searches with single observations first,
-#' and lengthens the blocks until no dependence is left, up to an eighth of the series. If runs of
+#' and lengthens the blocks until it sees no more dependence, up to an eighth of the series. If runs of
 #' large curves outlast even those, it divides the statistics by the factor that the blocks miss,
 #' which is at most 2. Without dependence it gives the result of `block = 1`. Blocks start at a
 #' random place in each permutation, so the p-value moves smoothly with their length.
+#'
+#' No rule can tell a long run from a change in a short series. False changes remain common where the
+#' series is under about ten times as long as its dependence lasts, or has one value at each time. A
+#' gradual change may be taken for such a run. If you know how long the dependence lasts, set `block`
+#' to several times that.
 #'
 #' @param data Complete curves in time order: a numeric matrix or data frame with one in each row, a
 #'   result of [asCurves()], or a container that it reads. Or covariances in time order: an
@@ -76,8 +81,8 @@
 #'   the data have any.
 #' * `p.values`: one for each change, and `distances`, the squared distance across each.
 #' * `intervals`: a row for each change, with the `earliest` and `latest` index of its interval.
-#' * `candidates`: the likeliest changes that were not confirmed, each with the p-value of a change in
-#'   its segment. The highest peak of the scan is always a change, a candidate or beside one.
+#' * `candidates`: the likeliest changes that were not confirmed, each tested within its segment.
+#'   The two ends of a spell share one p-value. The highest peak of the scan is always a change, a candidate or beside one.
 #' * `covariances`: that of each segment, as in [groupCovariances()]. It is the average of the
 #'   segment's \eqn{S_i}, with none scaled down.
 #' * `p.value`: that of the hypothesis that the covariance never changes.
@@ -108,7 +113,7 @@ wassersteinChangepoints <- function(data, B = 999, level = 0.05, min.size = NULL
     min.size = if (!is.null(min.size)) as_count(min.size, "min.size", 1),
     block = as_block(block)
   )
-  is_auto <- identical(block, "auto")
+  is_auto <- is.character(block)
   series <- as_input(data, argvals = argvals, takes = "covariances", groups = "ignored")
   check_complete_series(series)
   time <- series_time(time, series)
@@ -136,7 +141,7 @@ wassersteinChangepoints <- function(data, B = 999, level = 0.05, min.size = NULL
 }
 
 as_block <- function(block) {
-  if (is.character(block) && !identical(block, "auto")) {
+  if (is.character(block) && !identical(c(block, use.names = FALSE), "auto")) {
     abort("`block` must be a whole number or \"auto\", but is %s.", described(block))
   }
   if (is.character(block)) 1L else as_count(block, "block", 1)

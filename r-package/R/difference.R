@@ -156,6 +156,7 @@ of_pair <- function(arguments, pair) {
   rows <- which(arguments[["grp"]] %in% pair)
   labels <- c("grp", "strata", "subject")
   arguments$data <- arguments$data[rows, , drop = FALSE]
+  arguments$item.numbers <- rows
   replace(arguments, labels, lapply(arguments[labels], `[`, rows))
 }
 

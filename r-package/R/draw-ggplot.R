@@ -61,7 +61,8 @@ gg_panel <- function(panel) {
   titles <- list(title = panel$title, subtitle = panel$note, x = panel$xlab, y = panel$ylab)
   titles <- lapply(titles, function(title) if (!identical(title, "")) title)
   ggplot2::ggplot(panel$table, mapped(columns)) + list(
-    lapply(panel$marks, gg_layer, panel), gg_key(keys), gg_axes(panel), gg_facets(panel),
+    lapply(panel$marks, gg_layer, panel), gg_axes(panel), gg_facets(panel),
+    gg_key(keys, levels(column_of(panel, panel$by))),
     do.call(ggplot2::labs, c(titles, lapply(keys, function(key) panel$key)))
   )
 }
@@ -111,14 +112,19 @@ gg_layer <- function(mark, panel) {
 }
 
 # A key has more columns and less space when it is long.
-gg_key <- function(keys) {
+gg_key <- function(keys, levels) {
   count <- max(0, lengths(keys))
   guide <- ggplot2::guide_legend(ncol = ceiling(count / 16), override.aes = list(alpha = 1))
   list(
     lapply(names(keys), function(name) {
       ggplot2::scale_discrete_manual(
         name,
-        values = keys[[name]], drop = name != "fill",
+        values = if (length(keys[[name]]) == length(levels)) {
+          stats::setNames(keys[[name]], levels)
+        } else {
+          keys[[name]]
+        },
+        breaks = levels %||% ggplot2::waiver(), drop = name != "fill",
         guide = if (name %in% c("colour", "fill")) guide else "legend"
       )
     }),

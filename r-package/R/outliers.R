@@ -2,7 +2,7 @@
 #'
 #' Screens curves or covariances, within their groups, for those that are large, those of an odd
 #' shape and those with a few wild points. It says which grid points or channels are responsible.
-#' Nothing is random, and nothing is removed: look at the outliers, and correct or drop them
+#' The result needs no seed, and nothing is removed: look at the outliers, and correct or drop them
 #' yourself.
 #'
 #' @section The screen:
@@ -26,25 +26,32 @@
 #'
 #' For covariances, the size is the trace and the points are the variances, both on a logarithmic
 #' scale above their median and as cube roots below it. So a dead channel is found too. The shape is
-#' the square root of the covariance over its trace, on the 20 leading axes.
+#' the square root of the covariance over its trace, on the 20 leading axes. Where
+#' [groupCovariances()] or [epochCovariances()] recorded their sizes, a short one may stray further.
 #'
 #' Curves with gaps or their own times have each value standardised among the values at nearby
-#' times. Their shape is how well each value follows from the one before.
+#' times. Their shape is how well each value follows from the one before. If half the group is
+#' complete, those curves are screened as above. Where many values of a point tie, as counts do, they
+#' get noise of the size of one step, from a fixed seed.
 #'
 #' @section Reading the result:
-#' The level holds for Gaussian data. Skewed or heavy-tailed data have more large curves, and those
-#' are flagged too; a caution appears when there are many. A group needs five members to be
+#' The level holds for independent Gaussian curves. Skewed or heavy-tailed data have more large
+#' curves, and those are flagged too, as are all the visits of an unusual subject. A caution appears
+#' when there are many. Shapes are judged in the data's units, so give variables in different units a
+#' `scale` in [asCurves()]. The fit of `adjust` is not robust: screen for wild values without it
+#' first. A group needs five members to be
 #' screened. Removing outliers lowers a group's variance, so a test of what is left is not exact:
 #' remove errors, and report the analysis with and without the rest.
 #'
 #' @section The warning in other methods:
 #' Every method that estimates from several curves or covariances warns when a few of them decide
-#' its result. That is when a tenth of a group at most, or a single member, holds half its variance
-#' at some grid point, and each holds 20 times what the others do on average. A small group needs
-#' more, so that Gaussian data give the warning in one study of a thousand at most. On a grid of
-#' over 33 points, their excess must also come to 3 % of all the variances, each scaled to 1. Tests
-#' and change points keep the warning as a `caution`. [wassersteinMedian()] resists such
-#' covariances, and gives no warning.
+#' its result. That is when one or two members of a group, or a tenth of it, hold half its variance
+#' at some grid points, and each holds 20 times what the others do on average. Summed over those
+#' points, they must add three times the others' variance, and more on a grid of over 100 points.
+#' A small group needs more still, so that Gaussian data give the warning in one study of a thousand
+#' at most. Fewer than four curves or five covariances are not checked. Tests of groups, `anova()` and
+#' change points keep the warning as a `caution`. [wassersteinMedian()] resists such covariances,
+#' and gives no warning.
 #'
 #' @inheritParams groupCovariances
 #' @param data Curves in any form that [groupCovariances()] takes, or covariances in any form that
@@ -54,6 +61,7 @@
 #' @param ... Must be empty. The arguments after it need their full names.
 #' @return A list of class [fdw_outliers]:
 #' * `outliers`: the positions of those flagged, named where they have names.
+#' * `keep`: `FALSE` for those, and `TRUE` for all others.
 #' * `score`: one for each curve or covariance. Those of at least `-log10(level)` are flagged.
 #' * `kind`: for each outlier, `"size"`, `"shape"` or `"point"`.
 #' * `points`: for each outlier, the named positions of the grid points responsible, worst first.
@@ -68,7 +76,7 @@
 #' found <- wassersteinOutliers(plants, ~Type)
 #' found
 #' plot(found)
-#' plants[-found$outliers]
+#' plants[found$keep]
 #' @export
 wassersteinOutliers <- function(data, grp = NULL, level = 0.01, ..., argvals = NULL,
                                 adjust = NULL) {
@@ -76,7 +84,7 @@ wassersteinOutliers <- function(data, grp = NULL, level = 0.01, ..., argvals = N
   level <- as_level(level, warns = FALSE)
   takes <- c("gaps", "covariances", "grouped covariances")
   input <- with_adjustment(as_input(data, grp, argvals, takes = takes, groups = "optional"), adjust)
-  result <- engine("outliers", c(input$arguments, list(level = level)))
+  result <- engine("outliers", c(input$arguments, list(level = level, n = lengths_in(data, input))))
   names <- own_names(input)
   at <- stats::setNames(result$outliers, names[result$outliers])
   labels <- point_labels(input$grid, input$size)
@@ -84,6 +92,7 @@ wassersteinOutliers <- function(data, grp = NULL, level = 0.01, ..., argvals = N
   points <- split(stats::setNames(result$points, labels[result$points]), owners)
   structure(class = "fdw_outliers", grid = input$grid, list(
     outliers = at, score = stats::setNames(replace(result$score, is.nan(result$score), NA), names),
+    keep = !seq_len(input$count) %in% at,
     kind = stats::setNames(c("size", "shape", "point")[result$kind], names(at)),
     points = stats::setNames(points, names(at)),
     deviations = matrix(
@@ -94,6 +103,12 @@ wassersteinOutliers <- function(data, grp = NULL, level = 0.01, ..., argvals = N
     group = coded(input$arguments$grp, input$arguments$labels), level = level, unit = input$unit,
     adjusted = input[["adjusted"]], caution = sentences_in(result, "caution")
   ))
+}
+
+# The number of curves behind each covariance, if that was recorded.
+lengths_in <- function(data, input) {
+  n <- if (input$unit == "covariance") attr(data, "n", exact = TRUE)
+  if (is.numeric(n) && length(n) == input$count && isTRUE(all(n >= 2 & n < 1e9))) as.integer(n)
 }
 
 # A row for each value of each curve, or each variance of each covariance, in the data's units.

@@ -160,7 +160,8 @@ fitted.fdw_regression <- function(object, ...) {
 #' @export
 wassersteinRegressionTest <- function(fit, B = 199) {
   name <- if (is.language(substitute(fit))) deparse(substitute(fit), nlines = 1) else "fit"
-  arguments <- stored_regression(fit, "fit")$arguments
+  model <- stored_regression(fit, "fit")
+  arguments <- c(model$arguments, place_names(model$covariances))
   if (!is.null(fit[["cv"]])) {
     arguments$bandwidth <- NULL
   }

@@ -33,7 +33,8 @@
 
 \item{which}{The panels to draw, by default the first two:
 \itemize{
-\item \code{"scan"}: the contrast across each split of the whole series, with a line at each change.
+\item \code{"scan"}: the contrast across each split of the whole series, with a line at each change,
+and a grey one at each that was not confirmed.
 \item \code{"differences"}: the covariance after each change less that before it, in the data's units.
 Red is a rise and blue is a fall, on one scale.
 \item \code{"variances"}: the variance along the grid in each segment.

@@ -44,8 +44,8 @@ A list of class \link{fdw_changepoints}:
 the data have any.
 \item \code{p.values}: one for each change, and \code{distances}, the squared distance across each.
 \item \code{intervals}: a row for each change, with the \code{earliest} and \code{latest} index of its interval.
-\item \code{candidates}: the likeliest changes that were not confirmed, each with the p-value of a change in
-its segment. The highest peak of the scan is always a change, a candidate or beside one.
+\item \code{candidates}: the likeliest changes that were not confirmed, each tested within its segment.
+The two ends of a spell share one p-value. The highest peak of the scan is always a change, a candidate or beside one.
 \item \code{covariances}: that of each segment, as in \code{\link[=groupCovariances]{groupCovariances()}}. It is the average of the
 segment's \eqn{S_i}, with none scaled down.
 \item \code{p.value}: that of the hypothesis that the covariance never changes.
@@ -118,10 +118,15 @@ and small curves that come in runs, as financial returns do. One weak change can
 run, and then gets the warning too.
 
 Use \code{block = "auto"} for anything recorded over time. It searches with single observations first,
-and lengthens the blocks until no dependence is left, up to an eighth of the series. If runs of
+and lengthens the blocks until it sees no more dependence, up to an eighth of the series. If runs of
 large curves outlast even those, it divides the statistics by the factor that the blocks miss,
 which is at most 2. Without dependence it gives the result of \code{block = 1}. Blocks start at a
 random place in each permutation, so the p-value moves smoothly with their length.
+
+No rule can tell a long run from a change in a short series. False changes remain common where the
+series is under about ten times as long as its dependence lasts, or has one value at each time. A
+gradual change may be taken for such a run. If you know how long the dependence lasts, set \code{block}
+to several times that.
 }
 
 \examples{

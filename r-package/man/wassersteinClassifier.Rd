@@ -111,9 +111,11 @@ folds share their data.
 
 \section{Artefacts}{
 
-A variance that is over 8 times the 90th percentile of those at its point, and 8 times the median
-of every class, would decide the whitening. It is scaled to the median of its class for learning,
-with its row and column, and a warning names it. Each covariance is still predicted as it is.
+A covariance that is huge in one direction would decide the whitening. That is one whose largest
+eigenvalue, after a robust whitening, is over 8 times the 90th percentile of all of those and 8
+times the median of every class. For learning, its large directions are scaled down to the mean,
+and a warning names it. Three or more in one class may be a true type, and are scaled only to
+three times that percentile. Each covariance is still predicted as it is.
 }
 
 \section{New subjects and sites}{

@@ -37,6 +37,7 @@ such as \code{~ age + site}, or a vector, matrix or data frame with a row for ea
 A list of class \link{fdw_outliers}:
 \itemize{
 \item \code{outliers}: the positions of those flagged, named where they have names.
+\item \code{keep}: \code{FALSE} for those, and \code{TRUE} for all others.
 \item \code{score}: one for each curve or covariance. Those of at least \code{-log10(level)} are flagged.
 \item \code{kind}: for each outlier, \code{"size"}, \code{"shape"} or \code{"point"}.
 \item \code{points}: for each outlier, the named positions of the grid points responsible, worst first.
@@ -49,7 +50,7 @@ the reference.
 \description{
 Screens curves or covariances, within their groups, for those that are large, those of an odd
 shape and those with a few wild points. It says which grid points or channels are responsible.
-Nothing is random, and nothing is removed: look at the outliers, and correct or drop them
+The result needs no seed, and nothing is removed: look at the outliers, and correct or drop them
 yourself.
 }
 \section{The screen}{
@@ -75,16 +76,22 @@ the least of the three p-values, corrected for there being three.
 
 For covariances, the size is the trace and the points are the variances, both on a logarithmic
 scale above their median and as cube roots below it. So a dead channel is found too. The shape is
-the square root of the covariance over its trace, on the 20 leading axes.
+the square root of the covariance over its trace, on the 20 leading axes. Where
+\code{\link[=groupCovariances]{groupCovariances()}} or \code{\link[=epochCovariances]{epochCovariances()}} recorded their sizes, a short one may stray further.
 
 Curves with gaps or their own times have each value standardised among the values at nearby
-times. Their shape is how well each value follows from the one before.
+times. Their shape is how well each value follows from the one before. If half the group is
+complete, those curves are screened as above. Where many values of a point tie, as counts do, they
+get noise of the size of one step, from a fixed seed.
 }
 
 \section{Reading the result}{
 
-The level holds for Gaussian data. Skewed or heavy-tailed data have more large curves, and those
-are flagged too; a caution appears when there are many. A group needs five members to be
+The level holds for independent Gaussian curves. Skewed or heavy-tailed data have more large
+curves, and those are flagged too, as are all the visits of an unusual subject. A caution appears
+when there are many. Shapes are judged in the data's units, so give variables in different units a
+\code{scale} in \code{\link[=asCurves]{asCurves()}}. The fit of \code{adjust} is not robust: screen for wild values without it
+first. A group needs five members to be
 screened. Removing outliers lowers a group's variance, so a test of what is left is not exact:
 remove errors, and report the analysis with and without the rest.
 }
@@ -92,12 +99,13 @@ remove errors, and report the analysis with and without the rest.
 \section{The warning in other methods}{
 
 Every method that estimates from several curves or covariances warns when a few of them decide
-its result. That is when a tenth of a group at most, or a single member, holds half its variance
-at some grid point, and each holds 20 times what the others do on average. A small group needs
-more, so that Gaussian data give the warning in one study of a thousand at most. On a grid of
-over 33 points, their excess must also come to 3 \% of all the variances, each scaled to 1. Tests
-and change points keep the warning as a \code{caution}. \code{\link[=wassersteinMedian]{wassersteinMedian()}} resists such
-covariances, and gives no warning.
+its result. That is when one or two members of a group, or a tenth of it, hold half its variance
+at some grid points, and each holds 20 times what the others do on average. Summed over those
+points, they must add three times the others' variance, and more on a grid of over 100 points.
+A small group needs more still, so that Gaussian data give the warning in one study of a thousand
+at most. Fewer than four curves or five covariances are not checked. Tests of groups, \code{anova()} and
+change points keep the warning as a \code{caution}. \code{\link[=wassersteinMedian]{wassersteinMedian()}} resists such covariances,
+and gives no warning.
 }
 
 \examples{
@@ -105,7 +113,7 @@ plants <- asCurves(uptake ~ conc | Plant, within(CO2, uptake[10] <- 370))
 found <- wassersteinOutliers(plants, ~Type)
 found
 plot(found)
-plants[-found$outliers]
+plants[found$keep]
 }
 \references{
 Locantore, N. and others (1999). Robust principal component analysis for functional

@@ -28,7 +28,7 @@ public sealed class OutlierTests
     public void A_new_vector_has_the_deviate_that_it_would_have_as_a_member(int points)
     {
         var (rows, ridge) = (Noise(12, points, 1), 2.0);
-        rows.SetRow(11, 2 * rows.Row(11));
+        rows.SetRow(11, 5 * rows.Row(11));
         double Deviate(int count)
         {
             var svd = rows.SubMatrix(0, count, 0, points).Svd();

@@ -163,3 +163,10 @@ test_that("the crash of February 2020 is reported at every block, and the p-valu
   # Up to the error of 499 permutations.
   expect_true(all(diff(p_values) > -0.01))
 })
+
+test_that("a fill value and a silent start hide no change", {
+  filled <- replace(spell, 30, 9.97e36)
+  expect_identical(outcome_of(search(filled))$value$changepoints, fit$changepoints)
+  started <- search(rbind(matrix(0, 170, 6), spell[1:30, ]), block = "auto")
+  expect_identical(started$changepoints, 170L)
+})

@@ -191,3 +191,25 @@ test_that("noise is at chance with one subject a fold, and few subjects widen th
   widths <- vapply(1:2, function(row) means(row, "conf.high") - means(row, "conf.low"), 1)
   expect_gt(widths[1], 1.3 * widths[2])
 })
+
+test_that("an artefact is seen beneath a common signal, and a loud type is still learnt", {
+  trial <- function(i) {
+    x <- matrix(rnorm(120), 30) %*% diag(c(if (i > 40) 1.8 else 1, 1, 1, 1)) + 30 * rnorm(30)
+    cov(x + if (i == 3) cbind(29 * rnorm(30), 0, 0, 0) else 0)
+  }
+  fit <- outcome_of(seeded(wassersteinClassifier(lapply(1:80, trial), 1:80 > 40)))$value
+  expect_identical(fit$damped, 3L)
+  expect_gt(fit$accuracy, 0.85)
+
+  typed <- example_covariances(rep(30, 80), points = 4, sd = rep(c(1, 5), c(73, 7)))
+  fit <- outcome_of(seeded(wassersteinClassifier(typed, 1:80 > 65)))$value
+  expect_identical(as.character(fit$validation$class[74:80]), rep("TRUE", 7))
+})
+
+test_that("the interval of a perfect score is no wider than that of a near one", {
+  y <- rep(1:2, 40)
+  trials <- example_covariances(rep(30, 80), points = 3, sd = c(1, 3))
+  fit <- function(y) seeded(wassersteinClassifier(trials, y, subject = rep(1:4, each = 20)))
+  expect_identical(fit(y)$accuracy, 1)
+  expect_gt(fit(y)$conf.int[1], fit(replace(y, 1, 2))$conf.int[1])
+})

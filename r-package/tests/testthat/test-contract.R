@@ -74,7 +74,10 @@ takers_of_both <- list(
     do.call(wassersteinCluster, c(list(x, kmax = 2, verbose = FALSE, ...), given))[[1]]$obj
   },
   wassersteinChangepoints = function(x, ...) wassersteinChangepoints(x, B = 19, ...)$scan,
-  wassersteinOutliers = function(x, ...) unname(wassersteinOutliers(x, ...)$score),
+  wassersteinOutliers = function(x, ...) {
+    # A list of groups would otherwise be screened within them.
+    unname(wassersteinOutliers(x, rep(1, if (holds_covariances(x)) 8 else 96), ...)$score)
+  },
   predict.fdw_cluster = function(x, ...) {
     given <- if (holds_covariances(x)) list(n = 12) else list(grp = grp)
     c(do.call(predict, c(list(clustered, newdata = x), given)))

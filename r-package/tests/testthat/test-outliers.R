@@ -109,3 +109,38 @@ test_that("the bad electrode of eegdata is named, and is not the classifier's pa
   pattern <- abs(fit$value$patterns[, , 2])
   expect_lt(pattern["FP1", "FP1"], 2 * sort(diag(pattern), TRUE)[2])
 })
+
+test_that("ties hide no wild value, and counts are not flagged in bulk", {
+  rounded <- replace(seeded(matrix(round(rnorm(100)))), 1:10, -999)
+  expect_true(all(1:10 %in% wassersteinOutliers(rounded)$outliers))
+  counts <- seeded(matrix(rpois(600, 0.5), 100))
+  expect_lte(length(wassersteinOutliers(counts)$outliers), 6)
+  expect_silent(groupCovariances(counts, rep(1:2, 50)))
+  expect_warning(groupCovariances(replace(counts, 245, -999), rep(1:2, 50)), "Curve 45 .* point 3")
+})
+
+test_that("the warning finds its curve in a pair, beside another, and on a sparse trend", {
+  three <- rep(c("u", "v", "w"), 20)
+  expect_warning(
+    seeded(covarianceDifference(wild, three, 99, c("w", "v"))), "Curve 45 [(]\"s45\""
+  )
+  expect_warning(groupCovariances(replace(clean[1:15, ], c(1, 3), -999)), "Curves [13] .*and [13]")
+  visits <- seeded(data.frame(id = rep(1:80, 4), time = runif(320), value = rnorm(320)))
+  visits$value <- 100 * visits$time + replace(visits$value, 7, 100)
+  expect_match(
+    outcome_of(groupCovariances(asCurves(value ~ time | id, visits)))$said, "Curve 7 ", all = FALSE
+  )
+})
+
+test_that("short recordings are not flagged for being short, and nothing is lost without a flag", {
+  curves <- example_curves(rep(c(50, 200, 200, 200, 200), 10), points = 8)
+  found <- wassersteinOutliers(groupCovariances(curves$data, curves$grp))
+  expect_lte(length(found$outliers), 2)
+  expect_identical(clean[wassersteinOutliers(clean, level = 1e-6)$keep, ], clean)
+})
+
+test_that("ggplot2 draws the outlier in colour, whatever its name", {
+  skip_if_not_installed("ggplot2")
+  plot <- ggplot2::autoplot(wassersteinOutliers(wild, level = 1e-4))
+  expect_identical(unique(ggplot2::layer_data(plot, 1)$colour), "grey70")
+})

@@ -20,3 +20,9 @@ test_that("the test of one cloud leaves the clustering and the generator alone",
   expect_null(attr(clustered(1:4, nperm = 2), "unimodal.test"))
   expect_refused(clustered(1:4, unimodal = TRUE), "6 or more samples")
 })
+
+test_that("a wide continuum in the gain of one channel is one cloud", {
+  sigma <- lapply(exp(1.5 * qnorm(ppoints(100))), function(gain) diag(c(gain^2, 1)))
+  fit <- outcome_of(wassersteinCluster(sigma, n = 100, kmax = 2, verbose = FALSE, unimodal = TRUE))
+  expect_gt(glance(fit$value)$unimodal.p.value, 0.2)
+})

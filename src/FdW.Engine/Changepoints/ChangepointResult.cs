@@ -22,7 +22,7 @@ public sealed class ChangepointResult
     public IReadOnlyList<Changepoint> Changes { get; internal init; } = [];
 
     /// <summary>
-    /// The likeliest places of further changes, in time order, with the p-value of a change in the segment of each.
+    /// The likeliest places of further changes, in time order, each tested within its segment.
     /// </summary>
     public IReadOnlyList<Changepoint> Candidates { get; internal init; } = [];
 

@@ -74,7 +74,7 @@ public static class ChangepointSearch
             return new ChangepointResult
             {
                 Changes = [.. Enumerable.Range(1, segments.Length - 1).Select(k =>
-                    Describe(search, (edges[k - 1], edges[k], edges[k + 1]), segments[k - 1], segments[k], options))],
+                    Describe(search, (edges[k - 1], edges[k], edges[k + 1], search.PValueAt(k)), segments[k - 1], segments[k], options))],
                 Candidates = [.. search.Candidates().Select(each => Describe(
                     search, each, series.Average(each.From, each.At), series.Average(each.At, each.To), options))],
                 Segments = segments,
@@ -92,12 +92,12 @@ public static class ChangepointSearch
         }
     }
 
-    static Changepoint Describe(Segmentation search, (int From, int At, int To) split, Covariance before,
+    static Changepoint Describe(Segmentation search, (int From, int At, int To, double PValue) split, Covariance before,
         Covariance after, ChangepointOptions options)
     {
-        var (from, at, to) = split;
+        var (from, at, to, pValue) = split;
         var (earliest, latest) = PlaceInterval.Of(search.Between(from, to), at - from, options.Block);
-        return new(at, search.PValue(from, to), Transport.SquaredDistance(before.L, after.L))
+        return new(at, pValue, Transport.SquaredDistance(before.L, after.L))
         {
             Earliest = from + earliest,
             Latest = from + latest,

@@ -7,6 +7,7 @@ internal sealed class MeanScales
 {
     // A curve that is more than this many times the usual distance from its neighbours gets less weight.
     const double OutlyingDistance = 2;
+    const int Neighbours = 5;
 
     // A quantile of χ² on one degree of freedom, and where such a variable is capped in a robust mean. The median
     // would be zero for counts or rainfall.
@@ -24,9 +25,17 @@ internal sealed class MeanScales
         Strictness = nearest.Median() > Rounding.SafeToSquare * Damping.Usual(nearest) ? 1 : StrictnessOfRare;
 
         // An outlier that pulled the mean would raise its neighbours' residuals, and look like a turbulent spell.
-        var limit = OutlyingDistance * OutlyingDistance * Damping.Usual(nearest);
-        Weights = Array.ConvertAll(nearest, square => limit > 0 && square > limit ? limit / square : 1);
-        var usual = nearest.Zip(Weights, (square, weight) => square * weight).Average();
+        // A steep stretch of the mean is far from its neighbours too, but so are they from theirs.
+        var typical = Damping.Usual(nearest);
+        Weights = [.. nearest.Select((square, i) =>
+        {
+            var from = Math.Clamp(i - Neighbours / 2, 0, Math.Max(0, nearest.Length - Neighbours));
+            var local = ArrayStatistics.MedianInplace(nearest[from..Math.Min(from + Neighbours, nearest.Length)]);
+            var limit = OutlyingDistance * OutlyingDistance * Math.Max(typical, local);
+            return limit > 0 && square > limit ? limit / square : 1;
+        })];
+        Roughness = nearest.Sum();
+        var usual = nearest.Average(square => Math.Min(square, typical > 0 ? OutlyingDistance * OutlyingDistance * typical : square));
         Loudness = Array.ConvertAll(nearest, square => usual > 0 ? square / usual : 1);
         var span = Math.Min(Math.Max(block, (int)Math.Cbrt(scores.Columns)), scores.Columns / 6);
         double[] noise =
@@ -37,6 +46,9 @@ internal sealed class MeanScales
 
     /// <summary>A factor on the evidence that a term needs.</summary>
     public double Strictness { get; }
+
+    /// <summary>The sum of the squared steps.</summary>
+    public double Roughness { get; }
 
     public double[] Weights { get; }
 

@@ -6,7 +6,7 @@ namespace FdW;
 /// </summary>
 internal sealed class MovingMean
 {
-    const int ShortestLine = 6, CurvesPerTerm = 6, MostTerms = 100, MostRounds = 4;
+    const int ShortestLine = 6, CurvesPerTerm = 6, MostTerms = 100, MostRounds = 6;
 
     // About twice the evidence that an axis of pure noise gives on average.
     const double AllowancePerAxis = 0.3;
@@ -47,7 +47,8 @@ internal sealed class MovingMean
             var residuals = scores.Clone();
             Subtract(residuals, scratch.Identity(scores.Rows), pieces, scales);
             var (last, next) = (scales, new MeanScales(residuals, block));
-            var isQuieter = next.Noise.Zip(last.Noise).Any(pair => 2 * pair.First < pair.Second);
+            var isQuieter = next.Noise.Zip(last.Noise).Any(pair => 2 * pair.First < pair.Second) ||
+                next.Roughness < 0.95 * last.Roughness;
             if (!isQuieter && round > 1) break;
             (scales, pieces) = (next, new MovingMean(scores, next).Pieces());
         }

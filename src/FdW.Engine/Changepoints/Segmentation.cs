@@ -31,16 +31,20 @@ internal sealed class Segmentation(Team team, Series series, int minSize, Change
     /// In each segment that is long enough, its best split, or both ends of an inner interval if that is the stronger
     /// evidence. The highest peak of the whole scan is among them, unless it is beside a change.
     /// </summary>
-    public IEnumerable<(int From, int At, int To)> Candidates()
+    public IEnumerable<(int From, int At, int To, double PValue)> Candidates()
     {
         var scan = Between(0, series.Count).Scan(withSize: false);
         var peak = Array.IndexOf(scan, scan.Max());
         foreach (var (from, to) in Segments.Where(segment => Test(segment.From, segment.To) is not null))
         {
             List<int> places = [from, to];
-            foreach (var at in Splits(from, to).Append(peak))
+            int[] tested = [.. Splits(from, to)];
+            foreach (var at in tested.Append(peak))
                 if (at > from && at < to && places.All(other => Math.Abs(other - at) >= minSize)) places.Add(at);
-            foreach (var at in places.Skip(2).Order()) yield return (from, at, to);
+            foreach (var at in places.Skip(2).Order())
+                yield return (from, at, to, tested.Contains(at)
+                    ? PValue(from, to)
+                    : Test(from, to)!.PValueOf(Between(from, to).Scan()[at - from]));
         }
     }
 

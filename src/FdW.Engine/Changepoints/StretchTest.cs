@@ -28,6 +28,13 @@ internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval
         return new MonteCarloResult(largest[0], largest[1..], 1).PValue;
     }
 
+    /// <summary>Takes the contrast across a split to the scale of the scores.</summary>
+    Func<double, double> ScoreOfSplit { get; init; } = contrast => contrast;
+
+    /// <summary>How often a permutation has anything as strong as the contrast across one split.</summary>
+    public double PValueOf(double contrast) =>
+        new MonteCarloResult(Math.Min(ScoreOfSplit(contrast), Scores[0]), Scores[1..], 1).PValue;
+
     /// <summary>Null if the stretch is too short to be split.</summary>
     public static StretchTest? Run(
         Team team, Stretch stretch, int minSize, ChangepointOptions options, ISampler sampler)
@@ -49,11 +56,15 @@ internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval
         new Replication(team, draws, sampler).Run(options.Replicates, flops, (b, draw) =>
             found[b + 1] = Largest(running, draw[..blocks], length, length == 1 ? 0 : draw[^1], fewest));
 
-        var splits = Standardised([.. found.Select(each => each.Split)], stretch.Trace);
-        var inner = Standardised([.. found.Select(each => each.Inner)], stretch.Trace);
+        var ofSplit = Standardiser([.. found.Select(each => each.Split)], stretch.Trace);
+        var ofInner = Standardiser([.. found.Select(each => each.Inner)], stretch.Trace);
+        double[] splits = [.. found.Select(each => ofSplit(each.Split))], inner = [.. found.Select(each => ofInner(each.Inner))];
         var interval = (stretch.Edge(found[0].From, count), stretch.Edge(found[0].To, count));
         var isInner = inner[0] > splits[0] && found[0].Inner > found[0].Split;
-        return new([.. splits.Zip(inner, Math.Max)], isInner ? interval : null);
+        return new([.. splits.Zip(inner, Math.Max)], isInner ? interval : null)
+        {
+            ScoreOfSplit = contrast => ofSplit(contrast / options.Inflation),
+        };
     }
 
     // With S the sum over an interval that holds m of the n units, its contrast is ‖S‖² n / m (n − m). Block k starts
@@ -102,13 +113,12 @@ internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval
         return best;
     }
 
-    static double[] Standardised(double[] values, double trace)
+    static Func<double, double> Standardiser(double[] values, double trace)
     {
         var median = values.Median();
         var tie = Tie * (median + trace);
         var spread = Math.Max(values.Quantile(0.9) - median, Math.Sqrt(Tie) * median);
-        return Array.ConvertAll(values, value =>
-            Math.Abs(value - median) > tie ? (value - median) / (spread + tie) : 0);
+        return value => Math.Abs(value - median) > tie ? (value - median) / (spread + tie) : 0;
     }
 
     record struct Contrasts(double Split, double Inner, int From, int To);

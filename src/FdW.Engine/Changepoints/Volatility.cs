@@ -8,7 +8,7 @@ namespace FdW;
 internal sealed class Volatility
 {
     const int Lags = 3;
-    const double StandardErrors = 2.5;
+    const double StandardErrors = 2.35;
 
     // The model of the whole must beat independence by this much in deviance, and each change has this price.
     const double LeastGain = 9, PriceOfFirst = 7, PriceOfOthers = 14;
@@ -49,7 +49,7 @@ internal sealed class Volatility
     /// <summary>The mean autocorrelation of blocks within segments at the first lags, if it is beyond chance.</summary>
     public double? Within(int block)
     {
-        double products = 0, squares = 0, pairs = 0, count = 0;
+        double products = 0, squares = 0, variance = 0, pairs = 0;
         foreach (var segment in Segments(residuals).Where(segment => segment.Length / block > 2 * Lags))
         {
             var means = Centred([.. segment.Chunk(block).Take(segment.Length / block).Select(chunk => chunk.Average())]);
@@ -59,12 +59,14 @@ internal sealed class Volatility
                 // Centring alone gives each pair a product of this much under zero.
                 var left = means.Length - lag;
                 products += Vectors.Dot<double>(means.AsSpan(lag), means.AsSpan(0, left)) + left * own / means.Length / (means.Length - 1);
+                squares += left * own / means.Length;
+                variance += left * Math.Pow(own / means.Length, 2);
                 pairs += left;
             }
-            (squares, count) = (squares + own, count + means.Length);
         }
-        var correlation = squares > 0 ? products / pairs / (squares / count) : 0;
-        return correlation * Math.Sqrt(pairs) > StandardErrors ? correlation : null;
+
+        // The sum of few products is skewed.
+        return products > (StandardErrors + 4 / Math.Sqrt(pairs)) * Math.Sqrt(variance) ? products / squares : null;
     }
 
     /// <summary>The model of the whole series, if it explains the sizes as well as the changes do.</summary>

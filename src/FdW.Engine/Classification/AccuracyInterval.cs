@@ -16,10 +16,11 @@ internal static class AccuracyInterval
     public static (double Lower, double Upper) Of(bool[] isRight, IReadOnlyList<int>? subjects)
     {
         var (n, accuracy) = (isRight.Length, isRight.Average(right => right ? 1.0 : 0));
+        if (subjects?.Distinct().Count() == 1) subjects = null;
         var units = Enumerable.Range(0, n).GroupBy(k => subjects?[k] ?? k).ToArray();
         var freedom = Math.Max(1, units.Length - 1);
         var variance = units.Sum(unit => Math.Pow(unit.Sum(k => (isRight[k] ? 1 : 0) - accuracy) / n, 2)) * units.Length / freedom;
-        var count = accuracy is 0 or 1 ? units.Length : Math.Min(n, accuracy * (1 - accuracy) / variance);
+        var count = accuracy is 0 or 1 ? n : Math.Min(n, accuracy * (1 - accuracy) / variance);
         count *= Math.Pow(StudentT.InvCDF(0, 1, n - 1, Tail) / StudentT.InvCDF(0, 1, freedom, Tail), 2) / OfFolds;
         var (right, wrong) = (accuracy * count, (1 - accuracy) * count);
         return (Lower(right, wrong), 1 - Lower(wrong, right));

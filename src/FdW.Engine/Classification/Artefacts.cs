@@ -3,47 +3,50 @@ using MathNet.Numerics.Statistics;
 namespace FdW;
 
 /// <summary>
-/// One huge variance would decide the whitening, and the rule with it. So a variance far above nearly all others at its
-/// point is scaled down to the median of its class, with its row and column, before anything is learnt from it.
+/// One covariance that is huge in some direction would decide the whitening, and the rule with it. So such directions
+/// are scaled down before anything is learnt. They are judged after a whitening in which they have no say.
 /// </summary>
 internal static class Artefacts
 {
-    // The usual top is the largest variance without one in so many. An artefact is so many times as large.
-    const int OneIn = 10, FewestItems = 5;
+    // The usual top is the largest eigenvalue without one covariance in so many. An artefact has so many times that.
+    const int OneIn = 10, FewestItems = 5, MostRounds = 8;
     const double Ratio = 8;
+
+    // A norm beyond this multiple of the median lowers a covariance's weight in the whitening.
+    const double Large = 2;
+
+    // More artefacts than this in one class may be a true type. They stay the largest, at this multiple of the top.
+    const int MostAccidents = 2;
+    const double OfType = 3;
 
     /// <summary>The factors without their artefacts, and the worst point of each one that had any.</summary>
     /// <param name="factors">The covariances.</param>
     /// <param name="domains">Each is judged by itself.</param>
-    /// <param name="classes">If known, no variance that is typical of a class is an artefact.</param>
+    /// <param name="classes">If known, nothing that is typical of a class is an artefact.</param>
     public static (Mat[] Factors, (int Item, int Point, double Ratio)[] Found) Damp(
         Mat[] factors, IReadOnlyList<int>? domains, int[]? classes)
     {
         var (damped, found) = (factors.ToArray(), new List<(int, int, double)>());
         foreach (var (_, members) in TangentSpace.Parts(factors.Length, domains))
         {
-            if (members.Length < FewestItems) continue;
-            var variances = Array.ConvertAll(members, k => Factor.Variances(factors[k]));
-            var tops = AtEachPoint(variances, column =>
-                ArrayStatistics.OrderStatisticInplace(column, column.Length - Math.Max(1, column.Length / OneIn)));
-            if (variances.All(own => own.Zip(tops).All(pair => pair.First <= Ratio * pair.Second))) continue;
+            var own = factors.At(members);
+            if (own.Length < FewestItems || RobustWhitening(own) is not { } whitener) continue;
+            var largest = Array.ConvertAll(own, factor => WithGram(whitener, factor, 0.0, (scratch, gram) =>
+                SymmetricEigen.Of(scratch, gram, withVectors: false).Values[0]));
+            var parts = Array.ConvertAll(TangentSpace.Parts(own.Length, classes?.At(members)), part => part.Members);
 
-            // The lower median, which is not the artefact even in a class of two.
-            var medians = TangentSpace.Parts(members.Length, classes?.At(members)).ToDictionary(
-                part => part.Domain, part => AtEachPoint(variances.At(part.Members), column =>
-                    ArrayStatistics.OrderStatisticInplace(column, (column.Length + 1) / 2)));
-            tops = [.. tops.Select((top, j) => Math.Max(top, medians.Values.Max(own => own[j])))];
-            for (var i = 0; i < members.Length; i++)
-            {
-                double[] ratios = [.. variances[i].Zip(tops, (own, top) => top > 0 ? own / top : 0)];
-                var worst = ratios.Max();
-                if (!(worst > Ratio)) continue;
-                damped[members[i]] = factors[members[i]].Clone();
-                var usual = medians[classes?[members[i]] ?? 0];
-                damped[members[i]].ScaleRows([.. ratios.Select((ratio, j) =>
-                    ratio > 1 ? Math.Sqrt(usual[j] / variances[i][j]) : 1)]);
-                found.Add((members[i], Array.IndexOf(ratios, worst), worst));
-            }
+            // The lower median is not the artefact even in a class of two.
+            var top = parts.Select(part => ArrayStatistics.OrderStatisticInplace(largest.At(part), (part.Length + 1) / 2))
+                .Append(ArrayStatistics.OrderStatisticInplace([.. largest], own.Length - Math.Max(1, own.Length / OneIn))).Max();
+            var scales = whitener.ToMatrix().ColumnNorms(2);
+            foreach (var huge in parts.Select(part => Array.FindAll(part, i => top > 0 && largest[i] > Ratio * top)))
+                foreach (var i in huge)
+                {
+                    var kept = damped[members[i]] = Clipped(whitener, own[i], top, huge.Length > MostAccidents);
+                    var (before, after) = (Factor.Variances(own[i]), Factor.Variances(kept));
+                    var point = Enumerable.Range(0, before.Length).MaxBy(j => (before[j] - after[j]) * scales[j] * scales[j]);
+                    found.Add((members[i], point, largest[i] / top));
+                }
         }
         return (damped, [.. found]);
     }
@@ -53,17 +56,45 @@ internal static class Artefacts
         if (found.Length == 0) return;
         var (item, point, ratio) = found.MaxBy(each => each.Ratio);
         team.Warn(
-            $"Covariance {team.Names.OfItem(item)} has {ratio:N0} times the usual top variance at " +
-            $"{Influence.Where(team.Names, mark, size, point)}" +
-            (found.Length > 1 ? $", and {found.Length - 1} more have over {Ratio} times at some point" : "") +
-            ". Such variances were scaled down for learning, but not for prediction. Check those values, or screen " +
-            $"the data with {Quoted("OutlierScreen")}.");
+            $"Covariance {team.Names.OfItem(item)} has {ratio:N0} times the usual top variance in one direction, most " +
+            $"of all at {Influence.Where(team.Names, mark, size, point)}" +
+            (found.Length > 1 ? $", and {found.Length - 1} more have over {Ratio} times" : "") +
+            ". Such variances were scaled down for learning, but not for prediction. Check those values with " +
+            $"{Quoted("OutlierScreen")}.");
     }
 
-    static double[] AtEachPoint(double[][] variances, Func<double[], double> summary) =>
-        [.. variances[0].Select((_, j) =>
+    // Null if no covariance is large after a plain whitening.
+    static Mat? RobustWhitening(Mat[] factors)
+    {
+        var (weighted, weights) = (factors.ToArray(), Array.ConvertAll(factors, _ => 1.0));
+        for (var round = 1; ; round++)
         {
-            Checkpoint.Pass();
-            return summary(Array.ConvertAll(variances, own => own[j]));
-        })];
+            var whitener = Whitening.Of(weighted);
+            var norms = Array.ConvertAll(factors, factor =>
+                WithGram(whitener, factor, 0.0, (_, gram) => Math.Sqrt(gram.SquaredNorm())));
+            var limit = Large * norms.Median();
+            if (!(limit > 0) || (round == 1 && norms.Max() <= limit)) return null;
+            var next = Array.ConvertAll(norms, norm => norm > limit ? Math.Pow(limit / norm, 2) : 1);
+            if (round == MostRounds || next.Zip(weights).All(pair => pair.First > pair.Second / 2)) return whitener;
+            weights = next;
+            for (var k = 0; k < factors.Length; k++)
+                weighted[k] = factors[k].WithScaledColumns([.. Enumerable.Repeat(Math.Sqrt(weights[k]), factors[k].Columns)]);
+        }
+    }
+
+    // The directions above the top go back to the mean, which is 1 after whitening, or for a type to a multiple of it.
+    static Mat Clipped(Mat whitener, Mat factor, double top, bool isType) => WithGram(whitener, factor, factor, (scratch, gram) =>
+    {
+        var eigen = SymmetricEigen.Of(scratch, gram);
+        return scratch.Multiply(factor, eigen.Basis).WithScaledColumns([.. eigen.Values.ToArray().Select(value =>
+            value > top ? Math.Sqrt(Math.Min(1, (isType ? OfType * top : 1) / value)) : 1)]);
+    });
+
+    static T WithGram<T>(Mat whitener, Mat factor, T ofZero, Func<Scratch, Mat, T> use)
+    {
+        Checkpoint.Pass();
+        if (factor.IsEmpty) return ofZero;
+        using var scratch = Scratch.Open();
+        return use(scratch, scratch.Inner(scratch.Multiply(whitener, factor)));
+    }
 }

@@ -31,7 +31,11 @@ public sealed class Classifier
         options.Check(factors.Length);
         var (names, classes) = ClassesOf(team, labels, factors.Length, options.Domains);
         options.RequireFeasible(factors.Length, names.Length);
-        var training = new Training(team, factors, classes, options, Require.SameGrid(covariances));
+        var (damped, artefacts) = Artefacts.Damp(factors, options.Domains, classes);
+        var training = new Training(team, factors, classes, options, Require.SameGrid(covariances))
+        {
+            HasArtefacts = artefacts.Length > 0,
+        };
 
         int[] all = [.. Enumerable.Range(0, factors.Length)], shuffled = [.. all];
         if (options.Penalty is null || (options.Folds > 0 && options.FoldLabels is null))
@@ -47,7 +51,6 @@ public sealed class Classifier
         var (penalty, tried) = training.Tune(shuffled);
         var (space, rules, scores) = training.Fit(all, [penalty], withScores: true);
         if (!rules[0].Converged) team.Warn("The classifier did not converge, so its probabilities are approximate.");
-        var (damped, artefacts) = Artefacts.Damp(factors, options.Domains, classes);
         Artefacts.Warn(team, artefacts, space.Mark, space.Dimension);
         Matrix<double>[] patterns = [.. names.Select((_, c) => Pattern(damped, scores, c, options.Domains))];
         if (artefacts.Length > 0)

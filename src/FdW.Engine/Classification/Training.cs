@@ -14,6 +14,9 @@ internal sealed class Training(Team team, Mat[] factors, int[] classes, Classifi
 
     readonly int classCount = classes.Max() + 1;
 
+    /// <summary>Whether all the covariances hold any. If not, no part of them is searched.</summary>
+    public bool HasArtefacts { get; init; }
+
     double Flops => factors.Length * Transport.Flops(factors[0].Rows, factors[0].Columns, factors[0].Rows);
 
     public int[][] Deal(int[] members, int count) =>
@@ -50,7 +53,7 @@ internal sealed class Training(Team team, Mat[] factors, int[] classes, Classifi
     {
         using var scratch = Scratch.Open();
         var (labels, domains) = (classes.At(members), options.Domains?.At(members));
-        var part = Artefacts.Damp(factors.At(members), domains, labels).Factors;
+        var part = HasArtefacts ? Artefacts.Damp(factors.At(members), domains, labels).Factors : factors.At(members);
         Mat? features = options.Method == ClassifierMethod.Tangent
             ? scratch.Matrix(Frame.FeatureCount(part[0].Rows), part.Length)
             : null;

@@ -9,7 +9,7 @@ public static class Unimodality
 {
     const int FewestCovariances = 6, ShapeAxes = 2;
 
-    // More covariances are thinned to so many, which is enough to see any gap.
+    // More covariances are thinned at random to so many, which is enough to see any gap.
     const int MostCovariances = 2000;
 
     // The densities at which masses are compared, as multiples of the mean density over the range.
@@ -37,7 +37,9 @@ public static class Unimodality
         Require.That(all.Length >= FewestCovariances,
             $"The test of one cloud needs {FewestCovariances} or more samples that vary, but has {all.Length}.");
         var count = Math.Min(all.Length, MostCovariances);
-        var axes = Axes(team, [.. Enumerable.Range(0, count).Select(k => all[(long)k * all.Length / count])]);
+        var some = new int[count];
+        new SeededSampler(seed).Sample(all.Length, some, replace: false);
+        var axes = Axes(team, [.. some.Order().Select(k => all[k])]);
         var seeds = new MersenneTwister(seed, threadSafe: false).NextInt32s(replicates);
         team.Expect(replicates);
         var values = team.MapWithProgress(replicates, 30.0 * count * Densities.Length + 1e4, b =>
@@ -52,12 +54,7 @@ public static class Unimodality
     static double[][] Axes(Team team, Covariance[] covariances)
     {
         const double leastRange = 1e-6;
-        var shapes = new Shapes(team, covariances).Tangents();
-        int[] all = [.. Enumerable.Range(0, covariances.Length)];
-        var centred = shapes.Clone();
-        Factor.WriteCentred(shapes, all, centred);
-        var scores = LeadingScores.Of(centred, ShapeAxes);
-        return [.. Enumerable.Range(0, scores.Rows).Select(a => Array.ConvertAll(all, k => scores[a, k]))
+        return [.. new Shapes(team, covariances).LogRatios(ShapeAxes)
             .Append(Array.ConvertAll(covariances, each => Math.Log(each.Trace)))
             .Where(axis => axis.Max() - axis.Min() > leastRange)];
     }

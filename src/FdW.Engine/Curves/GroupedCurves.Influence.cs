@@ -20,17 +20,19 @@ public sealed partial class GroupedCurves
         return influence.Warn(team, Members, Mark);
     }
 
-    // Sparse curves share no points, so each stands for its value that is furthest from its group's median.
+    // Sparse curves share no points, so each stands for its value that is furthest from the median at nearby times.
     Influence OfFurthestValues(Estimator estimator)
     {
+        const int nearby = 20;
         var (seen, furthest, times) = (estimator.Values, Mat.Zeros(1, Count), new double[Count]);
         foreach (var members in Members)
         {
-            var median = members.SelectMany(i => seen[i]).Median();
-            foreach (var i in members)
+            var all = members.SelectMany(i => estimator.Times[i].Select((time, t) => (Curve: i, Time: time, Value: seen[i][t])));
+            foreach (var bin in all.OrderBy(each => each.Time).Chunk(nearby))
             {
-                var at = Enumerable.Range(0, seen[i].Length).MaxBy(t => Math.Abs(seen[i][t] - median));
-                (furthest[0, i], times[i]) = (seen[i][at], estimator.Times[i][at]);
+                var median = bin.Select(each => each.Value).Median();
+                foreach (var (i, time, value) in bin.Where(each => Math.Abs(each.Value - median) > Math.Abs(furthest[0, each.Curve])))
+                    (furthest[0, i], times[i]) = (value - median, time);
             }
         }
         var influence = Influence.OfCurves(furthest);

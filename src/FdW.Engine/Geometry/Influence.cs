@@ -10,8 +10,11 @@ namespace FdW;
 internal sealed class Influence
 {
     // One in so many may count as few, and each must hold so many times the mean of the others.
-    const int OneIn = 10, FewestItems = 5, MostNamed = 3;
-    const double LeastRatio = 20, Level = 1e-3, LeastOfAll = 0.03;
+    const int OneIn = 10, FewestCurves = 4, FewestCovariances = 5, MostNamed = 3;
+    const double LeastRatio = 20, Level = 1e-3;
+
+    // Summed over the points, they must add so many times the others' variance, and this much for each point.
+    const double LeastExcess = 3, LeastOfAll = 0.03;
 
     readonly Mat values;
     readonly bool areCurves;
@@ -35,7 +38,7 @@ internal sealed class Influence
     /// <summary>The rank of a covariance stands in for its degrees of freedom.</summary>
     public static Influence Of(IReadOnlyList<Covariance> covariances)
     {
-        var variances = Mat.Zeros(covariances[0].Dimension, covariances.Count < FewestItems ? 0 : covariances.Count);
+        var variances = Mat.Zeros(covariances[0].Dimension, covariances.Count < FewestCovariances ? 0 : covariances.Count);
         for (var k = 0; k < variances.Columns; k++) Factor.Variances(covariances[k].L).CopyTo(variances.Column(k));
         return new(variances, false, Math.Max(1, covariances.Average(each => each.Rank)));
     }
@@ -49,7 +52,7 @@ internal sealed class Influence
     public string? Warn(Team team, int[][] groups, Grid? mark, string decided = "the result")
     {
         var found = team.Map(groups.Length, 10.0 * values.Rows * values.Columns / groups.Length, k =>
-            groups[k].Length < FewestItems ? [] : Findings(k, groups[k]));
+            groups[k].Length < (areCurves ? FewestCurves : FewestCovariances) ? [] : Findings(k, groups[k]));
         if (found.SelectMany(each => each).MaxBy(each => each.Share) is not { } worst) return null;
         var (points, others) = (found[worst.Group].Count(each => each.Items[0] == worst.Items[0]), found.Count(each => each.Length > 0) - 1);
         var isOne = worst.Items.Length == 1;
@@ -58,13 +61,14 @@ internal sealed class Influence
             ? Where(team.Names, mark, values.Rows, worst.Row)
             : (mark ?? Grid.None).Show(PositionOf(worst.Items[0]));
         var text = $"{Who(team.Names, worst, groups[worst.Group][0])} hold{(isOne ? "s" : "")} " +
-            $"{Math.Floor(100 * worst.Share)} % of the variance" +
+            $"{Math.Min(99, Math.Floor(100 * worst.Share))} % of the variance" +
             (group == "" ? "" : $" of {(team.Names.AreTimes ? "trial" : "group")} {group}") +
             $" at {place}" +
             (points > 1 ? $", and most of it at {points - 1} more point{(points > 2 ? "s" : "")}" : "") +
             $". So {(isOne ? "it" : "they")} may decide {decided}" +
             (others > 0 ? $", as may others in {others} more of the {groups.Length} {Parts(team.Names)}" : "") +
-            $". Check those values, or screen the data with {Quoted("OutlierScreen")}.";
+            $". Check those values with {Quoted("OutlierScreen")}" +
+            (areCurves ? ", or take logarithms if the data are skewed." : ".");
         team.Warn(text);
         return text;
     }
@@ -86,14 +90,19 @@ internal sealed class Influence
         ? mark.Show(mark.Axis(size)[point])
         : names.Point?.Invoke(point) ?? $"point {point + 1}";
 
-    // One point of hundreds decides nothing, unless its variance grows by a fair share of what all of them have.
-    Finding[] Findings(int group, int[] members) =>
-        [.. Doubtful(members).Select(j => At(group, members, j)).OfType<Finding>().GroupBy(each => each.Items[0])
-            .Where(own => own.Sum(each => each.Share / (1 - each.Share)) >= LeastOfAll * values.Rows)
+    Finding[] Findings(int group, int[] members)
+    {
+        var (rows, usual) = Doubtful(members);
+        return [.. rows.Select(j => At(group, members, j, usual)).OfType<Finding>().GroupBy(each => each.Items[0])
+            .Where(own => own.Sum(each => each.Share / (1 - each.Share)) >= Math.Max(LeastExcess, LeastOfAll * values.Rows))
             .SelectMany(own => own)];
+    }
 
-    // The rows whose largest square is far above the mean of the ordinary ones. This takes three passes and no sorting.
-    IEnumerable<int> Doubtful(int[] members)
+    static int MostFew(int count) => Math.Max(count < 8 ? 1 : 2, count / OneIn);
+
+    // The rows whose largest square is far above the mean of the ordinary ones, and the median of those means. This
+    // takes three passes over the data.
+    (int[] Rows, double Usual) Doubtful(int[] members)
     {
         var m = values.Rows;
         double[] mean = new double[m], total = new double[m], largest = new double[m];
@@ -109,7 +118,7 @@ internal sealed class Influence
                 if (square > largest[j]) largest[j] = square;
             }
         }
-        var cut = 0.5 / Math.Max(1, members.Length / OneIn);
+        var cut = 0.5 / MostFew(members.Length);
         foreach (var i in members)
         {
             Checkpoint.Pass();
@@ -125,26 +134,27 @@ internal sealed class Influence
         }
 
         // The mean lies between the few and the others, which makes the squares of the few look smaller.
-        return Enumerable.Range(0, m).Where(j =>
-            largest[j] > 0.6 * LeastRatio * (squares[j] - sum[j] * sum[j] / count[j]) / count[j]);
+        double[] ordinary = [.. count.Select((n, j) => n > 0 ? (squares[j] - sum[j] * sum[j] / n) / n : 0)];
+        int[] rows = [.. Enumerable.Range(0, m).Where(j => largest[j] > 0.5 * LeastRatio * ordinary[j])];
+        return (rows, rows.Length == 0 ? 0 : ordinary.Median());
     }
 
-    Finding? At(int group, int[] members, int row)
+    Finding? At(int group, int[] members, int row, double usual)
     {
         double[] x = [.. members.Select(i => values[row, i])];
         var (n, median) = (x.Length, areCurves ? x.Median() : 0);
         int[] order = [.. Enumerable.Range(0, n).OrderByDescending(i => Math.Abs(x[i] - median))];
-
-        // Counts that are mostly zero have no ordinary spread to compare with.
-        if (2 * x.Count(value => Math.Abs(value - median) <= Rounding.Variance * Math.Abs(median)) > n) return null;
-        var most = Math.Max(1, n / OneIn);
         double Square(int i) => areCurves ? (x[i] - median) * (x[i] - median) : x[i];
-        double rest = order.Skip(most).Sum(Square), total = order.Sum(Square);
-        for (var few = most; few > 0 && rest <= total / 2; rest += Square(order[--few]))
+
+        // Where most values are zero or missing, the few are compared with the other events, or with the other points.
+        var untied = x.Count(value => Math.Abs(value - median) > Rounding.Variance * Math.Abs(median));
+        double rest = order.Skip(MostFew(n)).Sum(Square), total = order.Sum(Square);
+        for (var few = MostFew(n); few > 0 && rest <= total / 2; rest += Square(order[--few]))
         {
-            var others = freedom * (n - few - (areCurves ? 1 : 0));
-            var ratio = Square(order[few - 1]) / (rest * freedom / others);
-            if (ratio < LeastRatio) continue;
+            var count = n - few - (areCurves ? 1 : 0);
+            var spread = 2 * untied >= n ? rest / count : Math.Max(rest / Math.Max(1, untied - few), n * usual / OneIn);
+            var (ratio, others) = (Square(order[few - 1]) / spread, freedom * count);
+            if (!(ratio >= LeastRatio && spread > 0)) continue;
             var chance = SpecialFunctions.BetaRegularized(others / 2, freedom / 2, others / (others + freedom * ratio));
             if (chance * values.Rows * values.Columns <= Level)
                 return new(group, row, [.. order.Take(few).Select(i => members[i])], 1 - rest / total);

@@ -13,15 +13,24 @@ internal sealed class CovarianceSuspects : Suspects
     readonly Mat sizes, variances;
     Pointwise? points;
 
-    public CovarianceSuspects(Team team, Covariance[] covariances)
+    /// <param name="team">The threads.</param>
+    /// <param name="covariances">Those of one group.</param>
+    /// <param name="lengths">The number of curves behind each. A short one may stray further.</param>
+    public CovarianceSuspects(Team team, Covariance[] covariances, double[] lengths)
     {
+        static double[] BelowMedian(double[] values)
+        {
+            var usual = values.Median();
+            return Array.ConvertAll(values, value => value < usual ? Math.Sqrt(value / usual) : 1);
+        }
+        var trust = BelowMedian(lengths);
         shapes = new(team, covariances);
 
         // A sample that is small by chance lacks its leading direction, which alone makes its shape odd.
-        var usual = covariances.Select(each => each.Trace).Median();
-        cloud = new(team, shapes.Roots(), [.. covariances.Select(each => each.Trace < usual ? Math.Sqrt(each.Trace / usual) : 1)]);
-        sizes = Symmetrised([.. covariances.Select(each => new[] { each.Trace })]);
-        variances = Symmetrised([.. covariances.Select(each => Factor.Variances(each.L))]);
+        var small = BelowMedian([.. covariances.Select(each => each.Trace)]);
+        cloud = new(team, shapes.Roots(), [.. small.Zip(trust, (a, b) => a * b)]);
+        sizes = Symmetrised([.. covariances.Select(each => new[] { each.Trace })]).WithScaledColumns(trust);
+        variances = Symmetrised([.. covariances.Select(each => Factor.Variances(each.L))]).WithScaledColumns(trust);
     }
 
     public override double[] Outlyingness() => Pointwise.Outlyingness(sizes, variances, cloud.RobustScores());

@@ -1,21 +1,26 @@
+using MathNet.Numerics.Random;
+using MathNet.Numerics.Statistics;
+
 namespace FdW;
 
-/// <summary>Complete curves, one in each column.</summary>
+/// <summary>Complete curves, one in each column, which it keeps and may change.</summary>
 internal sealed class CurveSuspects : Suspects
 {
     const int MostWaves = 128;
 
-    readonly Mat curves, features;
+    readonly Mat curves, scores, features;
     readonly Cloud cloud;
     Pointwise? points;
 
     public CurveSuspects(Team team, Mat curves)
     {
+        Dither(curves);
         (this.curves, cloud) = (curves, new(team, curves));
-        features = Features(curves, cloud.RobustScores());
+        scores = cloud.RobustScores();
+        features = Features(curves, scores);
     }
 
-    public override double[] Outlyingness() => Pointwise.Outlyingness(curves, features);
+    public override double[] Outlyingness() => Pointwise.Outlyingness(curves, features, TightestHalf.Contrast(scores));
 
     public override double[][] Deviates(int[] reference)
     {
@@ -32,6 +37,23 @@ internal sealed class CurveSuspects : Suspects
     public override double[] Blame(int item, OutlierKind kind) => kind == OutlierKind.Shape
         ? Array.ConvertAll(cloud.Whitened(item, Cloud.Fine), value => value * value)
         : base.Blame(item, kind);
+
+    // A reference of counts would shed its rarer values until it had no spread. So a point at which many values equal
+    // the median gets uniform noise of the size of a step, from a fixed seed.
+    static void Dither(Mat curves)
+    {
+        const double leastTied = 0.2, leastOthers = 0.15;
+        var random = new MersenneTwister(0, threadSafe: false);
+        for (var j = 0; j < curves.Rows; j++)
+        {
+            var row = Pointwise.Row(curves, j);
+            var median = ArrayStatistics.OrderStatisticInplace(row, (row.Length + 1) / 2);
+            double[] steps = [.. row.Where(value => value != median).Select(value => Math.Abs(value - median))];
+            if (row.Length - steps.Length < Math.Max(3, leastTied * row.Length) || steps.Length < leastOthers * row.Length) continue;
+            var step = steps.LowerQuartile();
+            for (var i = 0; i < row.Length; i++) curves[j, i] += step * (random.NextDouble() - 0.5);
+        }
+    }
 
     // A distance in many directions at once misses a group of curves that share one odd wave or kink. So those are
     // also looked at one by one: the scores, the cosine coefficients and the second differences.

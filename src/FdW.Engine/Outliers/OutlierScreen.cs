@@ -4,7 +4,7 @@ namespace FdW;
 
 /// <summary>
 /// Finds the curves or covariances that do not fit their group: those that are large, those of an odd shape, and those
-/// with a few wild points. Nothing is random, and up to about a quarter of a group may be outliers.
+/// with a few wild points. The result has no seed, and up to about a quarter of a group may be outliers.
 /// </summary>
 public static class OutlierScreen
 {
@@ -22,29 +22,47 @@ public static class OutlierScreen
         ArgumentNullException.ThrowIfNull(curves);
         using var team = new Team(execution);
         var seen = curves.Estimator?.Values;
-        return Run(team, curves.Groups, "curve", level, members =>
+        Suspects Incomplete(int[] members) => new IncompleteSuspects(
+            [.. members.Select(i => curves.Estimator!.Times[i])], [.. members.Select(i => seen![i])],
+            curves.Mark.Axis(curves.Dimension));
+        Suspects Complete(int[] members)
         {
-            if (seen is not null)
-                return new IncompleteSuspects(
-                    [.. members.Select(i => curves.Estimator!.Times[i])], [.. members.Select(i => seen[i])],
-                    curves.Mark.Axis(curves.Dimension));
             using var scratch = Scratch.Open();
-            return new CurveSuspects(team, Ordering.Gather(scratch, curves.Values, members).Clone());
-        });
+            return new CurveSuspects(team, Ordering.Gather(scratch, curves.Estimator?.Features ?? curves.Values, members).Clone());
+        }
+
+        // Where most curves are complete, those are screened again as such, which sees their shapes far better.
+        IEnumerable<(int[], Suspects)> Screens(int[] members)
+        {
+            if (seen is not null) yield return (members, Incomplete(members));
+            var whole = curves.Method == CovarianceMethod.Smooth ? []
+                : Array.FindAll(members, i => seen is null || seen[i].Length == curves.Dimension);
+            if (whole.Length >= Math.Max(FewestItems, members.Length / 2)) yield return (whole, Complete(whole));
+        }
+        return Run(team, curves.Groups, "curve", level, Screens);
     }
 
-    /// <summary>Screens covariances, such as one for each trial, within their groups if there are any.</summary>
+    /// <summary>Screens covariances, such as one for each trial.</summary>
+    /// <param name="covariances">Five or more.</param>
+    /// <param name="groups">Any groups within which to screen them.</param>
+    /// <param name="sizes">The number of curves behind each, if those differ.</param>
+    /// <param name="level">The chance of a false flag.</param>
+    /// <param name="execution">How the call runs.</param>
     public static OutlierResult InCovariances(IReadOnlyList<Covariance> covariances, Grouping? groups = null,
-        double level = DefaultLevel, Execution? execution = null)
+        IReadOnlyList<int>? sizes = null, double level = DefaultLevel, Execution? execution = null)
     {
         ArgumentNullException.ThrowIfNull(covariances);
         groups = new GroupedCovariances(covariances, groups ?? Grouping.Of(new int[covariances.Count])).Groups;
+        Require.That(sizes is null || (sizes.Count == covariances.Count && sizes.Min() > 1),
+            $"{Quoted(nameof(sizes))} must give two or more curves for each covariance.");
         using var team = new Team(execution);
-        return Run(team, groups, "covariance", level,
-            members => new CovarianceSuspects(team, [.. members.Select(k => covariances[k])]));
+        return Run(team, groups, "covariance", level, members => [(members, new CovarianceSuspects(
+            team, [.. members.Select(k => covariances[k])], [.. members.Select(k => sizes?[k] - 1.0 ?? 1)]))]);
     }
 
-    static OutlierResult Run(Team team, Grouping groups, string noun, double level, Func<int[], Suspects> suspectsOf)
+    // A later screen of a group has the last word on its items.
+    static OutlierResult Run(Team team, Grouping groups, string noun, double level,
+        Func<int[], IEnumerable<(int[] Items, Suspects Suspects)>> screensOf)
     {
         Require.That(level is > 0 and < 0.5,
             $"{Quoted(nameof(level))} is the chance of a false flag, and must lie between 0 and 0.5, but is {level}.");
@@ -53,24 +71,25 @@ public static class OutlierScreen
             $"A screen needs {FewestItems} or more {noun}s in a group, but the largest has " +
             $"{groups.Members.Max(members => members.Length)}.");
         double[] scores = [.. groups.GroupOf.Select(_ => double.NaN)];
-        var outliers = new List<Outlier>();
+        var found = new Outlier?[scores.Length];
         team.Expect(screened.Length);
         foreach (var members in screened)
         {
-            var screening = new Screening(suspectsOf(members));
-            for (var i = 0; i < members.Length; i++)
+            foreach (var (items, suspects) in screensOf(members))
             {
-                scores[members[i]] = screening.Scores[i];
-                if (screening.Scores[i] >= -Math.Log10(level)) outliers.Add(screening.Describe(i, members[i]));
+                var screening = new Screening(suspects);
+                foreach (var (i, score) in screening.Scores.Index())
+                    (scores[items[i]], found[items[i]]) = (score, score >= -Math.Log10(level) ? screening.Describe(i, items[i]) : null);
             }
             team.Advance();
         }
+        Outlier[] outliers = [.. found.OfType<Outlier>()];
         var skipped = Skipped(groups, noun);
         if (skipped is not null) team.Warn(skipped);
-        var many = TooMany(outliers.Count, screened.Sum(members => members.Length), noun, level);
+        var many = TooMany(outliers.Length, screened.Sum(members => members.Length), noun, level);
         return new()
         {
-            Outliers = [.. outliers.OrderBy(outlier => outlier.Index)],
+            Outliers = outliers,
             Scores = scores,
             Cautions = [.. new[] { skipped, many }.OfType<string>()],
             Warnings = team.Warnings,
@@ -88,7 +107,7 @@ public static class OutlierScreen
     static string? TooMany(int flagged, int count, string noun, double level) =>
         flagged > Excess * level * count && 1 - Binomial.CDF(level, count, flagged - 1) < LevelOfExcess
             ? $"{100.0 * flagged / count:0} % of the {noun}s are flagged, where Gaussian data would give " +
-                $"{100 * level:0.###} %. The data may be skewed, heavy-tailed or a mixture of groups, so look at the " +
+                $"{100 * level:0.###} %. The data may be skewed, heavy-tailed, repeated or a mixture of groups, so look at the " +
                 "highest scores before you remove any."
             : null;
 }

@@ -21,8 +21,8 @@ internal sealed class Screening
     // A point is responsible if it adds this share of what the worst one does.
     const double ResponsibleShare = 0.5;
 
-    // A point this far out is named as such, even if it makes the whole item large or odd.
-    const double ClearPoint = 0.7;
+    // The plainest kind is named whose deviate is this share of the largest. A few points are this share of all.
+    const double Clear = 0.7, LocalShare = 0.25;
 
     readonly Suspects suspects;
     readonly double[][] deviates = [];
@@ -33,16 +33,12 @@ internal sealed class Screening
         var outlyingness = suspects.Outlyingness();
         int[] all = [.. Enumerable.Range(0, outlyingness.Length)];
         var fewest = Math.Max(FewestInReference, (int)Math.Ceiling(StartingShare * all.Length));
-
-        // Items that tie, such as rows of zeros, would be a reference with no spread.
-        var start = all.OrderBy(i => outlyingness[i]).Take(fewest).Order().ToArray();
-        var hasTies = 2 * start.CountBy(i => outlyingness[i]).Max(tie => tie.Value) > fewest;
-        var reference = hasTies ? all : start;
+        int[] reference = [.. all.OrderBy(i => outlyingness[i]).Take(fewest).Order()];
         for (var round = 0; round < MostRounds; round++)
         {
             deviates = Array.ConvertAll(suspects.Deviates(reference), kind => Calibrated(kind, reference));
             Scores = Array.ConvertAll(all, i => Score(deviates.Max(kind => kind[i])));
-            var isGrowing = round >= Concentrations || hasTies;
+            var isGrowing = round >= Concentrations;
             var outliers = Array.FindAll(all, i => Scores[i] >= Excluded);
             var towards = outliers.Length > 0 ? suspects.Towards(outliers) : null;
             double Doubt(int i) => towards?[i] > Alike ? Math.Max(Scores[i], Excluded) : Scores[i];
@@ -57,14 +53,19 @@ internal sealed class Screening
 
     public Outlier Describe(int item, int index)
     {
-        var strongest = Enum.GetValues<OutlierKind>().MaxBy(kind => deviates[(int)kind][item]);
-        var kind = deviates[(int)OutlierKind.Point][item] >= ClearPoint * deviates[(int)strongest][item]
-            ? OutlierKind.Point
-            : strongest;
-        var blame = suspects.Blame(item, kind);
+        bool IsClear(OutlierKind kind) => deviates[(int)kind][item] >= Clear * deviates.Max(each => each[item]);
+        var far = Responsible(suspects.Blame(item, OutlierKind.Point));
+        var isLocal = far.Length <= Math.Max(1, LocalShare * suspects.Deviations(item).Count(t => !double.IsNaN(t)));
+        var kind = isLocal && IsClear(OutlierKind.Point) ? OutlierKind.Point
+            : IsClear(OutlierKind.Size) ? OutlierKind.Size
+            : Enum.GetValues<OutlierKind>().MaxBy(each => deviates[(int)each][item]);
+        return new(index, kind, Responsible(suspects.Blame(item, kind)), suspects.Deviations(item));
+    }
+
+    static int[] Responsible(double[] blame)
+    {
         var least = ResponsibleShare * blame.Where(value => !double.IsNaN(value)).Max();
-        int[] points = [.. Enumerable.Range(0, blame.Length).Where(j => blame[j] >= least).OrderByDescending(j => blame[j])];
-        return new(index, kind, points, suspects.Deviations(item));
+        return [.. Enumerable.Range(0, blame.Length).Where(j => blame[j] >= least).OrderByDescending(j => blame[j])];
     }
 
     // Real data scatter more widely than Gaussian ones. Where the deviates of the reference do, all are scaled down.

@@ -128,6 +128,7 @@ public sealed class FrechetRegression
         MemoryBudget.RequireReplicates(permutations);
         sampler ??= new SeededSampler(seed);
         using var team = new Team(execution);
+        Influence.Warn(team, covariances, weights);
         var model = Model(team);
         var variance = model.Variance();
         double Statistic(Mat arranged)

@@ -21,7 +21,13 @@ internal sealed unsafe class Call
             Threads = isForked ? 1 : threads,
             Progress = host,
             Logger = host,
-            Names = new(Names("item.names"), Names("point.names"), arguments.Has("trials")),
+            Names = new()
+            {
+                Numbers = arguments.OptionalIntegers("item.numbers"),
+                Item = Names("item.names"),
+                Point = Names("point.names"),
+                AreTimes = arguments.Has("trials"),
+            },
         };
     }
 

@@ -9,7 +9,7 @@ internal static class OutlierCalls
         var sigma = call.In.Has("sigma") ? call.Covariances("sigma") : null;
         var result = sigma is null
             ? OutlierScreen.InCurves(call.Curves(), level, call.Execution)
-            : OutlierScreen.InCovariances(sigma, call.Groups(), level, call.Execution);
+            : OutlierScreen.InCovariances(sigma, call.Groups(), call.In.OptionalIntegers("n"), level, call.Execution);
         call.Return("score", result.Scores);
         call.Return("outliers", [.. result.Outliers.Select(outlier => outlier.Index + 1)]);
         call.Return("kind", [.. result.Outliers.Select(outlier => (int)outlier.Kind + 1)]);

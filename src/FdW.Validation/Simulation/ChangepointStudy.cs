@@ -21,6 +21,7 @@ internal static class ChangepointStudy
         Moving("Mean shifts by 1 after 70", i => i < 70 ? 0 : 1),
         Moving("Mean shifts by 3.5 from 130 to 160", i => i is >= 130 and < 160 ? 3.5 : 0),
         Moving("Mean grows as exp(i / 45)", i => Math.Exp(i / 45.0)),
+        Moving("Mean grows as 15 log(i)", i => 15 * Math.Log(i + 1)),
         Moving("Mean follows a logistic curve of height 30", i => 30 / (1 + Math.Exp((130 - i) / 15.0))),
         Moving("Seasonal mean, period 40, height 2", i => Season(i, 40, 2)),
         Moving("Seasonal mean, period 73, height 10", i => Season(i, 73, 10)),
@@ -29,6 +30,8 @@ internal static class ChangepointStudy
         new("Autoregression, 0.7", random => Remembering(Plain(random), 0.7)),
         new("GARCH(0.1, 0.85), 400 curves", random => Curves(random, 400, Points).Scaled(Garch(random, 400, 0.1, 0.85))),
         new("GARCH(0.15, 0.75), 500 curves of noise", random => Noise(random, 500, 6).Scaled(Garch(random, 500, 0.15, 0.75))),
+        new("GARCH(0.1, 0.85), 400 single values", random => Noise(random, 400, 1).Scaled(Garch(random, 400, 0.1, 0.85))),
+        new("Autoregression, 0.9", random => Remembering(Plain(random), 0.9)),
         new("GARCH(0.1, 0.85), 240 curves", random => Plain(random).Scaled(Garch(random, Count, 0.1, 0.85))),
     ];
 

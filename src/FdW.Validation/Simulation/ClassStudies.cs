@@ -56,6 +56,7 @@ internal static class ClassStudies
             ("One covariance", (_, _) => (1, 1)),
             ("A continuum: lognormal gains, sd 0.3", (random, _) => (1, LogNormal.Sample(random, 0, 0.3))),
             ("A continuum: uniform gains and stretches", (random, _) => (1 + 2 * random.NextDouble(), 1 + 3 * random.NextDouble())),
+            ("A continuum: lognormal stretches, sd 1.2", (random, _) => (LogNormal.Sample(random, 0, 1.2), 1)),
             ("Two types, gains 1 and 1.6", (_, k) => (1, 1 + 0.6 * (k % 2))),
             ("Two types, gains 1 and 2.2", (_, k) => (1, 1 + 1.2 * (k % 2))),
             ("Two types, one stretched by 2", (_, k) => (1 + k % 2, 1)),

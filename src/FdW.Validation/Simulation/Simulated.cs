@@ -7,7 +7,7 @@ namespace FdW.Validation.Simulation;
 /// <summary>Data for the studies of outliers, time, classes and clusters. No method was tuned on these or their seeds.</summary>
 internal static class Simulated
 {
-    private const int FirstSeed = 3_000_001;
+    private const int FirstSeed = 4_000_001;
 
     public static Execution OneThread { get; } = new() { Threads = 1 };
 
