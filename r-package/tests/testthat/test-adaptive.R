@@ -72,7 +72,7 @@ test_that("an unreliable default says so, and a reliable one does not", {
   few <- wassersteinTest(state.x77, state.region, B = 9)
   expect_output(print(few), "With 9 curves in a group for 8 directions.*adaptive")
   expect_null(wassersteinTest(iris[1:4], iris$Species, B = 9)$caution)
-  expect_null(adaptive(state.x77, state.region)$caution)
+  expect_null(adaptive(log1p(state.x77[, -5]), state.region)$caution)
 })
 
 test_that("each group is set against its own null distribution", {

@@ -143,7 +143,7 @@ test_that("curves give the same numbers in every container, and say if names wer
   expect_cells(takers, gridded, gives_numbers_of(gridded$curves, says = "from their names"))
   expect_cells(takers, plain, gives_numbers_of(values))
   read <- gridded[c("groups", "tables", "dated")]
-  expect_cells(takers[-7], read, function(taker, x, cell) {
+  expect_cells(takers[names(takers) != "predict.fdw_cluster"], read, function(taker, x, cell) {
     expect_match(run(taker, x)$said, "1 to 30, from their names.*`argvals = FALSE`", info = cell)
   })
 })

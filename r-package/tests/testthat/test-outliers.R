@@ -122,7 +122,7 @@ test_that("ties hide no wild value, and counts are not flagged in bulk", {
 test_that("the warning finds its curve in a pair, beside another, and on a sparse trend", {
   three <- rep(c("u", "v", "w"), 20)
   expect_warning(
-    seeded(covarianceDifference(wild, three, 99, c("w", "v"))), "Curve 45 [(]\"s45\""
+    seeded(covarianceDifference(wild, three, 99, pair = c("w", "v"))), "Curve 45 [(]\"s45\""
   )
   expect_warning(groupCovariances(replace(clean[1:15, ], c(1, 3), -999)), "Curves [13] .*and [13]")
   visits <- seeded(data.frame(id = rep(1:80, 4), time = runif(320), value = rnorm(320)))

@@ -1,13 +1,11 @@
 namespace FdW;
 
 /// <summary>
-/// The terms of a smooth mean over some times: a constant, a line, a parabola and then cosines of rising frequency.
+/// The terms of a smooth mean over some times: polynomials of rising degree, which also follow a steep end.
 /// They are orthonormal under the weights, and live in scratch space.
 /// </summary>
 internal sealed class SmoothTerms
 {
-    const int Powers = 3;
-
     readonly double[] weights;
     readonly Mat terms, weighted;
 
@@ -19,8 +17,7 @@ internal sealed class SmoothTerms
         {
             Checkpoint.Pass();
             var term = terms.Column(k);
-            for (var i = 0; i < n; i++)
-                term[i] = k < Powers ? Math.Pow((i + 0.5) / n - 0.5, k) : Math.Cos(Math.PI * (k - Powers + 1) * (i + 0.5) / n);
+            for (var i = 0; i < n; i++) term[i] = k == 0 ? 1 : terms[i, k - 1] * ((i + 0.5) / n - 0.5);
             for (var pass = 0; pass < 2; pass++)
                 for (var j = 0; j < k; j++)
                     Vectors.AddScaled(term, -Vectors.Dot<double>(term, weighted.Column(j)), terms.Column(j));

@@ -8,10 +8,10 @@ namespace FdW;
 internal sealed class Volatility
 {
     const int Lags = 3;
-    const double StandardErrors = 2.35;
+    const double StandardErrors = 2.25;
 
     // The model of the whole must beat independence by this much in deviance, and each change has this price.
-    const double LeastGain = 9, PriceOfFirst = 7, PriceOfOthers = 14;
+    const double LeastGain = 9, PriceOfFirst = 8, PriceOfOthers = 14;
 
     // So much left over in the segments is a sign of its own.
     const double ClearLeftOver = 3, ShortMemory = 0.55;

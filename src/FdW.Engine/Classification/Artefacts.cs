@@ -8,7 +8,7 @@ namespace FdW;
 /// </summary>
 internal static class Artefacts
 {
-    // The usual top is the largest eigenvalue without one covariance in so many. An artefact has so many times that.
+    // The usual top is the largest variance without one covariance in so many. An artefact has so many times that.
     const int OneIn = 10, FewestItems = 5, MostRounds = 8;
     const double Ratio = 8;
 
@@ -23,32 +23,21 @@ internal static class Artefacts
     /// <param name="factors">The covariances.</param>
     /// <param name="domains">Each is judged by itself.</param>
     /// <param name="classes">If known, nothing that is typical of a class is an artefact.</param>
+    /// <param name="subjects">The artefacts of one subject are one accident.</param>
     public static (Mat[] Factors, (int Item, int Point, double Ratio)[] Found) Damp(
-        Mat[] factors, IReadOnlyList<int>? domains, int[]? classes)
+        Mat[] factors, IReadOnlyList<int>? domains, int[]? classes, IReadOnlyList<int>? subjects = null)
     {
-        var (damped, found) = (factors.ToArray(), new List<(int, int, double)>());
-        foreach (var (_, members) in TangentSpace.Parts(factors.Length, domains))
+        var (damped, found) = (factors.ToArray(), new List<(int Item, int Point, double Ratio)>());
+        foreach (var (_, members) in TangentSpace.Parts(factors.Length, domains).Where(part => part.Members.Length >= FewestItems))
         {
             var own = factors.At(members);
-            if (own.Length < FewestItems || RobustWhitening(own) is not { } whitener) continue;
-            var largest = Array.ConvertAll(own, factor => WithGram(whitener, factor, 0.0, (scratch, gram) =>
-                SymmetricEigen.Of(scratch, gram, withVectors: false).Values[0]));
             var parts = Array.ConvertAll(TangentSpace.Parts(own.Length, classes?.At(members)), part => part.Members);
-
-            // The lower median is not the artefact even in a class of two.
-            var top = parts.Select(part => ArrayStatistics.OrderStatisticInplace(largest.At(part), (part.Length + 1) / 2))
-                .Append(ArrayStatistics.OrderStatisticInplace([.. largest], own.Length - Math.Max(1, own.Length / OneIn))).Max();
-            var scales = whitener.ToMatrix().ColumnNorms(2);
-            foreach (var huge in parts.Select(part => Array.FindAll(part, i => top > 0 && largest[i] > Ratio * top)))
-                foreach (var i in huge)
-                {
-                    var kept = damped[members[i]] = Clipped(whitener, own[i], top, huge.Length > MostAccidents);
-                    var (before, after) = (Factor.Variances(own[i]), Factor.Variances(kept));
-                    var point = Enumerable.Range(0, before.Length).MaxBy(j => (before[j] - after[j]) * scales[j] * scales[j]);
-                    found.Add((members[i], point, largest[i] / top));
-                }
+            var study = new Study(parts, subjects?.At(members));
+            found.AddRange(DampPoints(own, study).Concat(DampDirections(own, study))
+                .Select(each => each with { Item = members[each.Item] }));
+            for (var i = 0; i < own.Length; i++) damped[members[i]] = own[i];
         }
-        return (damped, [.. found]);
+        return (damped, [.. found.OrderByDescending(each => each.Ratio).DistinctBy(each => each.Item)]);
     }
 
     public static void Warn(Team team, (int Item, int Point, double Ratio)[] found, Grid? mark, int size)
@@ -61,6 +50,52 @@ internal static class Artefacts
             (found.Length > 1 ? $", and {found.Length - 1} more have over {Ratio} times" : "") +
             ". Such variances were scaled down for learning, but not for prediction. Check those values with " +
             $"{Quoted("OutlierScreen")}.");
+    }
+
+    // Among many directions, a single loud channel does not stand out, so each point is looked at too.
+    static List<(int Item, int Point, double Ratio)> DampPoints(Mat[] factors, Study study)
+    {
+        var (variances, found) = (Array.ConvertAll(factors, Factor.Variances), new List<(int, int, double)>());
+        for (var j = 0; j < factors[0].Rows; j++)
+        {
+            Checkpoint.Pass();
+            var own = Array.ConvertAll(variances, each => each[j]);
+            foreach (var (i, top, usual, isType) in Huge(own, study))
+            {
+                factors[i] = factors[i].Clone();
+                for (var c = 0; c < factors[i].Columns; c++) factors[i][j, c] *= Math.Sqrt((isType ? OfType * top : usual) / own[i]);
+                found.Add((i, j, own[i] / top));
+            }
+        }
+        return found;
+    }
+
+    static List<(int Item, int Point, double Ratio)> DampDirections(Mat[] factors, Study study)
+    {
+        if (RobustWhitening(factors) is not { } whitener) return [];
+        var largest = Array.ConvertAll(factors, factor => WithGram(whitener, factor, 0.0, (scratch, gram) =>
+            SymmetricEigen.Of(scratch, gram, withVectors: false).Values[0]));
+        var (scales, found) = (whitener.ToMatrix().ColumnNorms(2), new List<(int, int, double)>());
+        foreach (var (i, top, _, isType) in Huge(largest, study))
+        {
+            var before = Factor.Variances(factors[i]);
+            var after = Factor.Variances(factors[i] = Clipped(whitener, factors[i], top, isType));
+            found.Add((i, Enumerable.Range(0, before.Length).MaxBy(j => (before[j] - after[j]) * scales[j] * scales[j]), largest[i] / top));
+        }
+        return found;
+    }
+
+    // Each value that is huge, with the usual top and the median of its class.
+    static (int Item, double Top, double Usual, bool IsType)[] Huge(double[] values, Study study)
+    {
+        var top = ArrayStatistics.OrderStatisticInplace([.. values], values.Length - Math.Max(1, values.Length / OneIn));
+        if (!(top > 0 && values.Max() > Ratio * top)) return [];
+
+        // The lower median is not the artefact even in a class of two.
+        var medians = Array.ConvertAll(study.Classes, part => ArrayStatistics.OrderStatisticInplace(values.At(part), (part.Length + 1) / 2));
+        top = Math.Max(top, medians.Max());
+        return [.. study.Classes.Select(part => Array.FindAll(part, i => values[i] > Ratio * top))
+            .SelectMany((huge, c) => huge.Select(i => (i, top, medians[c], huge.DistinctBy(k => study.Subjects?[k] ?? k).Count() > MostAccidents)))];
     }
 
     // Null if no covariance is large after a plain whitening.
@@ -97,4 +132,6 @@ internal static class Artefacts
         using var scratch = Scratch.Open();
         return use(scratch, scratch.Inner(scratch.Multiply(whitener, factor)));
     }
+
+    sealed record Study(int[][] Classes, int[]? Subjects);
 }

@@ -31,7 +31,7 @@ public sealed class Classifier
         options.Check(factors.Length);
         var (names, classes) = ClassesOf(team, labels, factors.Length, options.Domains);
         options.RequireFeasible(factors.Length, names.Length);
-        var (damped, artefacts) = Artefacts.Damp(factors, options.Domains, classes);
+        var (damped, artefacts) = Artefacts.Damp(factors, options.Domains, classes, options.Groups);
         var training = new Training(team, factors, classes, options, Require.SameGrid(covariances))
         {
             HasArtefacts = artefacts.Length > 0,

@@ -13,6 +13,9 @@ internal sealed class Cloud
 
     const int VectorsPerAxis = 4;
 
+    // Outliers share a direction if the mean of their unit vectors is this long.
+    const double LeastLikeness = 0.5;
+
     readonly Team team;
     readonly Mat vectors;
     Mat centred, axes, scores;
@@ -89,13 +92,14 @@ internal sealed class Cloud
         return whitened;
     }
 
-    /// <summary>How far each lies in the direction of some outliers, in standard deviations of the reference.</summary>
-    public double[] Towards(int[] outliers, double ridge)
+    /// <summary>How far each lies in the direction of some outliers, in standard deviations of the reference. Null if they share none.</summary>
+    public double[]? Towards(int[] outliers, double ridge)
     {
         var direction = new double[vectors.Rows];
         foreach (var whitened in outliers.Select(i => Whitened(i, ridge)))
             if (Vectors.Dot<double>(whitened, whitened) is var square and > 0)
                 Vectors.AddScaled<double>(direction, 1 / Math.Sqrt(square), whitened);
+        if (Vectors.Dot<double>(direction, direction) < Math.Pow(LeastLikeness * outliers.Length, 2)) return null;
 
         // A member is measured as if it had been left out.
         var along = team.Map(vectors.Columns, 2.0 * axes.Span.Length + 1e3, i =>

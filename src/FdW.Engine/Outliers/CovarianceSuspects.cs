@@ -45,7 +45,7 @@ internal sealed class CovarianceSuspects : Suspects
         return [new Pointwise(sizes, reference).Deviates(), odd, points.Deviates()];
     }
 
-    public override double[] Towards(int[] outliers) => cloud.Towards(outliers, Ridge);
+    public override double[]? Towards(int[] outliers) => cloud.Towards(outliers, Ridge);
 
     public override double[] Deviations(int item) => points!.Of(item);
 

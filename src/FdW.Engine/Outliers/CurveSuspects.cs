@@ -30,7 +30,7 @@ internal sealed class CurveSuspects : Suspects
         return [cloud.Deviates(Cloud.Coarse), shapes, points.Deviates()];
     }
 
-    public override double[] Towards(int[] outliers) => cloud.Towards(outliers, Cloud.Fine);
+    public override double[]? Towards(int[] outliers) => cloud.Towards(outliers, Cloud.Fine);
 
     public override double[] Deviations(int item) => points!.Of(item);
 
