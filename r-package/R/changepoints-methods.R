@@ -63,7 +63,7 @@ summary.fdw_changepoints <- function(object, ...) {
   changes <- if (length(object$changepoints) > 0) with_times_as_text(tidy(object))
   tables <- list(
     changes = changes, segments = with_times_as_text(as.data.frame(object)),
-    candidates = if (NROW(object[["candidates"]]) > 0) with_times_as_text(tidy(object, "others"))
+    others = if (NROW(object[["candidates"]]) > 0) with_times_as_text(tidy(object, "others"))
   )
   new_summary(object, heading, tables, c("Changes", "Segments", "Changes that were not confirmed"))
 }

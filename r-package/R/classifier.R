@@ -33,10 +33,11 @@
 #'
 #' @section Artefacts:
 #' A covariance that is huge in one direction would decide the whitening. That is one whose variance
-#' at a point, or whose largest eigenvalue after a robust whitening, is over 8 times the 90th percentile of all of those and 8
-#' times the median of every class. For learning, its large directions are scaled down to the usual,
-#' and a warning names it. Three or more subjects with one in a class may be a true type, and are scaled only to
-#' three times that percentile. Each covariance is still predicted as it is.
+#' at a point, or whose largest eigenvalue after a robust whitening, is over 8 times the 90th
+#' percentile of all of those and 8 times the median of every class. For learning, its large
+#' directions are scaled down to the usual, and a warning names it. Three or more subjects with one
+#' in a class may be a true type, and are scaled only to twice that percentile. Each covariance is
+#' still predicted as it is.
 #'
 #' @section New subjects and sites:
 #' With `domain`, each domain is whitened by its own mean and centred, without its labels (the
@@ -142,7 +143,7 @@ wassersteinClassifier <- function(sigma, y, method = c("tangent", "barycenter"),
     patterns = in_data_units(with_names(result$patterns, grid$names, grid$names, classes), grid),
     space = new_space(result, settings$whiten, levels(domain), grid),
     rule = result[intersect(names(result), c("slopes", "intercepts", "roots", "temperature"))],
-    conf.int = if (is_validated) structure(result$interval, conf.level = 0.95),
+    conf.int = result[["interval"]],
     damped = stats::setNames(result$damped, covariances$names[result$damped])
   ))
 }

@@ -135,7 +135,7 @@ cluster_test_lines <- function(test, cloud, digits) {
           "Test that all samples share one covariance: p-value = %s, from %s",
           shown(test$p.value, digits), counted(length(test$tasw0), "permutation")
         ),
-        "  Any difference between samples rejects this, and a continuum does so as well as clusters."
+        "  Any difference rejects this, and a continuum does so as well as clusters."
       )
     },
     if (is.null(cloud)) {

@@ -11,11 +11,12 @@
 #' The test of `nperm` rejects whenever the samples differ at all, so a continuum passes it as
 #' easily as separate types do. The test of `unimodal` asks for a gap between them. It looks along
 #' the logarithm of the trace, and along the two leading principal components of the covariances
-#' over their traces, each as the logarithm of a ratio of variances. Its statistic is the largest excess mass of a second mode (Mueller and Sawitzki,
-#' 1991), and its 999 replicates are uniform along each axis. They come from a fixed seed, and leave
-#' R's generator alone. The test misses types that overlap or are rare. A continuum that bends
-#' strongly, such as a peak that moves along the grid, can still be rejected, so look at the scores
-#' of [tangentPCA()] too. Of more than 2,000 samples, a random 2,000 are used.
+#' over their traces, each as the logarithm of a ratio of variances. Its statistic is the largest
+#' excess mass of a second mode (Mueller and Sawitzki, 1991), and its 999 replicates are uniform
+#' along each axis. They come from a fixed seed, and leave R's generator alone. The test misses
+#' types that overlap or are rare. A continuum that bends strongly, such as a peak that moves along
+#' the grid, can still be rejected, so look at the scores of [tangentPCA()] too. Of more than 2,000
+#' samples, a random 2,000 are used.
 #'
 #' @inheritParams wassersteinTest
 #' @param data Curves, as in [wassersteinTest()]. With no `grp`, it may instead hold covariances: a
@@ -241,7 +242,8 @@ unimodal_test <- function(curves, unimodal, nperm) {
   if (!is_wanted) {
     return(NULL)
   }
-  run <- function() suppressWarnings(engine("unimodal", c(curves$arguments, B = 999L)), "fdw_warning")
+  arguments <- c(curves$arguments, B = 999L)
+  run <- function() suppressWarnings(engine("unimodal", arguments), "fdw_warning")
   result <- if (is.null(unimodal)) tryCatch(run(), fdw_error = function(too_few) NULL) else run()
   if (!is.null(result)) list(statistic = result$stat, trep = result$trep, p.value = result$p.value)
 }

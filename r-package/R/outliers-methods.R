@@ -7,8 +7,8 @@
 #' @param x,object A result of [wassersteinOutliers()].
 #' @param which The panels to draw:
 #' * `"scores"`: the score of each curve or covariance, with a line at the level.
-#' * `"profiles"`: the curves, or the variances of the covariances, with outliers in colour and a dot
-#'   at the points that are responsible.
+#' * `"profiles"`: the curves, or the variances of the covariances, with outliers in colour and a
+#'   dot at the points that are responsible.
 #'
 #' `tidy()` takes `"outliers"`, or one of those for the table behind that panel.
 #' @param outliers The positions of the outliers to draw in colour, by default the six highest.

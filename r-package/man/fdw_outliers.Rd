@@ -34,8 +34,8 @@
 \item{which}{The panels to draw:
 \itemize{
 \item \code{"scores"}: the score of each curve or covariance, with a line at the level.
-\item \code{"profiles"}: the curves, or the variances of the covariances, with outliers in colour and a dot
-at the points that are responsible.
+\item \code{"profiles"}: the curves, or the variances of the covariances, with outliers in colour and a
+dot at the points that are responsible.
 }
 
 \code{tidy()} takes \code{"outliers"}, or one of those for the table behind that panel.}

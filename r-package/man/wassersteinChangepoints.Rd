@@ -45,7 +45,8 @@ the data have any.
 \item \code{p.values}: one for each change, and \code{distances}, the squared distance across each.
 \item \code{intervals}: a row for each change, with the \code{earliest} and \code{latest} index of its interval.
 \item \code{candidates}: the likeliest changes that were not confirmed, each tested within its segment.
-The two ends of a spell share one p-value. The highest peak of the scan is always a change, a candidate or beside one.
+The two ends of a spell share one p-value. The highest peak of the scan is always a change, a
+candidate or beside one.
 \item \code{covariances}: that of each segment, as in \code{\link[=groupCovariances]{groupCovariances()}}. It is the average of the
 segment's \eqn{S_i}, with none scaled down.
 \item \code{p.value}: that of the hypothesis that the covariance never changes.
@@ -74,20 +75,20 @@ An interval I that holds m of the n observations has the contrast
 \deqn{T(I) = \frac{n}{m (n - m)} \Big\| \sum_{i \in I} (S_i - \Sigma) \Big\|^2.}{
   T(I) = n / (m (n - m)) |sum over I of (S_i - Sigma)|^2.}
 The 32 leading eigenvectors enter in full, and the others through their total variance. So that a
-few large curves do not decide the result, an \eqn{S_i} whose trace t exceeds the usual trace c is
-first scaled to the trace \eqn{c (3 - 2 \sqrt{c / t})}{c (3 - 2 sqrt(c / t))}. The same is then done
-with its size, which is its trace after whitening. The usual value is the median, or the mean with
-the largest tenth capped if that is more.
+few large curves do not decide the result, an \eqn{S_i} whose trace t exceeds the usual trace c
+is first scaled to the trace \eqn{c (3 - 2 \sqrt{c / t})}{c (3 - 2 sqrt(c / t))}. The same is
+then done with its size, which is its trace after whitening. The usual value is the median, or
+the mean with the largest tenth capped if that is more.
 }
 
 \section{The search}{
 
 A change of scale is spread thinly over all entries, so the search adds the contrast of the sizes
-to T. A segment is tested by its largest contrast across one split, and by its largest for an inner
-interval, on a lattice of at most 64 cells. Both are standardised by \code{B} permutations, and the
-larger counts. Changes are added while a joint test of all segments rejects at \code{level}. Each is
-placed by the exact distance on those eigenvectors, and is kept if the test of the two segments
-beside it rejects too.
+to T. A segment is tested by its largest contrast across one split, and by its largest for an
+inner interval, on a lattice of at most 64 cells. Both are standardised by \code{B} permutations, and
+the larger counts. Changes are added while a joint test of all segments rejects at \code{level}. Each
+is placed by the exact distance on those eigenvectors, and is kept if the test of the two
+segments beside it rejects too.
 
 That last test gives its p-value, which is optimistic where the neighbouring changes were
 themselves chosen from the data. The overall \code{p.value} involves no such choice. A covariance that
@@ -118,15 +119,15 @@ and small curves that come in runs, as financial returns do. One weak change can
 run, and then gets the warning too.
 
 Use \code{block = "auto"} for anything recorded over time. It searches with single observations first,
-and lengthens the blocks until it sees no more dependence, up to an eighth of the series. If runs of
-large curves outlast even those, it divides the statistics by the factor that the blocks miss,
+and lengthens the blocks until it sees no more dependence, up to an eighth of the series. If runs
+of large curves outlast even those, it divides the statistics by the factor that the blocks miss,
 which is at most 2. Without dependence it gives the result of \code{block = 1}. Blocks start at a
 random place in each permutation, so the p-value moves smoothly with their length.
 
-No rule can tell a long run from a change in a short series. False changes remain common where the
-series is under about ten times as long as its dependence lasts, or has one value at each time. A
-gradual change may be taken for such a run. If you know how long the dependence lasts, set \code{block}
-to several times that.
+No rule can tell a long run from a change in a short series. False changes remain common where
+the series is under about ten times as long as its dependence lasts, or has one value at each
+time. A gradual change may be taken for such a run. If you know how long the dependence lasts,
+set \code{block} to several times that.
 }
 
 \examples{

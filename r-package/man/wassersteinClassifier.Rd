@@ -112,10 +112,11 @@ folds share their data.
 \section{Artefacts}{
 
 A covariance that is huge in one direction would decide the whitening. That is one whose variance
-at a point, or whose largest eigenvalue after a robust whitening, is over 8 times the 90th percentile of all of those and 8
-times the median of every class. For learning, its large directions are scaled down to the usual,
-and a warning names it. Three or more subjects with one in a class may be a true type, and are scaled only to
-three times that percentile. Each covariance is still predicted as it is.
+at a point, or whose largest eigenvalue after a robust whitening, is over 8 times the 90th
+percentile of all of those and 8 times the median of every class. For learning, its large
+directions are scaled down to the usual, and a warning names it. Three or more subjects with one
+in a class may be a true type, and are scaled only to twice that percentile. Each covariance is
+still predicted as it is.
 }
 
 \section{New subjects and sites}{

@@ -132,11 +132,12 @@ centres, and barycenter steps then improve them.
 The test of \code{nperm} rejects whenever the samples differ at all, so a continuum passes it as
 easily as separate types do. The test of \code{unimodal} asks for a gap between them. It looks along
 the logarithm of the trace, and along the two leading principal components of the covariances
-over their traces, each as the logarithm of a ratio of variances. Its statistic is the largest excess mass of a second mode (Mueller and Sawitzki,
-1991), and its 999 replicates are uniform along each axis. They come from a fixed seed, and leave
-R's generator alone. The test misses types that overlap or are rare. A continuum that bends
-strongly, such as a peak that moves along the grid, can still be rejected, so look at the scores
-of \code{\link[=tangentPCA]{tangentPCA()}} too. Of more than 2,000 samples, a random 2,000 are used.
+over their traces, each as the logarithm of a ratio of variances. Its statistic is the largest
+excess mass of a second mode (Mueller and Sawitzki, 1991), and its 999 replicates are uniform
+along each axis. They come from a fixed seed, and leave R's generator alone. The test misses
+types that overlap or are rare. A continuum that bends strongly, such as a peak that moves along
+the grid, can still be rejected, so look at the scores of \code{\link[=tangentPCA]{tangentPCA()}} too. Of more than 2,000
+samples, a random 2,000 are used.
 }
 
 \examples{

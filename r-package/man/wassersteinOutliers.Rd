@@ -57,15 +57,16 @@ yourself.
 
 Each curve is compared with a reference set. That starts as the 60 \% of the group that a robust
 principal component analysis finds most central (Locantore et al., 1999). It then takes in every
-curve that it does not reject at 1 \% and that is not like those it rejects, until nothing changes.
-So outliers hardly mask each other while they are under a quarter of the group. There are three
-measures.
+curve that it does not reject at 1 \% and that is not like those it rejects, until nothing
+changes. So outliers hardly mask each other while they are under a quarter of the group. There
+are three measures.
 \itemize{
 \item \code{"size"} and \code{"shape"} are the distance \eqn{x^T (S + \rho I)^{-1} x}{x' (S + rho I)^-1 x} of
 the centred curve, where S is the scatter of the reference. The ridge \eqn{\rho}{rho} is the
 trace of S for the size, and a thousandth of it for the shape. The p-values come from the exact
-law for Gaussian curves, given the eigenvalues of S, with more or with fewer curves than points.
-The shape also looks at each robust principal score, cosine coefficient and second difference.
+law for Gaussian curves, given the eigenvalues of S, with more or with fewer curves than
+points. The shape also looks at each robust principal score, cosine coefficient and second
+difference.
 \item \code{"point"} is the largest of the curve's t statistics at the grid points, with Bonferroni's
 correction.
 }
@@ -81,19 +82,19 @@ the square root of the covariance over its trace, on the 20 leading axes. Where
 
 Curves with gaps or their own times have each value standardised among the values at nearby
 times. Their shape is how well each value follows from the one before. If half the group is
-complete, those curves are screened as above. Where many values of a point tie, as counts do, they
-get noise of the size of one step, from a fixed seed.
+complete, those curves are screened as above. Where many values of a point tie, as counts do,
+they get noise of the size of one step, from a fixed seed.
 }
 
 \section{Reading the result}{
 
 The level holds for independent Gaussian curves. Skewed or heavy-tailed data have more large
 curves, and those are flagged too, as are all the visits of an unusual subject. A caution appears
-when there are many. Shapes are judged in the data's units, so give variables in different units a
-\code{scale} in \code{\link[=asCurves]{asCurves()}}. The fit of \code{adjust} is not robust: screen for wild values without it
-first. A group needs five members to be
-screened. Removing outliers lowers a group's variance, so a test of what is left is not exact:
-remove errors, and report the analysis with and without the rest.
+when there are many. Shapes are judged in the data's units, so give variables in different units
+a \code{scale} in \code{\link[=asCurves]{asCurves()}}. The fit of \code{adjust} is not robust: screen for wild values without it
+first. A group needs five members to be screened. Removing outliers lowers a group's variance, so
+a test of what is left is not exact: remove errors, and report the analysis with and without the
+rest.
 }
 
 \section{The warning in other methods}{
@@ -103,9 +104,9 @@ its result. That is when one or two members of a group, or a tenth of it, hold h
 at some grid points, and each holds 20 times what the others do on average. Summed over those
 points, they must add three times the others' variance, and more on a grid of over 100 points.
 A small group needs more still, so that Gaussian data give the warning in one study of a thousand
-at most. Fewer than four curves or five covariances are not checked. Tests of groups, \code{anova()} and
-change points keep the warning as a \code{caution}. \code{\link[=wassersteinMedian]{wassersteinMedian()}} resists such covariances,
-and gives no warning.
+at most. Fewer than four curves or five covariances are not checked. Tests of groups, \code{anova()}
+and change points keep the warning as a \code{caution}. \code{\link[=wassersteinMedian]{wassersteinMedian()}} resists such
+covariances, and gives no warning.
 }
 
 \examples{

@@ -74,7 +74,8 @@ public static class ChangepointSearch
             return new ChangepointResult
             {
                 Changes = [.. Enumerable.Range(1, segments.Length - 1).Select(k =>
-                    Describe(search, (edges[k - 1], edges[k], edges[k + 1], search.PValueAt(k)), segments[k - 1], segments[k], options))],
+                    Describe(search, (edges[k - 1], edges[k], edges[k + 1], search.PValueAt(k)), segments[k - 1],
+                        segments[k], options))],
                 Candidates = [.. search.Candidates().Select(each => Describe(
                     search, each, series.Average(each.From, each.At), series.Average(each.At, each.To), options))],
                 Segments = segments,

@@ -7,10 +7,13 @@ namespace FdW;
 /// </summary>
 internal static class Damping
 {
-    /// <summary>The median, or a mean with the largest tenth capped if that is more. It is zero only if nearly all are.</summary>
+    /// <summary>
+    /// The median, or a mean with the largest tenth capped if that is more. It is zero only if nearly all are.
+    /// </summary>
     public static double Usual(double[] sizes)
     {
-        var cap = ArrayStatistics.OrderStatisticInplace([.. sizes], Math.Max(1, sizes.Length - Math.Max(2, sizes.Length / 10)));
+        var cap = ArrayStatistics.OrderStatisticInplace([.. sizes],
+            Math.Max(1, sizes.Length - Math.Max(2, sizes.Length / 10)));
         return Math.Max(sizes.Median(), sizes.Average(size => Math.Min(size, cap)));
     }
 

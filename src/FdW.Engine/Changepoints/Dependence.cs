@@ -56,7 +56,8 @@ internal sealed record Dependence(int Span, double Correlation, double Error)
         var volatility = new Volatility(search.Between(0, search.Edges[^1]).Sizes, search.Edges);
         var longest = Math.Max(1, search.Edges[^1] / FewestBlocks);
         List<Uncovered> found = [];
-        void Add(string symptom, double wanted) => found.Add(new(symptom, (int)Math.Min(Math.Ceiling(wanted), longest)));
+        void Add(string symptom, double wanted) =>
+            found.Add(new(symptom, (int)Math.Min(Math.Ceiling(wanted), longest)));
         if (Array.Find(scales, scale => scale.Matters) is { } alike) Add(alike.Symptom, alike.Wanted);
         if (volatility.Within(block) is { } correlation)
             Add($"Large and small observations come in runs (autocorrelation {correlation:0.00} within segments)",

@@ -54,7 +54,8 @@ internal sealed class MeanJumps(double[] weights, double[] loudness)
                 found = (evidence, at);
                 contrast.CopyTo(direction, 0);
             }
-            if (found.Evidence > best.Evidence && IsConfirmed(residuals, direction, from, found.At!.Value, to)) best = found;
+            if (found.Evidence > best.Evidence && IsConfirmed(residuals, direction, from, found.At!.Value, to))
+                best = found;
         }
         return best.At;
     }
@@ -83,7 +84,8 @@ internal sealed class MeanJumps(double[] weights, double[] loudness)
                 along += Math.Pow(Vectors.Dot<double>(part, direction), 2);
                 total += Vectors.Dot<double>(part, part);
             }
-            return (Vectors.Dot<double>(mean, direction), Math.Max(along, total / part.Length) * (last - first) / (last - first - 1));
+            return (Vectors.Dot<double>(mean, direction),
+                Math.Max(along, total / part.Length) * (last - first) / (last - first - 1));
         }
         var (before, after) = (Side(from, at), Side(at, to));
 

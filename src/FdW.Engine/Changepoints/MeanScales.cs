@@ -2,7 +2,9 @@ using MathNet.Numerics.Statistics;
 
 namespace FdW;
 
-/// <summary>How noisy a series is along each axis and at each time, from differences that its mean hardly enters.</summary>
+/// <summary>
+/// How noisy a series is along each axis and at each time, from differences that its mean hardly enters.
+/// </summary>
 internal sealed class MeanScales
 {
     // A curve that is more than this many times the usual distance from its neighbours gets less weight.
@@ -35,7 +37,8 @@ internal sealed class MeanScales
             return limit > 0 && square > limit ? limit / square : 1;
         })];
         Roughness = nearest.Sum();
-        var usual = nearest.Average(square => Math.Min(square, typical > 0 ? OutlyingDistance * OutlyingDistance * typical : square));
+        var usual = nearest.Average(square =>
+            Math.Min(square, typical > 0 ? OutlyingDistance * OutlyingDistance * typical : square));
         Loudness = Array.ConvertAll(nearest, square => usual > 0 ? square / usual : 1);
         var span = Math.Min(Math.Max(block, (int)Math.Cbrt(scores.Columns)), scores.Columns / 6);
         double[] noise =
@@ -52,7 +55,9 @@ internal sealed class MeanScales
 
     public double[] Weights { get; }
 
-    /// <summary>A curve's variance over the usual, so that a turbulent spell does not look like a moving mean.</summary>
+    /// <summary>
+    /// A curve's variance over the usual, so that a turbulent spell does not look like a moving mean.
+    /// </summary>
     public double[] Loudness { get; }
 
     /// <summary>The long-run variance along each axis.</summary>

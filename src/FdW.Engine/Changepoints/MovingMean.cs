@@ -61,7 +61,8 @@ internal sealed class MovingMean
         foreach (var piece in pieces)
         {
             using var scratch = Scratch.Open();
-            var (weights, own) = (scales.Weights[piece.From..piece.To], curves.ColumnRange(piece.From, piece.To - piece.From));
+            var (weights, own) =
+                (scales.Weights[piece.From..piece.To], curves.ColumnRange(piece.From, piece.To - piece.From));
             var bent = Ordering.Gather(scratch, axes, piece.Bent);
             var along = LeadingScores.On(bent, own);
             new SmoothTerms(scratch, weights, piece.Straight).LeaveResiduals(own);
@@ -72,7 +73,8 @@ internal sealed class MovingMean
         }
     }
 
-    // Pieces are split at their jumps for as long as they have any. A smooth piece then replaces the parts that cost more.
+    // Pieces are split at their jumps for as long as they have any. A smooth piece then replaces the parts that cost
+    // more.
     Piece[] Pieces()
     {
         List<Piece> all = [Examine(0, scores.Columns)];
@@ -101,7 +103,8 @@ internal sealed class MovingMean
         var most = own.Length < ShortestLine ? 1 : Math.Clamp(own.Length / CurvesPerTerm, 2, MostTerms);
         var (terms, piece) = (new SmoothTerms(scratch, own, most), scores.ColumnRange(from, to - from));
         var coefficients = terms.Coefficients(scratch, piece);
-        double Gain(int k) => MeanJumps.Evidence(coefficients.Column(k), Math.Max(1, terms.Variance(k, loud))) - SlopeThreshold;
+        double Gain(int k) =>
+            MeanJumps.Evidence(coefficients.Column(k), Math.Max(1, terms.Variance(k, loud))) - SlopeThreshold;
         Mat Residuals(int used)
         {
             var residuals = piece.Clone();
@@ -110,7 +113,8 @@ internal sealed class MovingMean
         }
 
         // A bend needs as much evidence as a break.
-        var straight = most > 1 && Gain(1) > 0 && terms.SquaredScore(Residuals(1), 1) > Math.Min(LeastSquareOfSlope, own.Length / 3.0) ? 2 : 1;
+        var straight = most > 1 && Gain(1) > 0 &&
+            terms.SquaredScore(Residuals(1), 1) > Math.Min(LeastSquareOfSlope, own.Length / 3.0) ? 2 : 1;
         var (count, best, sum) = (straight, BreakThreshold, straight == 1 && most > 1 ? Gain(1) : 0);
         for (var k = 2; k < most; k++)
         {

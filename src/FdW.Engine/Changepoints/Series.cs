@@ -31,7 +31,8 @@ internal sealed class Series
         for (var j = 0; j < centred.Rows; j++)
         {
             Checkpoint.Pass();
-            var median = ArrayStatistics.MedianInplace([.. Enumerable.Range(0, curves.Count).Select(i => centred[j, i])]);
+            var median =
+                ArrayStatistics.MedianInplace([.. Enumerable.Range(0, curves.Count).Select(i => centred[j, i])]);
             for (var i = 0; i < curves.Count; i++) centred[j, i] -= median;
         }
         var series = new Series(centred, [.. Enumerable.Range(0, curves.Count + 1)], curves.Mark);

@@ -31,7 +31,8 @@ internal sealed class Stretch
         double[] traces = [.. Enumerable.Range(from, Length).Select(i => series.Factors(i, i + 1).SquaredNorm())];
         var shares = Damping.Shares(traces);
         var factors = series.Factors(from, to).WithScaledColumns(
-            [.. shares.SelectMany((share, i) => Enumerable.Repeat(Math.Sqrt(share), series.Columns(from + i, from + i + 1)))]);
+            [.. shares.SelectMany((share, i) =>
+                Enumerable.Repeat(Math.Sqrt(share), series.Columns(from + i, from + i + 1)))]);
         scores = LeadingScores.Of(factors);
         rest = [.. traces.Select((trace, i) => Math.Max(trace * shares[i] - Scores(i, i + 1).SquaredNorm(), 0))];
         if (rest.Sum() <= NegligibleRest * factors.SquaredNorm()) Array.Clear(rest);
@@ -70,7 +71,9 @@ internal sealed class Stretch
         for (var c = 0; c < sum.Length; c++) sum[c] *= scales[c];
     }
 
-    /// <summary>Column k is the sum of the first k of so many nearly equal blocks, scaled as if they were equal.</summary>
+    /// <summary>
+    /// Column k is the sum of the first k of so many nearly equal blocks, scaled as if they were equal.
+    /// </summary>
     public Mat RunningSums(Scratch scratch, int count)
     {
         var sums = scratch.Zeros(Size, count + 1);
@@ -153,7 +156,9 @@ internal sealed class Stretch
             for (var c = 0; c < Size; c++) squares[c] += item[c] * item[c];
         }
         var others = Math.Sqrt(squares[..^1].Sum(square => square * square));
-        return squares[^1] > Rounding.SafeToSquare * Length * mean[^1] * mean[^1] ? Math.Sqrt(WeightOfSize * others / squares[^1]) : 0;
+        return squares[^1] > Rounding.SafeToSquare * Length * mean[^1] * mean[^1]
+            ? Math.Sqrt(WeightOfSize * others / squares[^1])
+            : 0;
     }
 
     double SquaredDistance(Mat before, Mat all, int k)

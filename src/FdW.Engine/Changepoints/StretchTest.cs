@@ -58,7 +58,8 @@ internal sealed record StretchTest(double[] Scores, (int From, int To)? Interval
 
         var ofSplit = Standardiser([.. found.Select(each => each.Split)], stretch.Trace);
         var ofInner = Standardiser([.. found.Select(each => each.Inner)], stretch.Trace);
-        double[] splits = [.. found.Select(each => ofSplit(each.Split))], inner = [.. found.Select(each => ofInner(each.Inner))];
+        double[] splits = [.. found.Select(each => ofSplit(each.Split))],
+            inner = [.. found.Select(each => ofInner(each.Inner))];
         var interval = (stretch.Edge(found[0].From, count), stretch.Edge(found[0].To, count));
         var isInner = inner[0] > splits[0] && found[0].Inner > found[0].Split;
         return new([.. splits.Zip(inner, Math.Max)], isInner ? interval : null)

@@ -52,13 +52,15 @@ internal sealed class Volatility
         double products = 0, squares = 0, variance = 0, pairs = 0;
         foreach (var segment in Segments(residuals).Where(segment => segment.Length / block > 2 * Lags))
         {
-            var means = Centred([.. segment.Chunk(block).Take(segment.Length / block).Select(chunk => chunk.Average())]);
+            var means =
+                Centred([.. segment.Chunk(block).Take(segment.Length / block).Select(chunk => chunk.Average())]);
             var own = Vectors.Dot<double>(means, means);
             for (var lag = 1; lag <= Lags; lag++)
             {
                 // Centring alone gives each pair a product of this much under zero.
                 var left = means.Length - lag;
-                products += Vectors.Dot<double>(means.AsSpan(lag), means.AsSpan(0, left)) + left * own / means.Length / (means.Length - 1);
+                products += Vectors.Dot<double>(means.AsSpan(lag), means.AsSpan(0, left)) +
+                    left * own / means.Length / (means.Length - 1);
                 squares += left * own / means.Length;
                 variance += left * Math.Pow(own / means.Length, 2);
                 pairs += left;

@@ -19,7 +19,8 @@ internal static class AccuracyInterval
         if (subjects?.Distinct().Count() == 1) subjects = null;
         var units = Enumerable.Range(0, n).GroupBy(k => subjects?[k] ?? k).ToArray();
         var freedom = Math.Max(1, units.Length - 1);
-        var variance = units.Sum(unit => Math.Pow(unit.Sum(k => (isRight[k] ? 1 : 0) - accuracy) / n, 2)) * units.Length / freedom;
+        var variance =
+            units.Sum(unit => Math.Pow(unit.Sum(k => (isRight[k] ? 1 : 0) - accuracy) / n, 2)) * units.Length / freedom;
         var count = accuracy is 0 or 1 ? n : Math.Min(n, accuracy * (1 - accuracy) / variance);
         count *= Math.Pow(StudentT.InvCDF(0, 1, n - 1, Tail) / StudentT.InvCDF(0, 1, freedom, Tail), 2) / OfFolds;
         var (right, wrong) = (accuracy * count, (1 - accuracy) * count);

@@ -17,7 +17,7 @@ internal static class Artefacts
 
     // More artefacts than this in one class may be a true type. They stay the largest, at this multiple of the top.
     const int MostAccidents = 2;
-    const double OfType = 3;
+    const double OfType = 2;
 
     /// <summary>The factors without their artefacts, and the worst point of each one that had any.</summary>
     /// <param name="factors">The covariances.</param>
@@ -28,7 +28,8 @@ internal static class Artefacts
         Mat[] factors, IReadOnlyList<int>? domains, int[]? classes, IReadOnlyList<int>? subjects = null)
     {
         var (damped, found) = (factors.ToArray(), new List<(int Item, int Point, double Ratio)>());
-        foreach (var (_, members) in TangentSpace.Parts(factors.Length, domains).Where(part => part.Members.Length >= FewestItems))
+        foreach (var (_, members) in TangentSpace.Parts(factors.Length, domains)
+            .Where(part => part.Members.Length >= FewestItems))
         {
             var own = factors.At(members);
             var parts = Array.ConvertAll(TangentSpace.Parts(own.Length, classes?.At(members)), part => part.Members);
@@ -45,8 +46,8 @@ internal static class Artefacts
         if (found.Length == 0) return;
         var (item, point, ratio) = found.MaxBy(each => each.Ratio);
         team.Warn(
-            $"Covariance {team.Names.OfItem(item)} has {ratio:N0} times the usual top variance in one direction, most " +
-            $"of all at {Influence.Where(team.Names, mark, size, point)}" +
+            $"Covariance {team.Names.OfItem(item)} has {ratio:N0} times the usual top variance in one " +
+            $"direction, most of all at {Influence.Where(team.Names, mark, size, point)}" +
             (found.Length > 1 ? $", and {found.Length - 1} more have over {Ratio} times" : "") +
             ". Such variances were scaled down for learning, but not for prediction. Check those values with " +
             $"{Quoted("OutlierScreen")}.");
@@ -63,7 +64,8 @@ internal static class Artefacts
             foreach (var (i, top, usual, isType) in Huge(own, study))
             {
                 factors[i] = factors[i].Clone();
-                for (var c = 0; c < factors[i].Columns; c++) factors[i][j, c] *= Math.Sqrt((isType ? OfType * top : usual) / own[i]);
+                for (var c = 0; c < factors[i].Columns; c++)
+                    factors[i][j, c] *= Math.Sqrt((isType ? OfType * top : usual) / own[i]);
                 found.Add((i, j, own[i] / top));
             }
         }
@@ -80,7 +82,8 @@ internal static class Artefacts
         {
             var before = Factor.Variances(factors[i]);
             var after = Factor.Variances(factors[i] = Clipped(whitener, factors[i], top, isType));
-            found.Add((i, Enumerable.Range(0, before.Length).MaxBy(j => (before[j] - after[j]) * scales[j] * scales[j]), largest[i] / top));
+            found.Add((i, Enumerable.Range(0, before.Length).MaxBy(j => (before[j] - after[j]) * scales[j] * scales[j]),
+                largest[i] / top));
         }
         return found;
     }
@@ -88,14 +91,17 @@ internal static class Artefacts
     // Each value that is huge, with the usual top and the median of its class.
     static (int Item, double Top, double Usual, bool IsType)[] Huge(double[] values, Study study)
     {
-        var top = ArrayStatistics.OrderStatisticInplace([.. values], values.Length - Math.Max(1, values.Length / OneIn));
+        var top =
+            ArrayStatistics.OrderStatisticInplace([.. values], values.Length - Math.Max(1, values.Length / OneIn));
         if (!(top > 0 && values.Max() > Ratio * top)) return [];
 
         // The lower median is not the artefact even in a class of two.
-        var medians = Array.ConvertAll(study.Classes, part => ArrayStatistics.OrderStatisticInplace(values.At(part), (part.Length + 1) / 2));
+        var medians = Array.ConvertAll(study.Classes, part =>
+            ArrayStatistics.OrderStatisticInplace(values.At(part), (part.Length + 1) / 2));
         top = Math.Max(top, medians.Max());
         return [.. study.Classes.Select(part => Array.FindAll(part, i => values[i] > Ratio * top))
-            .SelectMany((huge, c) => huge.Select(i => (i, top, medians[c], huge.DistinctBy(k => study.Subjects?[k] ?? k).Count() > MostAccidents)))];
+            .SelectMany((huge, c) => huge.Select(i =>
+                (i, top, medians[c], huge.DistinctBy(k => study.Subjects?[k] ?? k).Count() > MostAccidents)))];
     }
 
     // Null if no covariance is large after a plain whitening.
@@ -113,17 +119,19 @@ internal static class Artefacts
             if (round == MostRounds || next.Zip(weights).All(pair => pair.First > pair.Second / 2)) return whitener;
             weights = next;
             for (var k = 0; k < factors.Length; k++)
-                weighted[k] = factors[k].WithScaledColumns([.. Enumerable.Repeat(Math.Sqrt(weights[k]), factors[k].Columns)]);
+                weighted[k] =
+                    factors[k].WithScaledColumns([.. Enumerable.Repeat(Math.Sqrt(weights[k]), factors[k].Columns)]);
         }
     }
 
     // The directions above the top go back to the mean, which is 1 after whitening, or for a type to a multiple of it.
-    static Mat Clipped(Mat whitener, Mat factor, double top, bool isType) => WithGram(whitener, factor, factor, (scratch, gram) =>
-    {
-        var eigen = SymmetricEigen.Of(scratch, gram);
-        return scratch.Multiply(factor, eigen.Basis).WithScaledColumns([.. eigen.Values.ToArray().Select(value =>
-            value > top ? Math.Sqrt(Math.Min(1, (isType ? OfType * top : 1) / value)) : 1)]);
-    });
+    static Mat Clipped(Mat whitener, Mat factor, double top, bool isType) =>
+        WithGram(whitener, factor, factor, (scratch, gram) =>
+        {
+            var eigen = SymmetricEigen.Of(scratch, gram);
+            return scratch.Multiply(factor, eigen.Basis).WithScaledColumns([.. eigen.Values.ToArray().Select(value =>
+                value > top ? Math.Sqrt(Math.Min(1, (isType ? OfType * top : 1) / value)) : 1)]);
+        });
 
     static T WithGram<T>(Mat whitener, Mat factor, T ofZero, Func<Scratch, Mat, T> use)
     {

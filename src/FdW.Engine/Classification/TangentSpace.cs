@@ -143,7 +143,8 @@ public sealed class TangentSpace
         var damped = factors.ToArray();
         for (var i = 0; i < members.Length; i++) damped[members[i]] = own[i];
         var frame = NewFrame(team, damped, members, true, features);
-        if (features is { } target) frame.WriteFeatures(team, factors, [.. found.Select(each => members[each.Item])], target);
+        if (features is { } target)
+            frame.WriteFeatures(team, factors, [.. found.Select(each => members[each.Item])], target);
         return frame;
     }
 

@@ -53,7 +53,9 @@ internal sealed class Training(Team team, Mat[] factors, int[] classes, Classifi
     {
         using var scratch = Scratch.Open();
         var (labels, domains) = (classes.At(members), options.Domains?.At(members));
-        var part = HasArtefacts ? Artefacts.Damp(factors.At(members), domains, labels, options.Groups?.At(members)).Factors : factors.At(members);
+        var part = HasArtefacts
+            ? Artefacts.Damp(factors.At(members), domains, labels, options.Groups?.At(members)).Factors
+            : factors.At(members);
         Mat? features = options.Method == ClassifierMethod.Tangent
             ? scratch.Matrix(Frame.FeatureCount(part[0].Rows), part.Length)
             : null;

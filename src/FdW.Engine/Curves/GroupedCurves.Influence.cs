@@ -27,11 +27,13 @@ public sealed partial class GroupedCurves
         var (seen, furthest, times) = (estimator.Values, Mat.Zeros(1, Count), new double[Count]);
         foreach (var members in Members)
         {
-            var all = members.SelectMany(i => estimator.Times[i].Select((time, t) => (Curve: i, Time: time, Value: seen[i][t])));
+            var all = members.SelectMany(i =>
+                estimator.Times[i].Select((time, t) => (Curve: i, Time: time, Value: seen[i][t])));
             foreach (var bin in all.OrderBy(each => each.Time).Chunk(nearby))
             {
                 var median = bin.Select(each => each.Value).Median();
-                foreach (var (i, time, value) in bin.Where(each => Math.Abs(each.Value - median) > Math.Abs(furthest[0, each.Curve])))
+                foreach (var (i, time, value) in bin.Where(each =>
+                    Math.Abs(each.Value - median) > Math.Abs(furthest[0, each.Curve])))
                     (furthest[0, i], times[i]) = (value - median, time);
             }
         }

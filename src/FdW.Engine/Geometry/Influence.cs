@@ -38,7 +38,8 @@ internal sealed class Influence
     /// <summary>The rank of a covariance stands in for its degrees of freedom.</summary>
     public static Influence Of(IReadOnlyList<Covariance> covariances)
     {
-        var variances = Mat.Zeros(covariances[0].Dimension, covariances.Count < FewestCovariances ? 0 : covariances.Count);
+        var variances =
+            Mat.Zeros(covariances[0].Dimension, covariances.Count < FewestCovariances ? 0 : covariances.Count);
         for (var k = 0; k < variances.Columns; k++) Factor.Variances(covariances[k].L).CopyTo(variances.Column(k));
         return new(variances, false, Math.Max(1, covariances.Average(each => each.Rank)));
     }
@@ -54,7 +55,8 @@ internal sealed class Influence
         var found = team.Map(groups.Length, 10.0 * values.Rows * values.Columns / groups.Length, k =>
             groups[k].Length < (areCurves ? FewestCurves : FewestCovariances) ? [] : Findings(k, groups[k]));
         if (found.SelectMany(each => each).MaxBy(each => each.Share) is not { } worst) return null;
-        var (points, others) = (found[worst.Group].Count(each => each.Items[0] == worst.Items[0]), found.Count(each => each.Length > 0) - 1);
+        var (points, others) = (found[worst.Group].Count(each => each.Items[0] == worst.Items[0]),
+            found.Count(each => each.Length > 0) - 1);
         var isOne = worst.Items.Length == 1;
         var group = GroupName is null || groups.Length == 1 ? "" : GroupName(worst.Group);
         var place = PositionOf is null
@@ -79,7 +81,8 @@ internal sealed class Influence
     {
         string Show(int item) => names.AreTimes ? $"{item - first + 1}" : names.OfItem(item);
         string[] shown = [.. finding.Items.Take(MostNamed).Select(item => Show(Origins?[item] ?? item))];
-        var (noun, more) = (names.AreTimes ? "Time" : areCurves ? "Curve" : "Covariance", finding.Items.Length - shown.Length);
+        var (noun, more) =
+            (names.AreTimes ? "Time" : areCurves ? "Curve" : "Covariance", finding.Items.Length - shown.Length);
         return shown.Length == 1 ? $"{noun} {shown[0]}"
             : more > 0 ? $"{noun}s {string.Join(", ", shown)} and {more} more"
             : $"{noun}s {string.Join(", ", shown[..^1])} and {shown[^1]}";
@@ -94,7 +97,8 @@ internal sealed class Influence
     {
         var (rows, usual) = Doubtful(members);
         return [.. rows.Select(j => At(group, members, j, usual)).OfType<Finding>().GroupBy(each => each.Items[0])
-            .Where(own => own.Sum(each => each.Share / (1 - each.Share)) >= Math.Max(LeastExcess, LeastOfAll * values.Rows))
+            .Where(own =>
+                own.Sum(each => each.Share / (1 - each.Share)) >= Math.Max(LeastExcess, LeastOfAll * values.Rows))
             .SelectMany(own => own)];
     }
 
@@ -107,7 +111,8 @@ internal sealed class Influence
         var m = values.Rows;
         double[] mean = new double[m], total = new double[m], largest = new double[m];
         double[] count = new double[m], sum = new double[m], squares = new double[m];
-        foreach (var i in areCurves ? members : []) Vectors.AddScaled<double>(mean, 1.0 / members.Length, values.Column(i));
+        foreach (var i in areCurves ? members : [])
+            Vectors.AddScaled<double>(mean, 1.0 / members.Length, values.Column(i));
         foreach (var i in members)
         {
             var x = values.Column(i);

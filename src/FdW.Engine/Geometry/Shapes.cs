@@ -38,7 +38,8 @@ internal sealed class Shapes
     Mat Axes { get; }
 
     /// <summary>The square roots. They scatter more like Gaussian vectors than the covariances do.</summary>
-    public Mat Roots() => Each((scratch, scores) => Transport.Root(scratch, Factor.Compress(scratch, scores)), Math.Sqrt);
+    public Mat Roots() =>
+        Each((scratch, scores) => Transport.Root(scratch, Factor.Compress(scratch, scores)), Math.Sqrt);
 
     /// <summary>
     /// The scores on the leading principal components of the <see cref="TangentForm"/>. Each is a weighted sum of
@@ -51,8 +52,10 @@ internal sealed class Shapes
         using var scratch = Scratch.Open();
         var centred = scratch.Copy(tangents);
         Factor.WriteCentred(tangents, [.. Enumerable.Range(0, tangents.Columns)], centred);
-        var components = LeadingScores.Axes(scratch, centred, centred.LargestMagnitude() > LeastSpread ? most : 0).Basis;
-        return [.. Enumerable.Range(0, components.Columns).Select(c => LogRatio(components.Column(c).ToArray(), others))];
+        var components = LeadingScores.Axes(scratch, centred, centred.LargestMagnitude() > LeastSpread ? most : 0)
+            .Basis;
+        return [.. Enumerable.Range(0, components.Columns)
+            .Select(c => LogRatio(components.Column(c).ToArray(), others))];
     }
 
     /// <summary>How the squared length of a vector's matrix is shared between the grid points.</summary>
@@ -75,9 +78,12 @@ internal sealed class Shapes
         return [.. covariances.Select(each =>
         {
             Checkpoint.Pass();
-            double[] shares = [.. Factor.Variances(LeadingScores.On(basis, each.L)).Select(variance => variance / each.Trace)];
-            double[] terms = [.. shares.Append(Math.Max(0, 1 - shares.Sum())).Zip(weights, (share, weight) => share * weight)];
-            return Math.Log((least + terms.Sum(term => Math.Max(term, 0))) / (least - terms.Sum(term => Math.Min(term, 0))));
+            double[] shares =
+                [.. Factor.Variances(LeadingScores.On(basis, each.L)).Select(variance => variance / each.Trace)];
+            double[] terms =
+                [.. shares.Append(Math.Max(0, 1 - shares.Sum())).Zip(weights, (share, weight) => share * weight)];
+            return Math.Log(
+                (least + terms.Sum(term => Math.Max(term, 0))) / (least - terms.Sum(term => Math.Min(term, 0))));
         })];
     }
 

@@ -56,7 +56,8 @@ internal static class CurveTest
         {
             Converged = converged,
             Rank = rank,
-            Cautions = [.. new[] { recorded.WarnOfInfluence(team) }.OfType<string>(), .. recorded.Cautions, .. cautions],
+            Cautions =
+                [.. new[] { recorded.WarnOfInfluence(team) }.OfType<string>(), .. recorded.Cautions, .. cautions],
             Notes = notes,
             Sizes = curves.Sizes,
             NoiseVariances = recorded.Method == CovarianceMethod.Smooth

@@ -5,7 +5,9 @@ namespace FdW;
 /// <summary>Vectors, each measured against the mean and the scatter of a reference set of them.</summary>
 internal sealed class Cloud
 {
-    /// <summary>Ridges as shares of the trace. The first sees the length of a vector, and the second its shape.</summary>
+    /// <summary>
+    /// Ridges as shares of the trace. The first sees the length of a vector, and the second its shape.
+    /// </summary>
     public const double Coarse = 1, Fine = 1e-3;
 
     // Long vectors are compared with no more than so many, as the work grows as the cube of this.
@@ -92,7 +94,10 @@ internal sealed class Cloud
         return whitened;
     }
 
-    /// <summary>How far each lies in the direction of some outliers, in standard deviations of the reference. Null if they share none.</summary>
+    /// <summary>
+    /// How far each lies in the direction of some outliers, in standard deviations of the reference. Null if they share
+    /// none.
+    /// </summary>
     public double[]? Towards(int[] outliers, double ridge)
     {
         var direction = new double[vectors.Rows];

@@ -49,7 +49,8 @@ internal sealed class CurveSuspects : Suspects
             var row = Pointwise.Row(curves, j);
             var median = ArrayStatistics.OrderStatisticInplace(row, (row.Length + 1) / 2);
             double[] steps = [.. row.Where(value => value != median).Select(value => Math.Abs(value - median))];
-            if (row.Length - steps.Length < Math.Max(3, leastTied * row.Length) || steps.Length < leastOthers * row.Length) continue;
+            if (row.Length - steps.Length < Math.Max(3, leastTied * row.Length) ||
+                steps.Length < leastOthers * row.Length) continue;
             var step = steps.LowerQuartile();
             for (var i = 0; i < row.Length; i++) curves[j, i] += step * (random.NextDouble() - 0.5);
         }

@@ -2,7 +2,9 @@ using MathNet.Numerics.Distributions;
 
 namespace FdW;
 
-/// <summary>Evidence as the normal deviate that has the same upper tail. Unlike a p-value, it never underflows.</summary>
+/// <summary>
+/// Evidence as the normal deviate that has the same upper tail. Unlike a p-value, it never underflows.
+/// </summary>
 internal static class Deviate
 {
     // Beyond this, a tail is given by its asymptotic form.

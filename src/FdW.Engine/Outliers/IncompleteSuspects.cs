@@ -72,7 +72,8 @@ internal sealed class IncompleteSuspects(double[][] times, double[][] values, do
         }
         double[] borders = [.. ends];
         return [.. keys.Select((own, i) => own.Select((key, t) => lines.Count == 0 ? 0
-            : lines[Math.Min(FirstAtLeast(borders, key), lines.Count - 1)].DeviateOf(x[i][t], y[i][t], isMember.Contains(i)))
+            : lines[Math.Min(FirstAtLeast(borders, key), lines.Count - 1)].DeviateOf(x[i][t], y[i][t],
+                isMember.Contains(i)))
             .ToArray())];
     }
 
@@ -92,9 +93,11 @@ internal sealed class IncompleteSuspects(double[][] times, double[][] values, do
 
         public double DeviateOf(double x, double y, bool isMember)
         {
-            double residual = y - Y - Slope * (x - X), leverage = 1.0 / Count + (Spread > 0 ? (x - X) * (x - X) / Spread : 0);
+            double residual = y - Y - Slope * (x - X),
+                leverage = 1.0 / Count + (Spread > 0 ? (x - X) * (x - X) / Spread : 0);
             var square = residual * residual / Math.Max(isMember ? 1 - leverage : 1 + leverage, Rounding.SafeToSquare);
-            double others = Squares - (isMember ? square : 0), freedom = Count - (Spread > 0 ? 2 : 1) - (isMember ? 1 : 0);
+            double others = Squares - (isMember ? square : 0),
+                freedom = Count - (Spread > 0 ? 2 : 1) - (isMember ? 1 : 0);
 
             // Values that are all equal, such as a start at zero, give no scale.
             if (!(Squares > Rounding.Variance * Rounding.Variance * Count * Y * Y)) return 0;

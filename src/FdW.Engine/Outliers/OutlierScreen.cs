@@ -28,7 +28,8 @@ public static class OutlierScreen
         Suspects Complete(int[] members)
         {
             using var scratch = Scratch.Open();
-            return new CurveSuspects(team, Ordering.Gather(scratch, curves.Estimator?.Features ?? curves.Values, members).Clone());
+            return new CurveSuspects(team,
+                Ordering.Gather(scratch, curves.Estimator?.Features ?? curves.Values, members).Clone());
         }
 
         // Where most curves are complete, those are screened again as such, which sees their shapes far better.
@@ -79,7 +80,8 @@ public static class OutlierScreen
             {
                 var screening = new Screening(suspects);
                 foreach (var (i, score) in screening.Scores.Index())
-                    (scores[items[i]], found[items[i]]) = (score, score >= -Math.Log10(level) ? screening.Describe(i, items[i]) : null);
+                    (scores[items[i]], found[items[i]]) =
+                        (score, score >= -Math.Log10(level) ? screening.Describe(i, items[i]) : null);
             }
             team.Advance();
         }
@@ -98,7 +100,8 @@ public static class OutlierScreen
 
     static string? Skipped(Grouping groups, string noun)
     {
-        int[] small = [.. Enumerable.Range(0, groups.Members.Length).Where(k => groups.Members[k].Length < FewestItems)];
+        int[] small =
+            [.. Enumerable.Range(0, groups.Members.Length).Where(k => groups.Members[k].Length < FewestItems)];
         return small.Length == 0 ? null
             : $"Group {groups.Show(small[0])} has fewer than {FewestItems} {noun}s" +
                 (small.Length > 1 ? $", as do {small.Length - 1} more" : "") + ". Those were not screened.";
@@ -107,7 +110,7 @@ public static class OutlierScreen
     static string? TooMany(int flagged, int count, string noun, double level) =>
         flagged > Excess * level * count && 1 - Binomial.CDF(level, count, flagged - 1) < LevelOfExcess
             ? $"{100.0 * flagged / count:0} % of the {noun}s are flagged, where Gaussian data would give " +
-                $"{100 * level:0.###} %. The data may be skewed, heavy-tailed, repeated or a mixture of groups, so look at the " +
-                "highest scores before you remove any."
+                $"{100 * level:0.###} %. The data may be skewed, heavy-tailed, repeated or a mixture of groups, " +
+                "so look at the highest scores before you remove any."
             : null;
 }

@@ -49,7 +49,9 @@ internal sealed class Pointwise
 
     public double[] Of(int item) => t.Column(item).ToArray();
 
-    /// <summary>The deviate of each column's largest |t|. A column that is far out everywhere is judged by its own level.</summary>
+    /// <summary>
+    /// The deviate of each column's largest |t|. A column that is far out everywhere is judged by its own level.
+    /// </summary>
     public double[] Deviates() => [.. Enumerable.Range(0, t.Columns).Select(i =>
     {
         Checkpoint.Pass();

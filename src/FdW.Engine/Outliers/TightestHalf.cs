@@ -35,7 +35,8 @@ internal static class TightestHalf
         Matrix<double> x, Vector<double> ranks)
     {
         Checkpoint.Pass();
-        int[] kept = [.. Enumerable.Range(0, x.ColumnCount).OrderBy(i => ranks[i]).Take((int)Math.Ceiling(Share * x.ColumnCount))];
+        int[] kept = [.. Enumerable.Range(0, x.ColumnCount).OrderBy(i => ranks[i])
+            .Take((int)Math.Ceiling(Share * x.ColumnCount))];
         var mean = Columns(x, kept).RowSums() / kept.Length;
         var centred = x.MapIndexed((a, _, value) => value - mean[a], Zeros.Include);
         var scatter = Columns(centred, kept).TransposeAndMultiply(Columns(centred, kept));
