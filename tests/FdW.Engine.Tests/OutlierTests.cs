@@ -85,7 +85,7 @@ public sealed class OutlierTests
         var row = Array.LastIndexOf(groups, groups.Max());
         curves[row, 2] = 1e3;
         var pairs = KSampleTest.Pairwise(new GroupedCurves(curves, groups), new() { Replicates = 99 });
-        Assert.Empty(pairs[0].Test.Cautions.Where(text => text.Contains("may decide")));
+        Assert.DoesNotContain(pairs[0].Test.Cautions, text => text.Contains("may decide"));
         Assert.Contains(pairs[2].Test.Cautions, text => text.StartsWith($"Curve {row + 1} holds 99 %") && text.Contains("at point 3"));
     }
 
