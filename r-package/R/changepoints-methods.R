@@ -45,7 +45,8 @@ print.fdw_changepoints <- function(x, digits = NULL, ...) {
     print_table(with_times_as_text(tidy(x)), digits)
   }
   if (NROW(x[["candidates"]]) > 0) {
-    writeLines("\nThe likeliest other changes, which a joint test of all segments does not confirm:")
+    writeLines("")
+    writeLines("The likeliest other changes, which a joint test of all segments does not confirm:")
     print_table(with_times_as_text(tidy(x, "others")), digits)
   }
   invisible(x)
