@@ -15,6 +15,9 @@ internal static class Artefacts
     // A norm beyond this multiple of the median lowers a covariance's weight in the whitening.
     const double Large = 2;
 
+    // A plain whitening hides most of an artefact, but leaves it this multiple of the usual top.
+    const double Suspect = 2.5;
+
     // More artefacts than this in one class may be a true type. They stay the largest, at this multiple of the top.
     const int MostAccidents = 2;
     const double OfType = 2;
@@ -114,7 +117,7 @@ internal static class Artefacts
             var norms = Array.ConvertAll(factors, factor =>
                 WithGram(whitener, factor, 0.0, (_, gram) => Math.Sqrt(gram.SquaredNorm())));
             var limit = Large * norms.Median();
-            if (!(limit > 0) || (round == 1 && norms.Max() <= limit)) return null;
+            if (!(limit > 0) || (round == 1 && norms.Max() <= Suspect * norms.Quantile(0.9))) return null;
             var next = Array.ConvertAll(norms, norm => norm > limit ? Math.Pow(limit / norm, 2) : 1);
             if (round == MostRounds || next.Zip(weights).All(pair => pair.First > pair.Second / 2)) return whitener;
             weights = next;

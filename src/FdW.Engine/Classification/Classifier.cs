@@ -34,7 +34,7 @@ public sealed class Classifier
         var (damped, artefacts) = Artefacts.Damp(factors, options.Domains, classes, options.Groups);
         var training = new Training(team, factors, classes, options, Require.SameGrid(covariances))
         {
-            HasArtefacts = artefacts.Length > 0,
+            Damped = artefacts.Length > 0 ? damped : null,
         };
 
         int[] all = [.. Enumerable.Range(0, factors.Length)], shuffled = [.. all];

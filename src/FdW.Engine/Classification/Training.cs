@@ -14,8 +14,8 @@ internal sealed class Training(Team team, Mat[] factors, int[] classes, Classifi
 
     readonly int classCount = classes.Max() + 1;
 
-    /// <summary>Whether all the covariances hold any. If not, no part of them is searched.</summary>
-    public bool HasArtefacts { get; init; }
+    /// <summary>All the factors without their artefacts. If there are none, no part of them is searched.</summary>
+    public Mat[]? Damped { get; init; }
 
     double Flops => factors.Length * Transport.Flops(factors[0].Rows, factors[0].Columns, factors[0].Rows);
 
@@ -53,9 +53,9 @@ internal sealed class Training(Team team, Mat[] factors, int[] classes, Classifi
     {
         using var scratch = Scratch.Open();
         var (labels, domains) = (classes.At(members), options.Domains?.At(members));
-        var part = HasArtefacts
-            ? Artefacts.Damp(factors.At(members), domains, labels, options.Groups?.At(members)).Factors
-            : factors.At(members);
+        var part = Damped is null || members.Length == factors.Length
+            ? (Damped ?? factors).At(members)
+            : Artefacts.Damp(factors.At(members), domains, labels, options.Groups?.At(members)).Factors;
         Mat? features = options.Method == ClassifierMethod.Tangent
             ? scratch.Matrix(Frame.FeatureCount(part[0].Rows), part.Length)
             : null;
