@@ -50,6 +50,13 @@ quietly <- function(code) {
   suppressMessages(code, "fdw_message")
 }
 
+# Real and skewed data have values that decide a result, and are rightly warned of.
+despite_outliers <- function(code) {
+  withCallingHandlers(code, fdw_warning = function(warning) {
+    if (grepl("wassersteinOutliers", conditionMessage(warning))) invokeRestart("muffleWarning")
+  })
+}
+
 # The `value` of the code, or its `refusal`, with what it `said` in messages and warnings.
 outcome_of <- function(code) {
   said <- character()

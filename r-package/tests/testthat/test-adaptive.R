@@ -69,7 +69,7 @@ test_that("whole subjects are permuted", {
 })
 
 test_that("an unreliable default says so, and a reliable one does not", {
-  few <- wassersteinTest(state.x77, state.region, B = 9)
+  few <- despite_outliers(wassersteinTest(state.x77, state.region, B = 9))
   expect_output(print(few), "With 9 curves in a group for 8 directions.*adaptive")
   expect_null(wassersteinTest(iris[1:4], iris$Species, B = 9)$caution)
   expect_null(adaptive(log1p(state.x77[, -5]), state.region)$caution)
@@ -87,7 +87,7 @@ test_that("shuffled regions of the weather stations are seldom told apart", {
   curves <- t(weather$dailyAv[, , 1])
   set.seed(1)
   p <- replicate(100, {
-    wassersteinTest(curves, sample(unname(weather$region)), 19, "adaptive")$p.value
+    despite_outliers(wassersteinTest(curves, sample(unname(weather$region)), 19, "adaptive"))$p.value
   })
   expect_lte(sum(p <= 0.05), stats::qbinom(0.99, 100, 0.05))
 })

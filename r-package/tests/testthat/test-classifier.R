@@ -161,9 +161,9 @@ test_that("the four classes of ERP are told apart in units of 1e-26, as in units
   fit <- function(scale) {
     seeded(wassersteinClassifier(scale * erp$covariance, erp$label, penalty = 1e-3))
   }
-  tiny <- fit(1)
+  tiny <- despite_outliers(fit(1))
   expect_gt(tiny$accuracy, 0.9)
-  expect_equal(tiny$validation, fit(1e26)$validation, tolerance = 1e-4)
+  expect_equal(tiny$validation, despite_outliers(fit(1e26))$validation, tolerance = 1e-4)
 })
 
 test_that("one artefact is named, and costs no more than its own prediction and one other", {

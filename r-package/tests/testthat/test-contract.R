@@ -287,7 +287,8 @@ test_that("`which` and `newdata` work in every tidy() and predict()", {
 })
 
 test_that("a level on the wrong side of one half is warned of", {
-  expect_warning(wassersteinChangepoints(values, 19, level = 0.95), "`level` is 0.95.*give 0.05")
+  said <- outcome_of(seeded(wassersteinChangepoints(values, 19, level = 0.95)))$said
+  expect_match(said, "`level` is 0.95.*give 0.05", all = FALSE)
   expect_warning(covarianceDifference(values, grp > 4, 19, 0.05), "`level` is 0.05.*give 0.95")
   expect_warning(glance(every_result()$pairwise, level = 0.95), "`level` is 0.95.*give 0.05")
 })

@@ -56,7 +56,7 @@ test_that("strata with other means get a caution, whose advice removes it", {
 
 test_that("the default test counts the groups and the tails in its caution", {
   noise <- seeded(matrix(rnorm(1000), 200))
-  caution <- function(data, grp, ...) seeded(wassersteinTest(data, grp, B = 9, ...))$caution
+  caution <- function(...) despite_outliers(seeded(wassersteinTest(..., B = 9)))$caution
   expect_match(caution(exp(noise), rep(1:10, 20)), "With 10 groups.*adaptive")
   expect_no_match(caution(exp(noise), rep(1:10, 20), statistic = "adaptive"), "With 10 groups")
   expect_null(caution(noise, rep(1:4, 50)))

@@ -53,7 +53,7 @@ test_that("eegdata goes from its long table to a classifier", {
   one <- subset(eegdata, subject == "co2c0000337" & trial == 2)
   by_hand <- cov(tapply(one$voltage, one[c("time", "channel")], identity))
   expect_equal(as.matrix(sigma[["co2c0000337:2"]]), by_hand, tolerance = 1e-6)
-  fit <- seeded(wassersteinClassifier(sigma, ~group, subject = ~subject))
+  fit <- despite_outliers(seeded(wassersteinClassifier(sigma, ~group, subject = ~subject)))
   expect_identical(c(table(fit$y)), c(a = 49L, c = 50L))
   folds <- table(attr(sigma, "info")$subject, fit$validation$fold)
   expect_true(all(rowSums(folds > 0) == 1))

@@ -20,7 +20,7 @@ test_that("a single factor prints as recorded", {
 test_that("every result gives data frames, and glance() gives one row", {
   for (result in results_with("tidy")) {
     expect_s3_class(as.data.frame(result), "data.frame")
-    expect_gt(nrow(tidy(result)), 0)
+    expect_identical(nrow(tidy(result)) == 0, identical(result, every_result()$no_outliers))
     expect_identical(nrow(glance(result)), 1L)
     names <- paste0("r", seq_len(nrow(as.data.frame(result))))
     expect_identical(rownames(as.data.frame(result, row.names = names)), names)

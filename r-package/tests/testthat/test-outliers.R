@@ -99,15 +99,21 @@ test_that("the two known outliers of Poblenou have the highest scores", {
   expect_lte(length(found$outliers), 7)
 })
 
-test_that("the bad electrode of eegdata is named, and is not the classifier's pattern", {
+test_that("the bad electrode of eegdata is named, and cannot move the classifier's pattern", {
   eeg <- outside_data("eegdata")$eegdata
   sigma <- outcome_of(epochCovariances(voltage ~ time + channel | subject + trial, eeg))$value
   worst <- tidy(wassersteinOutliers(sigma))
   expect_identical(worst$points[startsWith(worst$name, "co2a0000371")], rep("FP1", 5))
-  fit <- outcome_of(seeded(wassersteinClassifier(sigma, ~group, subject = ~subject, folds = 0)))
-  expect_match(fit$said, "scaled down", all = FALSE)
-  pattern <- abs(fit$value$patterns[, , 2])
-  expect_lt(pattern["FP1", "FP1"], 2 * sort(diag(pattern), TRUE)[2])
+  info <- attr(sigma, "info")
+  fit <- function(sigma) {
+    outcome_of(wassersteinClassifier(sigma, info$group, folds = 0, penalty = 0.01))
+  }
+  louder <- as.array(sigma)
+  is_bad <- info$subject == "co2a0000371"
+  louder["FP1", , is_bad] <- 10 * louder["FP1", , is_bad]
+  louder[, "FP1", is_bad] <- 10 * louder[, "FP1", is_bad]
+  expect_match(fit(louder)$said, "co2a0000371.* at FP1.*scaled down", all = FALSE)
+  expect_equal(fit(louder)$value$patterns, fit(sigma)$value$patterns, tolerance = 1e-6)
 })
 
 test_that("ties hide no wild value, and counts are not flagged in bulk", {
