@@ -87,7 +87,8 @@ test_that("shuffled regions of the weather stations are seldom told apart", {
   curves <- t(weather$dailyAv[, , 1])
   set.seed(1)
   p <- replicate(100, {
-    despite_outliers(wassersteinTest(curves, sample(unname(weather$region)), 19, "adaptive"))$p.value
+    regions <- sample(unname(weather$region))
+    despite_outliers(wassersteinTest(curves, regions, 19, "adaptive"))$p.value
   })
   expect_lte(sum(p <= 0.05), stats::qbinom(0.99, 100, 0.05))
 })
