@@ -13,7 +13,7 @@ internal static class NuisanceStudy
     private static readonly TestOptions Adaptive = new() { Statistic = TestStatistic.Adaptive };
 
     public static Study Study { get; } = new("nuisances", "Each method under each nuisance, with the % of cautions in brackets",
-        (dataSets, output) => Tabulate(Nuisances.All.Skip(26).Take(9), FirstSeed, dataSets, output));
+        (dataSets, output) => Tabulate(Nuisances.All, FirstSeed, dataSets, output));
 
     public static void Tabulate(IEnumerable<Cohort> cohorts, int firstSeed, int dataSets, TextWriter output)
     {
