@@ -14,13 +14,18 @@ internal static class EarlierBench
         if (now == then)
             throw new MissingInputException($"Both versions would be the fdw in {now}. Give another library.");
 
-        output.WriteLine($"fdw in {now} ({ours.Build}) against fdw in {then} ({earlier.Build}).");
+        var release = earlier.R.Call("fdw_release").AsString();
+        var rows = plan.Rows.Where(row => row.Earlier?.Release == release).ToList();
+        if (rows.Count == 0)
+            throw new MissingInputException($"None of these rows is timed against fdw {release}, which is in {then}.");
+
+        output.WriteLine($"fdw in {now} ({ours.Build}) against fdw {release} in {then} ({earlier.Build}).");
         var table = new MarkdownTable(
             output, ("Row", 21), ("Data", 24), ("Earlier", 8), ("Now", 8), ("Difference", 0), ("Ratio", 7),
-            ("Floor", 0), ("Verdict", 12));
+            ("Floor", 0), ("Goal", 0), ("Verdict", 12));
         var passed = true;
         List<string> notes = [];
-        foreach (var workload in plan.Rows)
+        foreach (var workload in rows)
         {
             if (ours.PrepareOrSkip(workload, notes) is not { } job)
                 continue;
@@ -30,7 +35,7 @@ internal static class EarlierBench
             table.Add(
                 workload.Name, workload.About, Timing.Show(outcome.Baseline.Seconds), Timing.Show(outcome.Widest),
                 $"{check.Difference:0e+00}", check.Agrees ? Timing.ShowRatio(outcome.Ratio) : "",
-                $"{workload.Target.Floor}×", verdict.Passed ? "floor met" : verdict.Text);
+                $"{workload.Target.Floor}×", $"{workload.Target.Goal}×", verdict.Text);
             passed &= verdict.Passed;
         }
         Summary.WriteNotes(notes, output);

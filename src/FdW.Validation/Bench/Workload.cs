@@ -12,6 +12,7 @@ internal enum Work
     Cluster,
     Median,
     Regression,
+    Adaptive,
 }
 
 /// <summary>The first three forms of the benchmark each hold the rows of those before.</summary>
@@ -40,9 +41,11 @@ internal sealed record Workload(string Name, Work Work, BenchForm Form, Case Cas
     /// <summary>The first of them, which the reference makes too.</summary>
     public int ReferenceReplicates { get; init; }
 
-    public Target Target => Work switch
+    /// <summary>The version of fdw that the row is timed against, and its target there; null for the reference.</summary>
+    public (string Release, Target Target)? Earlier { get; init; }
+
+    public Target Target => Earlier?.Target ?? Work switch
     {
-        _ when Form == BenchForm.Earlier => new(5, 5),
         Work.Distance => new(3, 10),
         Work.Barycenter or Work.Pca => new(4, 15),
         Work.Test => new(15, 50),
@@ -59,6 +62,9 @@ internal sealed record Workload(string Name, Work Work, BenchForm Form, Case Cas
         Settings = row["call"].AsString(),
         Replicates = (int)row["b"].AsDouble(),
         ReferenceReplicates = (int)row["reference_b"].AsDouble(),
+        Earlier = row.Names.Contains("release") && row["target"].AsDoubles() is [var floor, var goal]
+            ? (row["release"].AsString(), new(floor, goal))
+            : null,
     };
 
     public bool IsIn(BenchForm form) => form == BenchForm.Earlier ? Form == form : Form <= form;

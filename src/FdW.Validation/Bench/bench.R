@@ -97,6 +97,8 @@ engine_build <- function() fdw::fdwInfo()$build
 
 fdw_library <- function() dirname(normalizePath(find.package("fdw")))
 
+fdw_release <- function() format(utils::packageVersion("fdw"))
+
 start_workers <- function(count) {
   future::plan(future::multisession, workers = count)
   NULL

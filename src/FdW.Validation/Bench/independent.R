@@ -163,6 +163,8 @@ key_values <- function(work, result) {
     median = list(gamma = result$gamma),
     pca = list(sdev = result$sdev, products = score_products(result$x)),
     test = list(stat = result$stat, replicate = result$trep[1], rank = result$rank),
+    # Its statistic differs between releases, so only the finding is compared.
+    adaptive = list(p.value = result$p.value),
     cluster = clustering_values(result),
     regression = list(r.squared = result$r.squared, fitted = as.array(result$fitted))
   )

@@ -81,7 +81,7 @@ drifting_covariances <- function(count) {
 functions_by_work <- c(
   distance = "dwasserstein", barycenter = "gaussBary", pca = "tangentPCA",
   test = "wassersteinTest", cluster = "wassersteinCluster",
-  median = "wassersteinMedian", regression = "wassersteinRegression"
+  median = "wassersteinMedian", regression = "wassersteinRegression", adaptive = "wassersteinTest"
 )
 
 # One row. `data` builds its data set, and `settings` are the other arguments of its call.
@@ -193,9 +193,13 @@ phoneme_workloads <- function() {
   )
 }
 
-# These are timed against an earlier fdw, as the reference cannot run them.
-earlier_workloads <- function() {
-  row <- function(...) workload(..., form = "Earlier")
+# A row that is timed against an earlier `release` of fdw, with a `target`: its floor and its goal.
+earlier_workload <- function(release, target, ...) {
+  lapply(workload(..., form = "Earlier"), c, list(release = release, target = target))
+}
+
+first_release_workloads <- function() {
+  row <- function(...) earlier_workload("0.1.0", c(5, 5), ...)
   on_tensors <- function(work) row(work, "tensors", "200,000 of 3 x 3", function() tensors(2e5))
   c(
     on_tensors("barycenter"), on_tensors("pca"), on_tensors("median"),
@@ -204,7 +208,18 @@ earlier_workloads <- function() {
   )
 }
 
-workloads <- c(kernel_workloads(), real_workloads(), phoneme_workloads(), earlier_workloads())
+second_release_workloads <- function() {
+  row <- function(...) earlier_workload("0.2.0", ...)
+  row(
+    c(10, 25), "adaptive", "phoneme", "5 phonemes, B = 199", phoneme,
+    list(B = 199, statistic = "adaptive")
+  )
+}
+
+workloads <- c(
+  kernel_workloads(), real_workloads(), phoneme_workloads(),
+  first_release_workloads(), second_release_workloads()
+)
 
 # A row with its `arguments`, its covariances `sigma`, and the generator's `state` for its call.
 build_job <- function(name) {
@@ -215,6 +230,7 @@ build_job <- function(name) {
   inputs <- switch(row$work,
     distance = list(sigma[, , 1], sigma[, , 2]),
     test = ,
+    adaptive = ,
     cluster = list(set$curves, set$labels),
     regression = list(sigma, set$x),
     list(sigma)
