@@ -242,10 +242,11 @@ unimodal_test <- function(curves, unimodal, nperm) {
   if (!is_wanted) {
     return(NULL)
   }
-  arguments <- c(curves$arguments, B = 999L)
-  run <- function() suppressWarnings(engine("unimodal", arguments), "fdw_warning")
-  result <- if (is.null(unimodal)) tryCatch(run(), fdw_error = function(too_few) NULL) else run()
-  if (!is.null(result)) list(statistic = result$stat, trep = result$trep, p.value = result$p.value)
+  arguments <- c(curves$arguments, B = 999L, required = !is.null(unimodal))
+  result <- suppressWarnings(engine("unimodal", arguments), "fdw_warning")
+  if (!is.null(result[["stat"]])) {
+    list(statistic = result$stat, trep = result$trep, p.value = result$p.value)
+  }
 }
 
 sample_covariances <- function(curves, data, factors) {

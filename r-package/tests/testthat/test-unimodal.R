@@ -26,3 +26,21 @@ test_that("a wide continuum in the gain of one channel is one cloud", {
   fit <- outcome_of(wassersteinCluster(sigma, n = 100, kmax = 2, verbose = FALSE, unimodal = TRUE))
   expect_gt(glance(fit$value)$unimodal.p.value, 0.2)
 })
+
+test_that("one person's trials or one phoneme are one cloud, and several are not", {
+  p_of <- function(...) {
+    fit <- seeded(wassersteinCluster(..., kmax = 2, nstart = 1, verbose = FALSE, unimodal = TRUE))
+    glance(fit)$unimodal.p.value
+  }
+  eeg <- outside_data("motor_imagery")
+  expect_gt(p_of(eeg$covariance[, , eeg$subject == 2], n = 500), 0.2)
+  expect_lt(p_of(eeg$covariance, n = 500), 0.01)
+
+  speech <- outside_data("phoneme")
+  of_phonemes <- function(...) {
+    rows <- unlist(lapply(c(...), function(sound) which(speech$Phoneme == sound)[1:690]))
+    p_of(speech$logPeriodogram[rows, seq(1, 256, 4)], (seq_along(rows) - 1) %/% 30)
+  }
+  expect_gt(of_phonemes("aa"), 0.2)
+  expect_lt(of_phonemes("aa", "sh"), 0.01)
+})

@@ -29,12 +29,15 @@ public static class Unimodality
         return Test(team, covariances, replicates, seed) with { Warnings = team.Warnings };
     }
 
+    internal static bool AreEnough(IReadOnlyList<Covariance> covariances) =>
+        covariances.Count(each => each.Trace > 0) >= FewestCovariances;
+
     internal static MonteCarloResult Test(Team team, IReadOnlyList<Covariance> covariances, int replicates, int seed)
     {
         Require.AtLeast(replicates, 1, nameof(replicates));
         MemoryBudget.RequireReplicates(replicates);
         Covariance[] all = [.. covariances.Where(each => each.Trace > 0)];
-        Require.That(all.Length >= FewestCovariances,
+        Require.That(AreEnough(all),
             $"The test of one cloud needs {FewestCovariances} or more samples that vary, but has {all.Length}.");
         var count = Math.Min(all.Length, MostCovariances);
         var some = new int[count];

@@ -65,6 +65,7 @@ internal static class ClusterCalls
     {
         using var team = new Team(call.Execution);
         var samples = Samples(call, team, CurvesIfAny(call)).Samples;
+        if (!call.In.Flag("required") && !Unimodality.AreEnough(samples)) return;
         TestCalls.Return(call, Unimodality.Test(team, samples, call.In.Integer("B"), seed: 0));
     }
 
