@@ -59,7 +59,8 @@
 #' No rule can tell a long run from a change in a short series. False changes remain common where
 #' the series is under about ten times as long as its dependence lasts, or has one value at each
 #' time. A gradual change may be taken for such a run. If you know how long the dependence lasts,
-#' set `block` to several times that.
+#' set `block` to several times that, and to a multiple of any short period. In a stretch of over
+#' 2,000 observations, neighbours are merged into 2,000 units, and blocks are made of those.
 #'
 #' @param data Complete curves in time order: a numeric matrix or data frame with one in each row, a
 #'   result of [asCurves()], or a container that it reads. Or covariances in time order: an

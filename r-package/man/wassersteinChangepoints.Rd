@@ -127,7 +127,8 @@ random place in each permutation, so the p-value moves smoothly with their lengt
 No rule can tell a long run from a change in a short series. False changes remain common where
 the series is under about ten times as long as its dependence lasts, or has one value at each
 time. A gradual change may be taken for such a run. If you know how long the dependence lasts,
-set \code{block} to several times that.
+set \code{block} to several times that, and to a multiple of any short period. In a stretch of over
+2,000 observations, neighbours are merged into 2,000 units, and blocks are made of those.
 }
 
 \examples{
