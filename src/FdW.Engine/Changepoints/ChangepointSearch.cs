@@ -54,43 +54,44 @@ public static class ChangepointSearch
             team.Warn(
                 $"{Quoted(nameof(options.Level))} is {options.Level}, which is the chance of a false change, and not " +
                 $"a confidence. For a confidence of {100 * options.Level:G4} %, give {1 - options.Level:G4}.");
-        var sampler = options.Sampler ?? new SeededSampler(options.Seed);
-        while (true)
+        return Search(team, seriesOf, minSize, options, options.Sampler ?? new SeededSampler(options.Seed));
+    }
+
+    // With automatic blocks, a search that leaves dependence starts again with longer ones.
+    static ChangepointResult Search(
+        Team team, Func<int, Series> seriesOf, int minSize, ChangepointOptions options, ISampler sampler)
+    {
+        var series = seriesOf(options.Block);
+        var search = new Segmentation(team, series, minSize, options, sampler);
+        search.Search();
+        var (autocorrelation, dependence) = Dependence.Check(search, options.Block);
+        if (options.AutomaticBlock && dependence?.Block > options.Block)
+            return Search(team, seriesOf, minSize,
+                options with { Block = dependence.Block, Inflation = dependence.Inflation }, sampler);
+        var warning = options.Inflation > 1 ? null : dependence?.Warning(options.Block);
+        if (warning is not null) team.Warn(warning);
+        string?[] cautions = [warning, series.WarnOfInfluence(team, search.Segments)];
+        Covariance[] segments = [.. search.Segments.Select(each => series.Average(each.From, each.To))];
+        var edges = search.Edges;
+        return new ChangepointResult
         {
-            var series = seriesOf(options.Block);
-            var search = new Segmentation(team, series, minSize, options, sampler);
-            search.Search();
-            var (autocorrelation, dependence) = Dependence.Check(search, options.Block);
-            if (options.AutomaticBlock && dependence?.Block > options.Block)
-            {
-                options = options with { Block = dependence.Block, Inflation = dependence.Inflation };
-                continue;
-            }
-            var warning = options.Inflation > 1 ? null : dependence?.Warning(options.Block);
-            if (warning is not null) team.Warn(warning);
-            string?[] cautions = [warning, series.WarnOfInfluence(team, search.Segments)];
-            Covariance[] segments = [.. search.Segments.Select(each => series.Average(each.From, each.To))];
-            var edges = search.Edges;
-            return new ChangepointResult
-            {
-                Changes = [.. Enumerable.Range(1, segments.Length - 1).Select(k =>
-                    Describe(search, (edges[k - 1], edges[k], edges[k + 1], search.PValueAt(k)), segments[k - 1],
-                        segments[k], options))],
-                Candidates = [.. search.Candidates().Select(each => Describe(
-                    search, each, series.Average(each.From, each.At), series.Average(each.At, each.To), options))],
-                Segments = segments,
-                PValue = search.PValue(0, series.Count),
-                Scan = [.. search.Between(0, series.Count).Scan(withSize: false)[1..^1].Select(value =>
-                    Math.Max(value, 0) * series.Unit * series.Unit)],
-                MeanBreaks = series.MeanBreaks,
-                Autocorrelation = autocorrelation,
-                MinSize = minSize,
-                Block = options.Block,
-                Inflation = options.Inflation,
-                Cautions = [.. cautions.OfType<string>()],
-                Warnings = team.Warnings,
-            };
-        }
+            Changes = [.. Enumerable.Range(1, segments.Length - 1).Select(k =>
+                Describe(search, (edges[k - 1], edges[k], edges[k + 1], search.PValueAt(k)), segments[k - 1],
+                    segments[k], options))],
+            Candidates = [.. search.Candidates().Select(each => Describe(
+                search, each, series.Average(each.From, each.At), series.Average(each.At, each.To), options))],
+            Segments = segments,
+            PValue = search.PValue(0, series.Count),
+            Scan = [.. search.Between(0, series.Count).ScanWithoutSize[1..^1].Select(value =>
+                Math.Max(value, 0) * series.Unit * series.Unit)],
+            MeanBreaks = series.MeanBreaks,
+            Autocorrelation = autocorrelation,
+            MinSize = minSize,
+            Block = options.Block,
+            Inflation = options.Inflation,
+            Cautions = [.. cautions.OfType<string>()],
+            Warnings = team.Warnings,
+        };
     }
 
     static Changepoint Describe(Segmentation search, (int From, int At, int To, double PValue) split, Covariance before,

@@ -11,8 +11,7 @@ internal sealed record Dependence(int Span, double Correlation, double Error)
     // The share of the variance of a long sum that permutations may miss.
     const double Tolerated = 0.05;
 
-    // No advice leaves fewer blocks than this. A block within this factor of the advice is long enough.
-    const int FewestBlocks = ChangepointOptions.FewestBlocks;
+    // A block within this factor of the advice is long enough.
     const double Slack = 1.5;
 
     static readonly int[] Multiples = [1, 4, 16];
@@ -54,7 +53,7 @@ internal sealed record Dependence(int Span, double Correlation, double Error)
         Stretch[] segments = [.. search.Segments.Select(each => search.Between(each.From, each.To))];
         Dependence[] scales = [.. Multiples.Select(multiple => Of(segments, multiple * block))];
         var volatility = new Volatility(search.Between(0, search.Edges[^1]).Sizes, search.Edges);
-        var longest = Math.Max(1, search.Edges[^1] / FewestBlocks);
+        var longest = Math.Max(1, search.Edges[^1] / ChangepointOptions.FewestBlocks);
         List<Uncovered> found = [];
         void Add(string symptom, double wanted) =>
             found.Add(new(symptom, (int)Math.Min(Math.Ceiling(wanted), longest)));

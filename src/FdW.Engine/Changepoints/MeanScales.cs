@@ -24,11 +24,11 @@ internal sealed class MeanScales
     public MeanScales(Mat scores, int block)
     {
         var nearest = SquaredSteps(scores);
-        Strictness = nearest.Median() > Rounding.SafeToSquare * Damping.Usual(nearest) ? 1 : StrictnessOfRare;
+        var typical = Damping.Usual(nearest);
+        Strictness = nearest.Median() > Rounding.SafeToSquare * typical ? 1 : StrictnessOfRare;
 
         // An outlier that pulled the mean would raise its neighbours' residuals, and look like a turbulent spell.
         // A steep stretch of the mean is far from its neighbours too, but so are they from theirs.
-        var typical = Damping.Usual(nearest);
         Weights = [.. nearest.Select((square, i) =>
         {
             var from = Math.Clamp(i - Neighbours / 2, 0, Math.Max(0, nearest.Length - Neighbours));

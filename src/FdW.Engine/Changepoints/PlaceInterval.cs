@@ -21,7 +21,7 @@ internal static class PlaceInterval
         var (before, after) = (Side(stretch, 0, at, delta, block), Side(stretch, at, n, delta, block));
         var square = Vectors.Dot<double>(delta, delta);
         var signal = Math.Max(square - before.Total / at - after.Total / (n - at), (1 - MostNoise) * square);
-        var scan = stretch.Scan();
+        var scan = stretch.Scan;
         var least = signal > 0 ? scan[at] - Drop * (before.Along + after.Along) / 2 / signal : 0;
         int[] near = [at, .. Enumerable.Range(1, n - 1).Where(k => scan[k] >= least)];
         return (near.Min(), near.Max());

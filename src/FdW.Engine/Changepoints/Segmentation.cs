@@ -33,7 +33,7 @@ internal sealed class Segmentation(Team team, Series series, int minSize, Change
     /// </summary>
     public IEnumerable<(int From, int At, int To, double PValue)> Candidates()
     {
-        var scan = Between(0, series.Count).Scan(withSize: false);
+        var scan = Between(0, series.Count).ScanWithoutSize;
         var peak = Array.IndexOf(scan, scan.Max());
         foreach (var (from, to) in Segments.Where(segment => Test(segment.From, segment.To) is not null))
         {
@@ -44,7 +44,7 @@ internal sealed class Segmentation(Team team, Series series, int minSize, Change
             foreach (var at in places.Skip(2).Order())
                 yield return (from, at, to, tested.Contains(at)
                     ? PValue(from, to)
-                    : Test(from, to)!.PValueOf(Between(from, to).Scan()[at - from]));
+                    : Test(from, to)!.PValueOf(Between(from, to).Scan[at - from]));
         }
     }
 

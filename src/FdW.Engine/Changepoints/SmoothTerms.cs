@@ -35,7 +35,8 @@ internal sealed class SmoothTerms
     /// <summary>The variance of a term's coefficient, if the times have these variances.</summary>
     public double Variance(int term, ReadOnlySpan<double> variances)
     {
-        var (column, sum) = (weighted.Column(term).ToArray(), 0.0);
+        var column = weighted.Column(term);
+        var sum = 0.0;
         for (var i = 0; i < column.Length; i++) sum += column[i] * column[i] * variances[i];
         return sum;
     }

@@ -24,6 +24,7 @@ internal sealed class Stretch
     readonly int first;
     readonly Mat scores;
     readonly double[] scales, rest, mean;
+    (double[] Whole, double[] WithoutSize)? scans;
 
     public Stretch(Series series, int from, int to)
     {
@@ -90,23 +91,15 @@ internal sealed class Stretch
     public int Edge(int k, int count) => (int)((long)k * Length / count);
 
     /// <summary>k (n − k) / n times the approximate squared distance across each split k, from 0 to n.</summary>
-    /// <param name="withSize">Whether to add the contrast of the sizes, as the search does.</param>
-    public double[] Scan(bool withSize = true)
-    {
-        double[] scan = new double[Length + 1], sum = new double[Size], item = new double[Size];
-        for (var k = 1; k < Length; k++)
-        {
-            WriteSum(k - 1, k, item);
-            Vectors.AddScaled<double>(sum, 1, item);
-            scan[k] = (Vectors.Dot<double>(sum, sum) - (withSize ? 0 : sum[^1] * sum[^1])) / Balance(k);
-        }
-        return scan;
-    }
+    public double[] ScanWithoutSize => (scans ??= Scans()).WithoutSize;
+
+    /// <summary>The same with the contrast of the sizes added, as the search uses it.</summary>
+    public double[] Scan => (scans ??= Scans()).Whole;
 
     /// <summary>The split with the largest scan, refined by the exact distance on the leading axes.</summary>
     public (int At, double Height) BestSplit(int minSize)
     {
-        var scan = Scan();
+        var scan = Scan;
         var peak = Enumerable.Range(minSize, Length - 2 * minSize + 1).MaxBy(k => scan[k]);
         if (scores.IsEmpty) return (peak, 0);
         int lowest = Math.Max(minSize, peak - Reach), highest = Math.Min(Length - minSize, peak + Reach);
@@ -126,6 +119,20 @@ internal sealed class Stretch
             if (height > best.Height) best = (k, height);
         }
         return best;
+    }
+
+    (double[] Whole, double[] WithoutSize) Scans()
+    {
+        double[] whole = new double[Length + 1], withoutSize = new double[Length + 1];
+        double[] sum = new double[Size], item = new double[Size];
+        for (var k = 1; k < Length; k++)
+        {
+            WriteSum(k - 1, k, item);
+            Vectors.AddScaled<double>(sum, 1, item);
+            var square = Vectors.Dot<double>(sum, sum);
+            (whole[k], withoutSize[k]) = (square / Balance(k), (square - sum[^1] * sum[^1]) / Balance(k));
+        }
+        return (whole, withoutSize);
     }
 
     double[] Variances() => [.. Factor.Variances(scores).Select(sum => sum / Length)];

@@ -10,10 +10,10 @@ internal static class LeadingScores
     const double Negligible = 1e-12;
 
     /// <summary>A row for each axis, and a column for each of those given.</summary>
-    public static Mat Of(Mat columns, int most = MostAxes)
+    public static Mat Of(Mat columns)
     {
         using var scratch = Scratch.Open();
-        return On(Axes(scratch, columns, most).Basis, columns);
+        return On(Axes(scratch, columns, MostAxes).Basis, columns);
     }
 
     /// <summary>The same on any axes.</summary>
