@@ -92,12 +92,12 @@ wassersteinOutliers <- function(data, grp = NULL, level = 0.01, ..., argvals = N
   owners <- factor(rep(seq_along(at), result$counts), seq_along(at))
   points <- split(stats::setNames(result$points, labels[result$points]), owners)
   structure(class = "fdw_outliers", grid = input$grid, list(
-    outliers = at, score = stats::setNames(replace(result$score, is.nan(result$score), NA), names),
+    outliers = at, score = stats::setNames(nan_as_na(result$score), names),
     keep = !seq_len(input$count) %in% at,
     kind = stats::setNames(c("size", "shape", "point")[result$kind], names(at)),
     points = stats::setNames(points, names(at)),
     deviations = matrix(
-      replace(result$deviations, is.nan(result$deviations), NA), input$size,
+      nan_as_na(result$deviations), input$size,
       dimnames = list(labels, names(at))
     ),
     profiles = profiles_of(input, result[["variances"]]),

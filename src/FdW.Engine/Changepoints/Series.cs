@@ -1,5 +1,3 @@
-using MathNet.Numerics.Statistics;
-
 namespace FdW;
 
 /// <summary>
@@ -26,16 +24,8 @@ internal sealed class Series
     /// <summary>Complete curves, less their moving mean.</summary>
     public static Series Of(GroupedCurves curves, int block)
     {
-        // The mean of a column with a fill value such as 1e20 would round its other values away.
-        var centred = curves.Values.Clone();
-        for (var j = 0; j < centred.Rows; j++)
-        {
-            Checkpoint.Pass();
-            var median =
-                ArrayStatistics.MedianInplace([.. Enumerable.Range(0, curves.Count).Select(i => centred[j, i])]);
-            for (var i = 0; i < curves.Count; i++) centred[j, i] -= median;
-        }
-        var series = new Series(centred, [.. Enumerable.Range(0, curves.Count + 1)], curves.Mark);
+        var series =
+            new Series(Factor.AboutMedians(curves.Values), [.. Enumerable.Range(0, curves.Count + 1)], curves.Mark);
         series.MeanBreaks = MovingMean.Remove(series.columns, block);
         Require.That(
             series.columns.LargestMagnitude() > 1e-12,

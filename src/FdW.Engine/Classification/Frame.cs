@@ -62,7 +62,7 @@ internal sealed record Frame(bool Whitens, Mat Transform, Mat Centre)
             {
                 var tangent = tangents.Slice(i, Size, Size);
                 if (!Whitens) Symmetrise(tangent, eigen);
-                Pack(tangent, target.Column(chunk[i]));
+                tangent.PackSymmetric(target.Column(chunk[i]));
                 Vectors.AddScaled(target.Column(chunk[i]), -1, Centre.Span);
             }
         }
@@ -90,17 +90,5 @@ internal sealed record Frame(bool Whitens, Mat Transform, Mat Centre)
                 a[i, j] = a[j, i] = norm > floor ? first / norm * a[i, j] + second / norm * a[j, i] : 0;
             }
         Product.Multiply(scratch.Multiply(root.Basis, a), root.Basis, tangent, Form.TransposeRight);
-    }
-
-    // The lower triangle by columns. An entry off the diagonal stands for two, so it is multiplied by √2.
-    static void Pack(Mat symmetric, Span<double> target)
-    {
-        for (var j = 0; j < symmetric.Columns; j++)
-        {
-            var column = symmetric.Column(j)[j..];
-            target[0] = column[0];
-            for (var i = 1; i < column.Length; i++) target[i] = Math.Sqrt(2) * column[i];
-            target = target[column.Length..];
-        }
     }
 }

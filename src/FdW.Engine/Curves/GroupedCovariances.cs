@@ -45,13 +45,9 @@ internal sealed class GroupedCovariances
     {
         if (members.Length == 1) return covariances[members[0]];
         using var scratch = Scratch.Open();
-        var (first, at) = (covariances[members[0]], 0);
-        var joined = scratch.Zeros(first.Dimension, members.Sum(i => covariances[i].Rank));
-        foreach (var each in members.Select(i => covariances[i]).Where(each => each.Rank > 0))
-        {
-            joined.ColumnRange(at, each.Rank).AddScaled(1 / Math.Sqrt(members.Length), each.L);
-            at += each.Rank;
-        }
+        var first = covariances[members[0]];
+        var joined = Factor.Joined(scratch, first.Dimension,
+            Array.ConvertAll(members, i => (covariances[i].L, 1 / Math.Sqrt(members.Length))));
         return joined.IsEmpty ? first : Covariance.Compressed(joined, first.Mark);
     }
 

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace FdW;
 
 /// <summary>Makes factors L of covariances Σ = L Lᵀ, with one column for each dimension of the range of Σ.</summary>
@@ -58,6 +60,32 @@ internal static class Factor
             Vectors.AddScaled<double>(sum, weights?[i] ?? 1, target.Column(i));
         }
         foreach (var i in members) Vectors.AddScaled(target.Column(i), -1.0 / members.Length, sum);
+    }
+
+    /// <summary>A copy in which the median of each row is zero. A wild value cannot round the others away.</summary>
+    public static Mat AboutMedians(Mat columns)
+    {
+        var (centred, row, medians) = (columns.Clone(), new double[columns.Columns], new double[columns.Rows]);
+        for (var j = 0; j < medians.Length; j++)
+        {
+            Checkpoint.Pass();
+            for (var i = 0; i < row.Length; i++) row[i] = columns[j, i];
+            medians[j] = ArrayStatistics.MedianInplace(row);
+        }
+        for (var i = 0; i < row.Length; i++) Vectors.AddScaled<double>(centred.Column(i), -1, medians);
+        return centred;
+    }
+
+    /// <summary>Factors side by side, each times its scale, in scratch space. Their covariances add up.</summary>
+    public static Mat Joined(Scratch scratch, int rows, (Mat Factor, double Scale)[] parts)
+    {
+        var (joined, at) = (scratch.Zeros(rows, parts.Sum(part => part.Factor.Columns)), 0);
+        foreach (var (factor, scale) in parts.Where(part => !part.Factor.IsEmpty))
+        {
+            joined.ColumnRange(at, factor.Columns).AddScaled(scale, factor);
+            at += factor.Columns;
+        }
+        return joined;
     }
 
     /// <summary>

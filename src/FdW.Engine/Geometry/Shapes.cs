@@ -25,12 +25,8 @@ internal sealed class Shapes
         var step = size <= MostColumns ? 1 : (int)Math.Ceiling(Math.Max(1, total / MostColumns));
         Covariance[] some = [.. covariances.Where(each => each.Trace > 0).Where((_, k) => k % step == 0)];
         using var scratch = Scratch.Open();
-        var (joined, at) = (scratch.Zeros(size, some.Sum(each => each.Rank)), 0);
-        foreach (var each in some)
-        {
-            joined.ColumnRange(at, each.Rank).AddScaled(1 / Math.Sqrt(each.Trace) / Math.Sqrt(some.Length), each.L);
-            at += each.Rank;
-        }
+        var joined = Factor.Joined(scratch, size,
+            Array.ConvertAll(some, each => (each.L, 1 / Math.Sqrt(each.Trace) / Math.Sqrt(some.Length))));
         (var axes, variances) = LeadingScores.Axes(scratch, joined, MostAxes);
         Axes = axes.Clone();
     }
@@ -116,9 +112,7 @@ internal sealed class Shapes
             var rest = 1 - scores.SquaredNorm();
             vectors[vectors.Rows - 1, k] = rest > Rounding.SafeToSquare ? ofRest(rest) : 0;
             if (scores.LargestMagnitude() == 0) return;
-            var matrix = matrixOf(scratch, scores);
-            for (int b = 0, at = 0; b < rank; b++)
-                for (var a = b; a < rank; a++) vectors[at++, k] = matrix[a, b] * (a == b ? 1 : Math.Sqrt(2));
+            matrixOf(scratch, scores).PackSymmetric(vectors.Column(k));
         });
         return vectors;
     }

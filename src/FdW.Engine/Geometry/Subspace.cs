@@ -43,13 +43,11 @@ internal sealed class Subspace
         var (m, mark) = (covariances[0].Dimension, Require.SameGrid(covariances));
         if (covariances.Any(covariance => covariance.Rank == m)) return Whole(m, mark);
         using var scratch = Scratch.Open();
-        var joined = scratch.Zeros(m, Math.Max(1, covariances.Sum(covariance => covariance.Rank)));
-        joined[0, 0] = covariances.Any(covariance => covariance.Rank > 0) ? 0 : 1;
-        var at = 0;
-        foreach (var covariance in covariances.Where(covariance => covariance.Rank > 0))
+        var joined = Factor.Joined(scratch, m, [.. covariances.Select(each => (each.L, 1 / Math.Sqrt(each.Trace)))]);
+        if (joined.IsEmpty)
         {
-            joined.ColumnRange(at, covariance.Rank).AddScaled(1 / Math.Sqrt(covariance.Trace), covariance.L);
-            at += covariance.Rank;
+            joined = scratch.Zeros(m, 1);
+            joined[0, 0] = 1;
         }
 
         var isWide = joined.Columns >= m;

@@ -37,6 +37,18 @@ internal static class BlockArithmetic
             Unsafe.Add(ref origin, i * step) += value;
     }
 
+    /// <summary>The lower triangle by columns. An entry off the diagonal stands for two, so it gains √2.</summary>
+    public static void PackSymmetric(this Mat a, Span<double> target)
+    {
+        for (var j = 0; j < a.Columns; j++)
+        {
+            var column = a.Column(j)[j..];
+            Vectors.Combine(Math.Sqrt(2), column, 0, column, target[..column.Length]);
+            target[0] = column[0];
+            target = target[column.Length..];
+        }
+    }
+
     public static double[] Diagonal(this Mat a)
     {
         var diagonal = new double[Math.Min(a.Rows, a.Columns)];

@@ -1,5 +1,3 @@
-using MathNet.Numerics.Statistics;
-
 namespace FdW;
 
 /// <summary>Vectors, each measured against the mean and the scatter of a reference set of them.</summary>
@@ -29,9 +27,7 @@ internal sealed class Cloud
     /// <param name="factors">Any factors on their distances from the median.</param>
     public Cloud(Team team, Mat columns, double[]? factors = null)
     {
-        (this.team, vectors) = (team, columns.Clone());
-        double[] centre = [.. Enumerable.Range(0, vectors.Rows).Select(j => Pointwise.Row(vectors, j).Median())];
-        for (var i = 0; i < vectors.Columns; i++) Vectors.AddScaled<double>(vectors.Column(i), -1, centre);
+        (this.team, vectors) = (team, Factor.AboutMedians(columns));
         if (factors is not null) vectors = vectors.WithScaledColumns(factors);
 
         // Vectors that are equal but for their last digits are equal.
