@@ -105,9 +105,10 @@ takes the neighbouring changes as known, and means little for a change that is n
 \section{The mean}{
 
 The curves are centred on a robust fit of their mean by pieces that are constant, straight or
-smooth, with a new piece or a bend only where the data demand it. A mean that repeats within a
-dozen curves, such as a weekly pattern in daily curves, counts as variance unless you subtract it
-first. A modest jump on top of a season may be smoothed over and then pass for a short change. A
+smooth, with a new piece or a bend only where the data demand it. Wild cells, such as -999,
+take no part in that fit. A mean that repeats quickly, such as a weekly pattern in daily curves,
+counts as variance unless you subtract it first, and a warning names its period if it is strong.
+A modest jump on top of a season may be smoothed over and then pass for a short change. A
 turbulent spell may get a few pieces that it does not need, so \code{mean.breaks} is no test.
 }
 

@@ -170,3 +170,21 @@ test_that("a fill value and a silent start hide no change", {
   started <- search(rbind(matrix(0, 170, 6), spell[1:30, ]), block = "auto")
   expect_identical(started$changepoints, 170L)
 })
+
+test_that("a quick season is named with its period, and the change shows once it is subtracted", {
+  noise <- seeded(matrix(rnorm(240 * 6), 240)) * rep(c(1, 1.4), each = 120)
+  seen <- noise + 20 * sin(2 * pi * (1:240) / 12)
+  expect_warning(search(seen, block = "auto"), "repeats about every 12 observations")
+  expect_length(search(seen - apply(seen, 2, ave, 1:240 %% 12), block = "auto")$changepoints, 1)
+})
+
+test_that("a wild cell at the end of a curved mean makes no changes, and a run of them is named", {
+  noise <- function() matrix(rnorm(200 * 6), 200)
+  p <- seeded(replicate(40, {
+    x <- replace(noise() + 5 * sin((1:200) / 8), cbind(2, 2), -999)
+    outcome_of(wassersteinChangepoints(x, B = 19))$value$p.value
+  }))
+  expect_lt(mean(p <= 0.05), 0.2)
+  run <- replace(seeded(noise()), cbind(90:92, 2), -999)
+  expect_match(outcome_of(search(run))$value$caution, "Curves 9., 9. and 9. hold", all = FALSE)
+})

@@ -57,20 +57,22 @@ public static class ChangepointSearch
         return Search(team, seriesOf, minSize, options, options.Sampler ?? new SeededSampler(options.Seed));
     }
 
-    // With automatic blocks, a search that leaves dependence starts again with longer ones.
-    static ChangepointResult Search(
-        Team team, Func<int, Series> seriesOf, int minSize, ChangepointOptions options, ISampler sampler)
+    // With automatic blocks, a search that leaves dependence starts again with longer ones. They can hide a cycle in
+    // the mean, so a caution about that is kept.
+    static ChangepointResult Search(Team team, Func<int, Series> seriesOf, int minSize, ChangepointOptions options,
+        ISampler sampler, string? cycle = null)
     {
         var series = seriesOf(options.Block);
+        cycle ??= series.MeanCaution;
         var search = new Segmentation(team, series, minSize, options, sampler);
         search.Search();
         var (autocorrelation, dependence) = Dependence.Check(search, options.Block);
         if (options.AutomaticBlock && dependence?.Block > options.Block)
             return Search(team, seriesOf, minSize,
-                options with { Block = dependence.Block, Inflation = dependence.Inflation }, sampler);
+                options with { Block = dependence.Block, Inflation = dependence.Inflation }, sampler, cycle);
         var warning = options.Inflation > 1 ? null : dependence?.Warning(options.Block);
-        if (warning is not null) team.Warn(warning);
-        string?[] cautions = [warning, series.WarnOfInfluence(team, search.Segments)];
+        foreach (var text in new[] { cycle, warning }.OfType<string>()) team.Warn(text);
+        string?[] cautions = [cycle, warning, series.WarnOfInfluence(team, search.Segments)];
         Covariance[] segments = [.. search.Segments.Select(each => series.Average(each.From, each.To))];
         var edges = search.Edges;
         return new ChangepointResult

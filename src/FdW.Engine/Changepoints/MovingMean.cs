@@ -30,11 +30,12 @@ internal sealed class MovingMean
     double BreakThreshold => scales.Strictness * (2 * Math.Log(scores.Columns) + AllowancePerAxis * scores.Rows);
 
     /// <summary>
-    /// Replaces each column by its residual, scaled to undo the variance that the fit took. Returns the breaks.
+    /// Replaces each column by its residual, scaled to undo the variance that the fit took. Returns the breaks, and a
+    /// caution if a cycle is left.
     /// </summary>
-    public static int[] Remove(Mat curves, int block)
+    public static (int[] Breaks, string? Caution) Remove(Mat curves, int block)
     {
-        if (curves.LargestMagnitude() == 0) return [];
+        if (curves.LargestMagnitude() == 0) return ([], null);
         using var scratch = Scratch.Open();
         var axes = LeadingScores.Axes(scratch, curves, LeadingScores.MostAxes).Basis;
         var scores = LeadingScores.On(axes, curves);
@@ -53,7 +54,7 @@ internal sealed class MovingMean
             (scales, pieces) = (next, new MovingMean(scores, next).Pieces());
         }
         Subtract(curves, axes, pieces, scales);
-        return [.. pieces.Select(piece => piece.From).Order().Skip(1)];
+        return ([.. pieces.Select(piece => piece.From).Order().Skip(1)], Cycle.Caution(curves, axes));
     }
 
     static void Subtract(Mat curves, Mat axes, Piece[] pieces, MeanScales scales)

@@ -19,6 +19,10 @@ internal sealed class Series
 
     public int[] MeanBreaks { get; private set; } = [];
 
+    public string? MeanCaution { get; private set; }
+
+    bool HasSpikes { get; set; }
+
     IReadOnlyList<Covariance>? Covariances { get; init; }
 
     /// <summary>Complete curves, less their moving mean.</summary>
@@ -26,7 +30,10 @@ internal sealed class Series
     {
         var series =
             new Series(Factor.AboutMedians(curves.Values), [.. Enumerable.Range(0, curves.Count + 1)], curves.Mark);
-        series.MeanBreaks = MovingMean.Remove(series.columns, block);
+        var spikes = Spikes.Remove(series.columns);
+        (series.MeanBreaks, series.MeanCaution) = MovingMean.Remove(series.columns, block);
+        foreach (var (row, column, excess) in spikes) series.columns[row, column] += excess;
+        series.HasSpikes = spikes.Count > 0;
         Require.That(
             series.columns.LargestMagnitude() > 1e-12,
             "The curves do not vary about their mean, so they have no covariance that could change.");
@@ -58,11 +65,17 @@ internal sealed class Series
         return Covariance.Compressed(factor, mark);
     }
 
-    /// <summary>The search damps large items, but the covariances of its segments hold them in full.</summary>
-    public string? WarnOfInfluence(Team team, IEnumerable<(int From, int To)> segments) =>
-        (Covariances is null ? Influence.OfCurves(columns) : Influence.Of(Covariances)).Warn(
-            team, [.. segments.Select(each => Enumerable.Range(each.From, each.To - each.From).ToArray())], mark,
-            "the covariance of a segment, though not the changes");
+    /// <summary>
+    /// The search damps large items, but the covariances of its segments hold them in full. A short run of them can
+    /// become a segment of its own, and then shows only in the whole series.
+    /// </summary>
+    public string? WarnOfInfluence(Team team, IEnumerable<(int From, int To)> segments)
+    {
+        var influence = Covariances is null ? Influence.OfCurves(columns) : Influence.Of(Covariances);
+        int[][] members = [.. segments.Select(each => Enumerable.Range(each.From, each.To - each.From).ToArray())];
+        return influence.Warn(team, members, mark, "the covariance of a segment, though not the changes") ??
+            (HasSpikes ? influence.Warn(team, [[.. Enumerable.Range(0, Count)]], mark, "the changes") : null);
+    }
 
     static double Normalise(Mat columns)
     {
