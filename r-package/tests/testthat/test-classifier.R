@@ -213,3 +213,11 @@ test_that("the interval of a perfect score is no wider than that of a near one",
   expect_identical(fit(y)$accuracy, 1)
   expect_gt(fit(y)$conf.int[1], fit(replace(y, 1, 2))$conf.int[1])
 })
+
+test_that("four subjects of one class each prove nothing, even if all are predicted", {
+  subject <- rep(1:4, each = 20)
+  sigma <- seeded(sweep(rWishart(80, 200, diag(3)), 3, c(1, 9)[1 + subject %% 2], "*"))
+  fit <- seeded(wassersteinClassifier(sigma, subject %% 2, subject = subject, folds = 4))
+  expect_equal(fit$accuracy, 1)
+  expect_lt(fit$conf.int[1], 0.5)
+})

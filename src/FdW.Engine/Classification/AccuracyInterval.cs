@@ -13,7 +13,7 @@ internal static class AccuracyInterval
     // The folds learn from each other's data, so their errors correlate and their mean varies this much more.
     const double OfFolds = 1.5;
 
-    public static (double Lower, double Upper) Of(bool[] isRight, IReadOnlyList<int>? subjects)
+    public static (double Lower, double Upper) Of(bool[] isRight, int[] classes, IReadOnlyList<int>? subjects)
     {
         var (n, accuracy) = (isRight.Length, isRight.Average(right => right ? 1.0 : 0));
         if (subjects?.Distinct().Count() == 1) subjects = null;
@@ -21,7 +21,10 @@ internal static class AccuracyInterval
         var freedom = Math.Max(1, units.Length - 1);
         var variance =
             units.Sum(unit => Math.Pow(unit.Sum(k => (isRight[k] ? 1 : 0) - accuracy) / n, 2)) * units.Length / freedom;
-        var count = accuracy is 0 or 1 ? n : Math.Min(n, accuracy * (1 - accuracy) / variance);
+
+        // With no spread to go by, a subject of one class counts as one prediction.
+        var surely = units.Sum(unit => unit.DistinctBy(k => classes[k]).Count() == 1 ? 1 : unit.Count());
+        var count = accuracy is 0 or 1 ? surely : Math.Min(n, accuracy * (1 - accuracy) / variance);
         count *= Math.Pow(StudentT.InvCDF(0, 1, n - 1, Tail) / StudentT.InvCDF(0, 1, freedom, Tail), 2) / OfFolds;
         var (right, wrong) = (accuracy * count, (1 - accuracy) * count);
         return (Lower(right, wrong), 1 - Lower(wrong, right));

@@ -142,7 +142,8 @@ public sealed class Classifier
                 "accuracy is too low. Each class should occur in two or more groups or folds.");
         return new(foldOf, heldOut, confusion.Trace() / classes.Length, confusion)
         {
-            Interval = AccuracyInterval.Of([.. classes.Select((c, k) => heldOut.Labels[k] == names[c])], subjects),
+            Interval = AccuracyInterval.Of(
+                [.. classes.Select((c, k) => heldOut.Labels[k] == names[c])], classes, subjects),
         };
     }
 }
