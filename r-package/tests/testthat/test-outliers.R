@@ -150,3 +150,20 @@ test_that("ggplot2 draws the outlier in colour, whatever its name", {
   plot <- ggplot2::autoplot(wassersteinOutliers(wild, level = 1e-4))
   expect_identical(unique(ggplot2::layer_data(plot, 1)$colour), "grey70")
 })
+
+test_that("wild codes are found at a constant start, at the last time, and among counts", {
+  walks <- cbind(0, t(apply(seeded(matrix(rnorm(40 * 19), 40)), 1, cumsum)))
+  walks[1:6, 1] <- -999
+  expect_true(all(1:6 %in% quietly(wassersteinOutliers(walks))$outliers))
+
+  id <- rep(1:100, each = 3)
+  times <- seeded(runif(300))
+  values <- seeded(rnorm(100)[id] + rnorm(300, sd = 0.3), 2)
+  values[which.max(times)] <- -999
+  sparse <- quietly(asCurves(list(Ly = split(values, id), Lt = split(times, id))))
+  expect_true(id[which.max(times)] %in% wassersteinOutliers(sparse)$outliers)
+
+  counts <- seeded(matrix(rpois(800, 0.1), 40))
+  counts[3, 1] <- -999
+  expect_warning(groupCovariances(counts, rep(1:2, each = 20)), "Curve 3 holds .* point 1[.]")
+})

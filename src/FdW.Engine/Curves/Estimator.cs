@@ -15,6 +15,9 @@ internal abstract class Estimator(Subspace space, double[][] times)
     /// <summary>What was observed at the <see cref="Times"/>, less any part of its mean.</summary>
     public abstract double[][] Values { get; }
 
+    /// <summary>The values before the groups' detailed means were taken out, which a wild value can bend.</summary>
+    public virtual double[][] Unsmoothed => Values;
+
     /// <summary>A column for each curve that is linear in its values, and is zero if they are.</summary>
     public abstract Mat Features { get; }
 

@@ -24,7 +24,7 @@ public sealed partial class GroupedCurves
     Influence OfFurthestValues(Estimator estimator)
     {
         const int nearby = 20;
-        var (seen, furthest, times) = (estimator.Values, Mat.Zeros(1, Count), new double[Count]);
+        var (seen, furthest, times) = (estimator.Unsmoothed, Mat.Zeros(1, Count), new double[Count]);
         foreach (var members in Members)
         {
             var all = members.SelectMany(i =>

@@ -21,11 +21,13 @@ internal sealed partial class SmoothEstimator : Estimator
 
     readonly CurveTerms terms;
     readonly Rule rule;
+    double[][]? withMeans;
 
     SmoothEstimator(Subspace space, double[][] times, double[][] values, CurveTerms terms, Rule rule)
         : base(space, times) => (Values, this.terms, this.rule) = (values, terms, rule);
 
     public override double[][] Values { get; }
+    public override double[][] Unsmoothed => withMeans ?? Values;
     public override Mat Features => terms.Scores;
 
     public override CovarianceMethod Method => CovarianceMethod.Smooth;
@@ -42,9 +44,10 @@ internal sealed partial class SmoothEstimator : Estimator
         var plain = Tuned(team, times, values, points, mark);
         var means = plain.Means(team, groups);
         var stiff = Array.ConvertAll(groups, members => plain.MeanOf(members));
-        return means.HaveDetail(values, groups, plain.rule.Splines, stiff)
-            ? Tuned(team, times, means.LessGroups(values, groups), points, mark)
-            : plain;
+        if (!means.HaveDetail(values, groups, plain.rule.Splines, stiff)) return plain;
+        var detailed = Tuned(team, times, means.LessGroups(values, groups), points, mark);
+        detailed.withMeans = values;
+        return detailed;
     }
 
     public override Estimator On(Team team, double[][] times, double[][] values, Grouping groups) =>

@@ -54,7 +54,7 @@ internal sealed class Influence
     {
         var found = team.Map(groups.Length, 10.0 * values.Rows * values.Columns / groups.Length, k =>
             groups[k].Length < (areCurves ? FewestCurves : FewestCovariances) ? [] : Findings(k, groups[k]));
-        if (found.SelectMany(each => each).MaxBy(each => each.Share) is not { } worst) return null;
+        if (found.SelectMany(each => each).MaxBy(each => each.Ratio) is not { } worst) return null;
         var (points, others) = (found[worst.Group].Count(each => each.Items[0] == worst.Items[0]),
             found.Count(each => each.Length > 0) - 1);
         var isOne = worst.Items.Length == 1;
@@ -70,7 +70,7 @@ internal sealed class Influence
             $". So {(isOne ? "it" : "they")} may decide {decided}" +
             (others > 0 ? $", as may others in {others} more of the {groups.Length} {Parts(team.Names)}" : "") +
             $". Check those values with {Quoted("OutlierScreen")}" +
-            (areCurves ? ", or take logarithms if the data are skewed." : ".");
+            (areCurves ? ", or take roots or logarithms if the data are skewed." : ".");
         team.Warn(text);
         return text;
     }
@@ -141,7 +141,11 @@ internal sealed class Influence
         // The mean lies between the few and the others, which makes the squares of the few look smaller.
         double[] ordinary = [.. count.Select((n, j) => n > 0 ? (squares[j] - sum[j] * sum[j] / n) / n : 0)];
         int[] rows = [.. Enumerable.Range(0, m).Where(j => largest[j] > 0.5 * LeastRatio * ordinary[j])];
-        return (rows, rows.Length == 0 ? 0 : ordinary.Median());
+        if (rows.Length == 0) return (rows, 0);
+
+        // A row of rare events has no ordinary values but its zeros, so all of its values count.
+        return (rows, ordinary.Select((own, j) => own > Rounding.Variance * total[j] ? own : total[j] / members.Length)
+            .Median());
     }
 
     Finding? At(int group, int[] members, int row, double usual)
@@ -162,10 +166,12 @@ internal sealed class Influence
             if (!(ratio >= LeastRatio && spread > 0)) continue;
             var chance = SpecialFunctions.BetaRegularized(others / 2, freedom / 2, others / (others + freedom * ratio));
             if (chance * values.Rows * values.Columns <= Level)
-                return new(group, row, [.. order.Take(few).Select(i => members[i])], 1 - rest / total);
+                return new(group, row, [.. order.Take(few).Select(i => members[i])], 1 - rest / total,
+                    (total - rest) / (spread * count));
         }
         return null;
     }
 
-    sealed record Finding(int Group, int Row, int[] Items, double Share);
+    // Among counts a share is often the whole, so findings are ranked by their ratio to the usual spread.
+    sealed record Finding(int Group, int Row, int[] Items, double Share, double Ratio);
 }

@@ -39,20 +39,27 @@ internal sealed class CurveSuspects : Suspects
         : base.Blame(item, kind);
 
     // A reference of counts would shed its rarer values until it had no spread. So a point at which many values equal
-    // the median gets uniform noise of the size of a step, from a fixed seed.
+    // the median gets uniform noise of the size of a step, from a fixed seed. A step far beyond those of the other
+    // points is no count, but an outlier at a constant point.
     static void Dither(Mat curves)
     {
-        const double leastTied = 0.2, leastOthers = 0.15;
-        var random = new MersenneTwister(0, threadSafe: false);
-        for (var j = 0; j < curves.Rows; j++)
+        const double leastTied = 0.2, leastOthers = 0.15, largestStep = 30;
+        var points = Enumerable.Range(0, curves.Rows).Select(j =>
         {
             var row = Pointwise.Row(curves, j);
             var median = ArrayStatistics.OrderStatisticInplace(row, (row.Length + 1) / 2);
             double[] steps = [.. row.Where(value => value != median).Select(value => Math.Abs(value - median))];
-            if (row.Length - steps.Length < Math.Max(3, leastTied * row.Length) ||
-                steps.Length < leastOthers * row.Length) continue;
-            var step = steps.LowerQuartile();
-            for (var i = 0; i < row.Length; i++) curves[j, i] += step * (random.NextDouble() - 0.5);
+            return (Row: j, Untied: steps.Length, Step: steps.LowerQuartile());
+        }).Where(point => point.Untied > 0).ToArray();
+        if (points.Length == 0) return;
+        var usual = ArrayStatistics.OrderStatisticInplace(
+            Array.ConvertAll(points, point => point.Step), (points.Length + 1) / 2);
+        var (random, n) = (new MersenneTwister(0, threadSafe: false), curves.Columns);
+        foreach (var (j, untied, step) in points)
+        {
+            if (n - untied < Math.Max(3, leastTied * n) || untied < leastOthers * n || step > largestStep * usual)
+                continue;
+            for (var i = 0; i < n; i++) curves[j, i] += step * (random.NextDouble() - 0.5);
         }
     }
 
