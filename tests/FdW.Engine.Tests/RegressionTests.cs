@@ -175,4 +175,46 @@ public sealed class RegressionTests
         Refused("one covariate", () =>
             FrechetRegression.Fit(sigma, Noise(8, 2, 1), new RegressionOptions { Method = RegressionMethod.Local }));
     }
+
+    // A single point is always solved by itself. A steep slope drives the estimates into a corner at one end.
+    [Theory]
+    [InlineData(1, 0.3, 12, null), InlineData(1, 2.5, 12, null), InlineData(1, 0.3, 3, null), InlineData(1, 1.0, 12, 0.15)]
+    [InlineData(2, 0.2, 12, null), InlineData(3, 0.3, 12, null)]
+    public void Many_estimates_are_those_of_single_points(int covariates, double slope, int freedom, double? bandwidth)
+    {
+        const int count = 300;
+        var x = Noise(count, covariates, 1).Map(Math.Tanh);
+        if (covariates == 3)
+        {
+            x.SetColumn(1, x.Column(1).PointwiseSign().PointwiseMaximum(0));
+            x.SetColumn(2, x.Column(0).PointwiseMultiply(x.Column(1)));
+        }
+        Covariance[] sigma = [.. Enumerable.Range(0, count).Select(i => Covariance.FromFactor(
+            Diagonal([1, Math.Exp(slope * x[i, 0]), Math.Exp(-slope * x.Row(i).Sum()), 2]) * Noise(4, freedom, 5 + i)))];
+        var fit = FrechetRegression.Fit(sigma, x, new() { Method = bandwidth is null ? RegressionMethod.Global : RegressionMethod.Local, Bandwidth = bandwidth });
+        foreach (var i in Enumerable.Range(0, 12).Append(x.Column(0).MinimumIndex()).Append(x.Column(0).MaximumIndex()))
+            Near(fit.Predict(x.SubMatrix(i, 1, 0, covariates))[0].Covariance.ToMatrix(), fit.Fitted[i].Covariance, 1e-8);
+    }
+
+    [Theory, InlineData(1, 20), InlineData(2, 150)]
+    public void An_interpolant_finds_a_smooth_function_in_few_nodes_and_refuses_a_corner(int dimension, int mostNodes)
+    {
+        bool TryFit(Interpolant surface, Func<double[], double> function) => surface.TryFit((node, value) =>
+        {
+            var error = Math.Abs(value[0, 0] - function(node));
+            value[0, 0] = function(node);
+            return error;
+        }, 1e-10, mostNodes);
+
+        // It is even, so every other degree adds nothing.
+        static double Smooth(double[] at) => Math.Cos(at.Sum() / 2);
+        var (smooth, found) = (new Interpolant(dimension, 1), Mat.Zeros(1, 1));
+        Assert.True(TryFit(smooth, Smooth));
+        foreach (var at in Noise(20, dimension, 1).Map(Math.Tanh).ToRowArrays())
+        {
+            smooth.Write(at, found);
+            Near(Smooth(at), found[0, 0], 1e-10);
+        }
+        Assert.False(TryFit(new Interpolant(dimension, 1), at => Math.Abs(at[0] - 0.3)));
+    }
 }

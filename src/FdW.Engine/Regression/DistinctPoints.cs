@@ -28,11 +28,13 @@ internal sealed class DistinctPoints
 
     public int Count => Rows.Count;
 
+    public int Covariates => x.Columns;
+
     public double[] this[int point] => LinearWeights.Row(x, Rows[point][0]);
 
-    /// <summary>Where a point lies on its line, and whether it is the first there.</summary>
-    public (double Position, bool StartsLine) Place(int point) =>
-        (x[Rows[point][0], along], point == 0 || CompareLines(Rows[point - 1][0], Rows[point][0]) != 0);
+    /// <summary>Where one of some points, in their order, lies on its line, and whether it is the first there.</summary>
+    public (double Position, bool StartsLine) Place(IReadOnlyList<int> some, int i) =>
+        (x[Rows[some[i]][0], along], i == 0 || CompareLines(Rows[some[i - 1]][0], Rows[some[i]][0]) != 0);
 
     int Compare(int a, int b) => CompareLines(a, b) is var order and not 0 ? order : x[a, along].CompareTo(x[b, along]);
 

@@ -191,9 +191,7 @@ public sealed class FrechetRegression
             : result;
     }
 
-    /// <summary>
-    /// The same tests with no fitted values, whose cost grows as N² when the covariates are continuous.
-    /// </summary>
+    /// <summary>The same tests, without the cost of the fitted values.</summary>
     public static AnovaResult Anova(
         IReadOnlyList<Covariance> covariances, Matrix<double> covariates, AnovaOptions? options = null,
         RegressionOptions? regression = null, Execution? execution = null) =>

@@ -28,7 +28,11 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
         Func<double[], double[]> weightsAt = bandwidth is { } h
             ? point => LinearWeights.Local(x, weights, h, point[0])
             : new LinearWeights(x, weights).At;
-        solver.SolveEach(new(points.Count, points.Place, i => weightsAt(points[i]), OrderOf(x)), tolerance, receive);
+        var order = OrderOf(x);
+        var left = solver.Interpolate(points, weightsAt, order, tolerance, receive);
+        solver.SolveEach(
+            new(left.Count, i => points.Place(left, i), i => weightsAt(points[left[i]]), order), tolerance,
+            (i, g, converged) => receive(left[i], g, converged));
     }
 
     /// <summary>A factor of the barycenter.</summary>

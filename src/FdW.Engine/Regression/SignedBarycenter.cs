@@ -17,6 +17,10 @@ internal sealed class SignedBarycenter
     // An error in a step that is this share of the tolerance does not show in the result.
     const double NegligibleShare = 1e-3;
 
+    // A node costs as much as so many points of a chain. It is solved to this share of the tolerance, since the
+    // interpolation enlarges its error.
+    const double PointsPerNode = 2.5, ShareAtNode = 0.1;
+
     readonly Team team;
     readonly Mat[] factors;
     readonly double[] norms;
@@ -46,13 +50,11 @@ internal sealed class SignedBarycenter
     public void SolveEach(Series series, double tolerance, Receiver receive)
     {
         var count = series.Count;
-        var ordered = Array.ConvertAll(series.Order, k => factors[k]);
         var length = Math.Clamp(Math.Min(count, factors.Length) / LeastChains, 1, LongestChain);
         team.For((count + length - 1) / length, 10.0 * length * factors.Length * AlignmentFlops, chain =>
         {
             using var scratch = Scratch.Open();
-            var ensemble = Ensemble.Following(team, scratch, ordered, CutoffRule.Relative);
-            ensemble.AllowedError = NegligibleShare * tolerance;
+            var ensemble = Follow(scratch, series.Order, tolerance);
             var trail = length > 1 ? new Trail(scratch, size) : null;
             for (var i = chain * length; i < Math.Min(count, (chain + 1) * length); i++)
             {
@@ -64,6 +66,51 @@ internal sealed class SignedBarycenter
                 receive(i, g, converged);
             }
         });
+    }
+
+    /// <summary>
+    /// Where the minimisers lie on a smooth surface, finds them from a polynomial through a few of their roots. A patch
+    /// on which none is confirmed is halved. Returns the points that are left, in order.
+    /// </summary>
+    public List<int> Interpolate(
+        DistinctPoints points, Func<double[], double[]> weightsAt, int[] order, double tolerance, Receiver receive)
+    {
+        var (left, patches) = (new List<int>(), new Queue<Patch>(Patch.Of(points)));
+        while (patches.TryDequeue(out var patch))
+        {
+            var mostNodes = (int)(patch.Members.Length / PointsPerNode);
+            if (patch.Dimension == 0 || mostNodes < Interpolant.UsualNodes(patch.Dimension))
+            {
+                left.AddRange(patch.Members);
+                continue;
+            }
+            using var scratch = Scratch.Open();
+            var (ensemble, surface) = (Follow(scratch, order, tolerance), new Interpolant(patch.Dimension, size));
+            double? Solve(double[] node, Mat root) =>
+                new Problem(this, ensemble, order, weightsAt(patch.CovariatesAt(node)), ShareAtNode * tolerance)
+                    .Refine(root, isFirst: surface.Count == 0);
+            if (!surface.TryFit(Solve, tolerance, 2 * mostNodes))
+            {
+                foreach (var half in patch.Halves(surface.RoughestAxis)) patches.Enqueue(half);
+                continue;
+            }
+            team.For(patch.Members.Length, AlignmentFlops, i =>
+            {
+                using var inner = Scratch.Open();
+                var root = inner.Matrix(size, size);
+                surface.Write(patch.CoordinatesOf(i), root);
+                receive(patch.Members[i], root, true);
+            });
+        }
+        left.Sort();
+        return left;
+    }
+
+    Ensemble Follow(Scratch scratch, int[] order, double tolerance)
+    {
+        var ensemble = Ensemble.Following(team, scratch, Array.ConvertAll(order, k => factors[k]), CutoffRule.Relative);
+        ensemble.AllowedError = NegligibleShare * tolerance;
+        return ensemble;
     }
 
     /// <summary>Problems to be solved in turn.</summary>
@@ -107,11 +154,11 @@ internal sealed class SignedBarycenter
             Mat start = MeanRoot(scratch), g = scratch.Copy(start), next = scratch.Matrix(g.Rows, g.Columns);
             var limit = LargestCorrection * Math.Sqrt(start.SquaredNorm());
             var isWarm = trail is not null && trail.TryAddPrediction(position, g, limit);
-            var (converged, objective) = Descend(g, next);
+            var (converged, objective, _) = Descend(g, next);
             if (isWarm && !converged)
             {
                 start.CopyTo(g);
-                (converged, objective) = Descend(g, next);
+                (converged, objective, _) = Descend(g, next);
             }
 
             if (!converged) trail?.Clear();
@@ -126,6 +173,23 @@ internal sealed class SignedBarycenter
             return converged ? (g, true) : InCorner(scratch, g, objective);
         }
 
+        /// <summary>
+        /// Replaces a guess with the root of the minimiser, and returns the relative length of the first step from it.
+        /// That is 1 if the guess was too poor to start from, and null if the minimum is in a corner or of low rank.
+        /// </summary>
+        public double? Refine(Mat root, bool isFirst)
+        {
+            using var scratch = Scratch.Open();
+            Mat g = MeanRoot(scratch), next = scratch.Copy(root);
+            next.AddScaled(-1, g);
+            var isNear = next.SquaredNorm() <= LargestCorrection * LargestCorrection * g.SquaredNorm();
+            if (isNear) root.CopyTo(g);
+            var (converged, objective, firstStep) = Descend(g, next);
+            if (!converged || (isFirst && OfLowRank(scratch, objective) is not null)) return null;
+            Transport.Root(scratch, next).CopyTo(root);
+            return isNear ? firstStep : 1;
+        }
+
         Mat MeanRoot(Scratch scratch) => owner.roots.IsEmpty
             ? FixedPoint.Start(scratch, ensemble, orderedWeights)
             : scratch.Multiply(owner.roots, new Mat(weights, weights.Length, 1)).Slice(0, owner.size, owner.size);
@@ -137,17 +201,23 @@ internal sealed class SignedBarycenter
             return g.SquaredNorm() - 2 * g.Dot(target);
         }
 
-        (bool Converged, double Objective) Descend(Mat g, Mat lastTarget)
+        (bool Converged, double Objective, double FirstStep) Descend(Mat g, Mat lastTarget)
         {
+            double? firstStep = null;
             double EvaluateAndKeep(Mat trial, Mat target)
             {
                 var value = Evaluate(trial, target);
+                if (firstStep is null)
+                {
+                    Vectors.Combine(1, target.Span, -1, trial.Span, lastTarget.Span);
+                    firstStep = Math.Sqrt(lastTarget.SquaredNorm() / Math.Max(trial.SquaredNorm(), double.Epsilon));
+                }
                 target.CopyTo(lastTarget);
                 return value;
             }
             var steps = Math.Min(DescentSteps, owner.maxIterations);
             var (_, converged, objective) = Descent.Minimise(g, EvaluateAndKeep, tolerance, Slack, steps);
-            return (converged, objective);
+            return (converged, objective, firstStep!.Value);
         }
 
         // Singular covariances in one flat, as on a geodesic, have a minimiser of their own rank. Descent from full
