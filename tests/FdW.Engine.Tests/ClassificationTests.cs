@@ -190,4 +190,18 @@ public class ClassificationTests
         Refused("whitening", () => Classifier.Fit(sigma, labels, new() { Whiten = false, Domains = labels }));
         Refused("sizes differ", () => Classifier.Fit(sigma, labels, Fixed).Classifier.Predict(Wisharts(1, 4, 5)));
     }
+
+    [Theory, InlineData(7), InlineData(60)]
+    public void Held_out_scores_from_shared_features_are_those_of_a_fit_to_the_others(int size)
+    {
+        static FdW.Runtime.Block<double> Centred(Dense columns, Dense on) => new(
+            columns.MapIndexed((j, _, value) => value - on.Row(j).Average()).ToColumnMajorArray(), columns.RowCount, columns.ColumnCount);
+        Dense all = Noise(size, 40, 1), rest = all.SubMatrix(0, size, 0, 31), held = all.SubMatrix(0, size, 31, 9);
+        int[] classes = [.. Enumerable.Range(0, 40).Select(k => k % 3)];
+        using var scratch = Scratch.Open();
+        var shared = new SampleSpace(scratch, Centred(all, all))
+            .HeldOutScores([.. Enumerable.Range(0, 31)], [.. Enumerable.Range(31, 9)], classes, 3, [1, 0.01]);
+        var alone = new SampleSpace(scratch, Centred(rest, rest)).Fit(classes[..31], 3, 0.01);
+        Near(alone.Scores(Centred(held, rest)).ToMatrix(), shared[1].ToMatrix(), 1e-4);
+    }
 }

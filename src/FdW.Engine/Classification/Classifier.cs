@@ -48,15 +48,14 @@ public sealed class Classifier
             "Make the folds more even.");
         team.Expect((folds.Length + 1L) * (options.Penalty is null ? ClassifierOptions.DefaultFolds + 1 : 1));
 
-        var (penalty, tried) = training.Tune(shuffled);
-        var (space, rules, scores) = training.Fit(all, [penalty], withScores: true);
-        if (!rules[0].Converged) team.Warn("The classifier did not converge, so its probabilities are approximate.");
+        var (space, rule, scores, penalty, tried) = training.Fit(shuffled, withScores: true);
+        if (!rule.Converged) team.Warn("The classifier did not converge, so its probabilities are approximate.");
         Artefacts.Warn(team, artefacts, space.Mark, space.Dimension);
         Matrix<double>[] patterns = [.. names.Select((_, c) => Pattern(damped, scores, c, options.Domains))];
         if (artefacts.Length > 0)
         {
             using var scratch = Scratch.Open();
-            scores = rules[0].Scores(rules[0].Measure(team, scratch, space, factors, options.Domains));
+            scores = rule.Scores(rule.Measure(team, scratch, space, factors, options.Domains));
         }
         RidgeLogistic.Softmax(scores);
         var validation = folds.Length == 0
@@ -64,8 +63,8 @@ public sealed class Classifier
             : Validation(team, ClassPrediction.Of(training.CrossValidate(shuffled, folds), names), names, classes,
                 folds, options.Groups ?? options.Domains);
         return new(
-            new Classifier(space, rules[0], names), penalty, tried, ClassPrediction.Of(scores, names), patterns,
-            validation, rules[0].Converged)
+            new Classifier(space, rule, names), penalty, tried, ClassPrediction.Of(scores, names), patterns,
+            validation, rule.Converged)
         {
             Damped = [.. artefacts.Select(each => each.Item).Order()],
             Warnings = team.Warnings,

@@ -48,6 +48,17 @@ internal sealed record Frame(bool Whitens, Mat Transform, Mat Centre)
     /// <summary>Writes the centred tangent vector of each member in its column of the target.</summary>
     public void WriteFeatures(Team team, Mat[] factors, int[] members, Mat target)
     {
+        if (Whitens && Size > BatchedEnsemble.LargestSize)
+        {
+            team.For(members.Length, Transport.Flops(Size, factors[members[0]].Columns, Size), i =>
+            {
+                using var scratch = Scratch.Open();
+                var tangent = Transport.Root(scratch, Whitened(scratch, factors[members[i]]));
+                tangent.AddToDiagonal(-1.0);
+                Store(tangent, target.Column(members[i]));
+            });
+            return;
+        }
         using var outer = Scratch.Open();
         var root = Whitens ? outer.Identity(Size) : Transform;
         var eigen = Whitens ? default : SymmetricEigen.Of(outer, root);
@@ -62,8 +73,7 @@ internal sealed record Frame(bool Whitens, Mat Transform, Mat Centre)
             {
                 var tangent = tangents.Slice(i, Size, Size);
                 if (!Whitens) Symmetrise(tangent, eigen);
-                tangent.PackSymmetric(target.Column(chunk[i]));
-                Vectors.AddScaled(target.Column(chunk[i]), -1, Centre.Span);
+                Store(tangent, target.Column(chunk[i]));
             }
         }
     }
@@ -73,6 +83,12 @@ internal sealed record Frame(bool Whitens, Mat Transform, Mat Centre)
     {
         foreach (var k in members) Vectors.AddScaled(Centre.Span, 1.0 / members.Length, features.Column(k));
         foreach (var k in members) Vectors.AddScaled(features.Column(k), -1, Centre.Span);
+    }
+
+    void Store(Mat tangent, Span<double> target)
+    {
+        tangent.PackSymmetric(target);
+        Vectors.AddScaled(target, -1, Centre.Span);
     }
 
     // In the eigenbasis of Γ, entry (i, j) of Γ^½ V is √λ_i V_ij. The symmetric matrix with entries

@@ -1,9 +1,12 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+
 namespace FdW;
 
 /// <summary>
-/// Multinomial logistic regression: minimises the mean of −log p(y_k | x_k), plus λ s ‖B‖² / 2, where s is the mean of
-/// ‖x_k‖². The intercepts are free. Each Newton step is solved by conjugate gradients, and each penalty starts from the
-/// solution of the last. It lives in scratch space.
+/// Multinomial logistic regression: minimises the mean of −log p(y_k | x_k), plus λ ‖B‖² / 2. The intercepts are free.
+/// Each Newton step is solved by conjugate gradients, and each penalty starts from the solution of the last. The steps
+/// read the design in single precision, which the exact gradients correct. It lives in scratch space.
 /// </summary>
 internal sealed class RidgeLogistic
 {
@@ -12,61 +15,38 @@ internal sealed class RidgeLogistic
     // The length of the gradient at which to stop, over √λ. The objective is then within about its square.
     const double Tolerance = 1e-6;
 
-    // Armijo's share of the promised decrease, and the ridge that gives a singular Gram matrix a Cholesky factor.
-    const double SufficientDecrease = 1e-4, GramRidge = 1e-12;
+    // Armijo's share of the promised decrease.
+    const double SufficientDecrease = 1e-4;
 
     readonly int[] classes;
-    readonly double scale;
-
-    // A design with one sample in each row, whose last column is 1, and parameters with one column for each class.
-    readonly Mat features, design, parameters, probabilities;
-
-    // With many more features than samples, the design is the Cholesky factor L of XᵀX, and B is X L⁻ᵀ times its own.
-    readonly Mat? inverseFactor;
+    readonly bool isTriangular;
+    readonly Mat design, probabilities;
+    readonly Block<float> roughDesign;
     double penalty;
 
     /// <param name="scratch">Holds the model.</param>
-    /// <param name="features">One centred column for each sample.</param>
+    /// <param name="design">A row for each sample, of a mean squared length of 1, and a last column of ones.</param>
     /// <param name="classes">The class of each, from 0.</param>
     /// <param name="classCount">Some classes may have no sample.</param>
-    public RidgeLogistic(Scratch scratch, Mat features, int[] classes, int classCount)
+    /// <param name="isTriangular">Whether the design is zero above its diagonal, but for that last column.</param>
+    public RidgeLogistic(Scratch scratch, Mat design, int[] classes, int classCount, bool isTriangular)
     {
-        (this.features, this.classes) = (features, classes);
-        var (n, total) = (features.Columns, features.SquaredNorm());
-        scale = total > 0 ? Math.Sqrt(n) / Math.Sqrt(total) : 0;
-        var isWide = features.Rows > 2 * n;
-        design = scratch.Zeros(n, (isWide ? n : features.Rows) + 1);
-        var slopes = design.ColumnRange(0, design.Columns - 1);
-        if (isWide)
-        {
-            var gram = scratch.Inner(features, scale * scale);
-            gram.AddToDiagonal(GramRidge * n);
-            if (!Cholesky.TryFactor(gram, 0)) throw new NumericalFailureException("The features are not finite.");
-            gram.CopyTo(slopes);
-            inverseFactor = Cholesky.InverseTranspose(scratch, gram);
-        }
-        else
-        {
-            Transposition.Copy(features, slopes);
-            slopes.Scale(scale);
-        }
-        design.Column(design.Columns - 1).Fill(1);
-        parameters = scratch.Zeros(design.Columns, classCount);
-        probabilities = scratch.Matrix(n, classCount);
+        (this.design, this.classes, this.isTriangular) = (design, classes, isTriangular);
+        roughDesign = scratch.Matrix<float>(design.Rows, design.Columns);
+        for (var j = 0; j < design.Columns; j++)
+            TensorPrimitives.ConvertTruncating<double, float>(design.Column(j), roughDesign.Column(j));
+        Parameters = scratch.Zeros(design.Columns, classCount);
+        probabilities = scratch.Matrix(design.Rows, classCount);
     }
 
-    /// <summary>The coefficients of the features, with one column for each class, and the intercepts.</summary>
-    public LinearRule Solve(double lambda)
+    /// <summary>A row for each column of the design, and a column for each class. Each row sums to zero.</summary>
+    public Mat Parameters { get; }
+
+    /// <summary>Moves the parameters to the minimum, and says whether it was reached.</summary>
+    public bool Solve(double lambda)
     {
         penalty = lambda;
-        var converged = Minimise();
-        using var scratch = Scratch.Open();
-        var last = parameters.Rows - 1;
-        var slopes = scratch.Copy(parameters.Part(0, 0, last, parameters.Columns));
-        if (inverseFactor is { } inverse)
-            slopes = scratch.Multiply(features, scratch.Multiply(inverse, slopes), alpha: scale);
-        slopes.Scale(scale);
-        return new(slopes.Clone(), parameters.Part(last, 0, 1, parameters.Columns).Clone(), converged);
+        return Minimise();
     }
 
     /// <summary>Replaces each row of scores with its probabilities.</summary>
@@ -91,18 +71,18 @@ internal sealed class RidgeLogistic
         for (var step = 0; step < MostSteps; step++)
         {
             using var scratch = Scratch.Open();
-            Mat residuals = scratch.Copy(probabilities), gradient = scratch.Copy(parameters);
+            Mat residuals = scratch.Copy(probabilities), gradient = scratch.Copy(Parameters);
             for (var k = 0; k < classes.Length; k++) residuals[k, classes[k]]--;
-            PullBack(residuals, gradient);
+            PullBack(design, residuals, gradient);
             if (gradient.SquaredNorm() <= Tolerance * Tolerance * Math.Min(penalty, 1)) return true;
 
-            Mat direction = NewtonDirection(scratch, gradient), start = scratch.Copy(parameters);
+            Mat direction = NewtonDirection(scratch, gradient), start = scratch.Copy(Parameters);
             double promised = gradient.Dot(direction), before = objective;
             if (promised <= Rounding.Variance * objective) return true;
             for (var halving = 0; halving < MostHalvings; halving++)
             {
                 var length = Math.ScaleB(1, -halving);
-                Vectors.Combine(1, start.Span, -length, direction.Span, parameters.Span);
+                Vectors.Combine(1, start.Span, -length, direction.Span, Parameters.Span);
                 objective = Evaluate();
                 if (objective <= before - SufficientDecrease * length * promised) break;
             }
@@ -113,26 +93,48 @@ internal sealed class RidgeLogistic
     // Updates the probabilities, and returns the objective.
     double Evaluate()
     {
-        Product.Multiply(design, parameters, probabilities);
+        PushForward(design, Parameters, probabilities);
         Softmax(probabilities);
         double loss = 0, size = 0;
         for (var k = 0; k < classes.Length; k++) loss -= Math.Log(probabilities[k, classes[k]]);
-        for (var c = 0; c < parameters.Columns; c++)
-            size += Vectors.Dot<double>(parameters.Column(c)[..^1], parameters.Column(c)[..^1]);
+        for (var c = 0; c < Parameters.Columns; c++)
+            size += Vectors.Dot<double>(Parameters.Column(c)[..^1], Parameters.Column(c)[..^1]);
         return loss / classes.Length + penalty * size / 2;
     }
 
-    // Replaces the target with its penalised part plus the mean of design × residuals.
-    void PullBack(Mat residuals, Mat target)
+    // Writes x × coefficients. Here and below, all rows sum to zero, so the last class follows from the others.
+    void PushForward<T>(Block<T> x, Mat coefficients, Mat scores) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        for (var c = 0; c < target.Columns; c++)
-        {
-            var column = target.Column(c);
-            column[^1] = 0;
-            for (var j = 0; j < column.Length; j++)
-                column[j] = penalty * column[j] +
-                    Vectors.Dot<double>(design.Column(j), residuals.Column(c)) / classes.Length;
-        }
+        using var scratch = Scratch.Open();
+        var sums = scratch.Matrix<T>(x.Rows, scores.Columns - 1);
+        sums.Clear();
+        for (var j = 0; j < x.Columns; j++)
+            for (int c = 0, top = Top(j); c < sums.Columns; c++)
+                Vectors.AddScaled(sums.Column(c)[top..], T.CreateTruncating(coefficients[j, c]), x.Column(j)[top..]);
+        TensorPrimitives.ConvertTruncating<T, double>(sums.Span, scores.Span);
+        CompleteRows(scores);
+    }
+
+    // Replaces the target with its penalised part plus the mean of x × residuals.
+    void PullBack<T>(Block<T> x, Mat residuals, Mat target) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var scratch = Scratch.Open();
+        var own = scratch.Matrix<T>(x.Rows, target.Columns - 1);
+        TensorPrimitives.ConvertTruncating<double, T>(residuals.ColumnRange(0, own.Columns).Span, own.Span);
+        for (var j = 0; j < x.Columns; j++)
+            for (int c = 0, top = Top(j); c < own.Columns; c++)
+                target[j, c] = (j == x.Columns - 1 ? 0 : penalty * target[j, c]) +
+                    double.CreateTruncating(Vectors.Dot<T>(x.Column(j)[top..], own.Column(c)[top..])) / x.Rows;
+        CompleteRows(target);
+    }
+
+    int Top(int column) => isTriangular && column < design.Rows ? column & -16 : 0;
+
+    static void CompleteRows(Mat a)
+    {
+        var last = a.Column(a.Columns - 1);
+        last.Clear();
+        for (var c = 0; c < a.Columns - 1; c++) Vectors.AddScaled(last, -1, a.Column(c));
     }
 
     // The solve grows more exact as the gradient falls, which keeps the convergence superlinear.
@@ -147,7 +149,7 @@ internal sealed class RidgeLogistic
             Checkpoint.Pass();
             WriteChangeOfProbabilities(search, change);
             search.CopyTo(curved);
-            PullBack(change, curved);
+            PullBack(roughDesign, change, curved);
             var curvature = search.Dot(curved);
             if (!(curvature > 0)) return step == 0 ? gradient : solution;
             solution.AddScaled(squared / curvature, search);
@@ -161,7 +163,7 @@ internal sealed class RidgeLogistic
 
     void WriteChangeOfProbabilities(Mat direction, Mat change)
     {
-        Product.Multiply(design, direction, change);
+        PushForward(roughDesign, direction, change);
         Span<double> p = probabilities.Span, d = change.Span;
         var n = classes.Length;
         for (var k = 0; k < n; k++)

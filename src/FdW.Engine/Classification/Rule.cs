@@ -3,7 +3,7 @@ namespace FdW;
 /// <summary>Gives each class a score, whose softmax is its probability.</summary>
 internal abstract record Rule(bool Converged)
 {
-    /// <summary>The costly part of the scores, which all penalties of one fit share. It is in scratch space.</summary>
+    /// <summary>The costly part of the scores, in scratch space.</summary>
     public abstract Mat Measure(
         Team team, Scratch scratch, TangentSpace space, Mat[] factors, IReadOnlyList<int>? domains);
 
@@ -49,16 +49,17 @@ internal sealed record NearestRule(Mat?[] Roots, double Temperature, bool Conver
     }
 
     public override Mat Measure(
-        Team team, Scratch scratch, TangentSpace space, Mat[] factors, IReadOnlyList<int>? domains)
+        Team team, Scratch scratch, TangentSpace space, Mat[] factors, IReadOnlyList<int>? domains) =>
+        Measure(team, scratch, space.Whitened(team, scratch, factors, domains));
+
+    public NearestRule At(double penalty) => this with { Temperature = penalty * Temperature };
+
+    /// <summary>The scores of whitened factors at each penalty.</summary>
+    public Mat[] ScoresAt(Team team, Mat[] whitened, double[] penalties)
     {
-        var whitened = space.Whitened(team, scratch, factors, domains);
-        var distances = scratch.Matrix(factors.Length, Roots.Length);
-        for (var c = 0; c < Roots.Length; c++)
-        {
-            if (Roots[c] is { } root) SquaredDistances(team, whitened, root).CopyTo(distances.Column(c));
-            else distances.Column(c).Fill(double.PositiveInfinity);
-        }
-        return distances;
+        using var scratch = Scratch.Open();
+        var distances = Measure(team, scratch, whitened);
+        return Array.ConvertAll(penalties, penalty => At(penalty).Scores(distances));
     }
 
     public override Mat Scores(Mat measured)
@@ -66,6 +67,17 @@ internal sealed record NearestRule(Mat?[] Roots, double Temperature, bool Conver
         var scores = measured.Clone();
         foreach (ref var score in scores.Span) score /= -Temperature;
         return scores;
+    }
+
+    Mat Measure(Team team, Scratch scratch, Mat[] whitened)
+    {
+        var distances = scratch.Matrix(whitened.Length, Roots.Length);
+        for (var c = 0; c < Roots.Length; c++)
+        {
+            if (Roots[c] is { } root) SquaredDistances(team, whitened, root).CopyTo(distances.Column(c));
+            else distances.Column(c).Fill(double.PositiveInfinity);
+        }
+        return distances;
     }
 
     static double[] SquaredDistances(Team team, Mat[] factors, Mat root)

@@ -7,8 +7,11 @@ namespace FdW;
 /// </summary>
 internal sealed class BatchedEnsemble : Ensemble
 {
-    // Beyond this size a batch no longer fits the fastest caches. Fewer factors would leave most lanes empty.
-    const int LargestSize = 24, LeastCount = 4;
+    /// <summary>Beyond this size a batch no longer fits the fastest caches.</summary>
+    public const int LargestSize = 24;
+
+    // Fewer factors would leave most lanes empty.
+    const int LeastCount = 4;
 
     // The least singular value of LᵀG / (‖L‖ ‖G‖) that is safely clear of rounding.
     const double LeastSingularValue = 1e-12;
