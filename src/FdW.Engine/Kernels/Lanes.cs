@@ -20,9 +20,11 @@ internal unsafe interface ILanes<TV, T> where TV : struct, ILanes<TV, T>
     static abstract TV All(T value);
     static abstract TV MulAdd(TV a, TV b, TV addend);
 
-    /// <summary>One number, in a register that only <see cref="MulAddScalar"/> may read.</summary>
+    /// <summary>One number, in a register that only <see cref="AddProduct"/> may read.</summary>
     static abstract TV Scalar(T value);
-    static abstract TV MulAddScalar(TV a, TV scalar, TV addend);
+
+    /// <summary>In place, since the compiler would copy a returned sum from another register.</summary>
+    static abstract void AddProduct(ref TV sum, TV a, TV scalar);
 
     static abstract T Sum(TV value);
     static abstract TV Sqrt(TV value);
@@ -95,8 +97,10 @@ internal readonly unsafe struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes51
     public static Lanes512<T> Scalar(T value) => All(value);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes512<T> MulAddScalar(Lanes512<T> a, Lanes512<T> scalar, Lanes512<T> addend) =>
-        MulAdd(a, scalar, addend);
+    public static void AddProduct(ref Lanes512<T> sum, Lanes512<T> a, Lanes512<T> scalar) =>
+        Unsafe.AsRef(in sum.v) = typeof(T) == typeof(double)
+            ? Vector512.MultiplyAddEstimate(a.v.AsDouble(), scalar.v.AsDouble(), sum.v.AsDouble()).As<double, T>()
+            : Vector512.MultiplyAddEstimate(a.v.AsSingle(), scalar.v.AsSingle(), sum.v.AsSingle()).As<float, T>();
 }
 
 internal readonly unsafe struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes256<T>, T>
@@ -156,8 +160,10 @@ internal readonly unsafe struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes25
     public static Lanes256<T> Scalar(T value) => All(value);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256<T> MulAddScalar(Lanes256<T> a, Lanes256<T> scalar, Lanes256<T> addend) =>
-        MulAdd(a, scalar, addend);
+    public static void AddProduct(ref Lanes256<T> sum, Lanes256<T> a, Lanes256<T> scalar) =>
+        Unsafe.AsRef(in sum.v) = typeof(T) == typeof(double)
+            ? Vector256.MultiplyAddEstimate(a.v.AsDouble(), scalar.v.AsDouble(), sum.v.AsDouble()).As<double, T>()
+            : Vector256.MultiplyAddEstimate(a.v.AsSingle(), scalar.v.AsSingle(), sum.v.AsSingle()).As<float, T>();
 }
 
 internal readonly unsafe struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes128<T>, T>
@@ -219,7 +225,11 @@ internal readonly unsafe struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes12
         new(AdvSimd.Arm64.IsSupported ? Vector128.CreateScalarUnsafe(value) : Vector128.Create(value));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes128<T> MulAddScalar(Lanes128<T> a, Lanes128<T> scalar, Lanes128<T> addend)
+    public static void AddProduct(ref Lanes128<T> sum, Lanes128<T> a, Lanes128<T> scalar) =>
+        sum = MulAddScalar(a, scalar, sum);
+
+    [MethodImpl(AggressiveInlining)]
+    static Lanes128<T> MulAddScalar(Lanes128<T> a, Lanes128<T> scalar, Lanes128<T> addend)
     {
         if (!AdvSimd.Arm64.IsSupported) return MulAdd(a, scalar, addend);
         return new(typeof(T) == typeof(double)
@@ -253,6 +263,5 @@ internal readonly unsafe struct OneLane<T>(T value) : ILanes<OneLane<T>, T>
     public static OneLane<T> operator /(OneLane<T> a, OneLane<T> b) => new(a.v / b.v);
     public static OneLane<T> MulAdd(OneLane<T> a, OneLane<T> b, OneLane<T> addend) => new(a.v * b.v + addend.v);
     public static OneLane<T> Scalar(T value) => new(value);
-    public static OneLane<T> MulAddScalar(OneLane<T> a, OneLane<T> scalar, OneLane<T> addend) =>
-        new(a.v * scalar.v + addend.v);
+    public static void AddProduct(ref OneLane<T> sum, OneLane<T> a, OneLane<T> scalar) => sum = MulAdd(a, scalar, sum);
 }

@@ -60,7 +60,7 @@ internal unsafe struct Tile<TV, T> where TV : struct, ILanes<TV, T> where T : un
         var a = A;
         nint last = Last, aStep = AStep, bStep = BStep, b1 = BColumn;
         nint b2 = 2 * b1, b3 = 3 * b1, b4 = 4 * b1, b5 = 5 * b1;
-        for (var k = Depth; k > 0; k--, a += aStep, b += bStep)
+        for (var end = a + Depth * aStep; a != end; a += aStep, b += bStep)
         {
             TV p = default, q = default, r = default, z = TV.Load(a + last);
             if (TH.Value > 1) p = TV.Load(a);
@@ -69,50 +69,50 @@ internal unsafe struct Tile<TV, T> where TV : struct, ILanes<TV, T> where T : un
             if (TW.Value > 0)
             {
                 var x = TV.Scalar(b[0]);
-                z0 = TV.MulAddScalar(z, x, z0);
-                if (TH.Value > 1) p0 = TV.MulAddScalar(p, x, p0);
-                if (TH.Value > 2) q0 = TV.MulAddScalar(q, x, q0);
-                if (TH.Value > 3) r0 = TV.MulAddScalar(r, x, r0);
+                TV.AddProduct(ref z0, z, x);
+                if (TH.Value > 1) TV.AddProduct(ref p0, p, x);
+                if (TH.Value > 2) TV.AddProduct(ref q0, q, x);
+                if (TH.Value > 3) TV.AddProduct(ref r0, r, x);
             }
             if (TW.Value > 1)
             {
                 var x = TV.Scalar(b[b1]);
-                z1 = TV.MulAddScalar(z, x, z1);
-                if (TH.Value > 1) p1 = TV.MulAddScalar(p, x, p1);
-                if (TH.Value > 2) q1 = TV.MulAddScalar(q, x, q1);
-                if (TH.Value > 3) r1 = TV.MulAddScalar(r, x, r1);
+                TV.AddProduct(ref z1, z, x);
+                if (TH.Value > 1) TV.AddProduct(ref p1, p, x);
+                if (TH.Value > 2) TV.AddProduct(ref q1, q, x);
+                if (TH.Value > 3) TV.AddProduct(ref r1, r, x);
             }
             if (TW.Value > 2)
             {
                 var x = TV.Scalar(b[b2]);
-                z2 = TV.MulAddScalar(z, x, z2);
-                if (TH.Value > 1) p2 = TV.MulAddScalar(p, x, p2);
-                if (TH.Value > 2) q2 = TV.MulAddScalar(q, x, q2);
-                if (TH.Value > 3) r2 = TV.MulAddScalar(r, x, r2);
+                TV.AddProduct(ref z2, z, x);
+                if (TH.Value > 1) TV.AddProduct(ref p2, p, x);
+                if (TH.Value > 2) TV.AddProduct(ref q2, q, x);
+                if (TH.Value > 3) TV.AddProduct(ref r2, r, x);
             }
             if (TW.Value > 3)
             {
                 var x = TV.Scalar(b[b3]);
-                z3 = TV.MulAddScalar(z, x, z3);
-                if (TH.Value > 1) p3 = TV.MulAddScalar(p, x, p3);
-                if (TH.Value > 2) q3 = TV.MulAddScalar(q, x, q3);
-                if (TH.Value > 3) r3 = TV.MulAddScalar(r, x, r3);
+                TV.AddProduct(ref z3, z, x);
+                if (TH.Value > 1) TV.AddProduct(ref p3, p, x);
+                if (TH.Value > 2) TV.AddProduct(ref q3, q, x);
+                if (TH.Value > 3) TV.AddProduct(ref r3, r, x);
             }
             if (TW.Value > 4)
             {
                 var x = TV.Scalar(b[b4]);
-                z4 = TV.MulAddScalar(z, x, z4);
-                if (TH.Value > 1) p4 = TV.MulAddScalar(p, x, p4);
-                if (TH.Value > 2) q4 = TV.MulAddScalar(q, x, q4);
-                if (TH.Value > 3) r4 = TV.MulAddScalar(r, x, r4);
+                TV.AddProduct(ref z4, z, x);
+                if (TH.Value > 1) TV.AddProduct(ref p4, p, x);
+                if (TH.Value > 2) TV.AddProduct(ref q4, q, x);
+                if (TH.Value > 3) TV.AddProduct(ref r4, r, x);
             }
             if (TW.Value > 5)
             {
                 var x = TV.Scalar(b[b5]);
-                z5 = TV.MulAddScalar(z, x, z5);
-                if (TH.Value > 1) p5 = TV.MulAddScalar(p, x, p5);
-                if (TH.Value > 2) q5 = TV.MulAddScalar(q, x, q5);
-                if (TH.Value > 3) r5 = TV.MulAddScalar(r, x, r5);
+                TV.AddProduct(ref z5, z, x);
+                if (TH.Value > 1) TV.AddProduct(ref p5, p, x);
+                if (TH.Value > 2) TV.AddProduct(ref q5, q, x);
+                if (TH.Value > 3) TV.AddProduct(ref r5, r, x);
             }
         }
         Write<TH>(c, p0, q0, r0, z0);
