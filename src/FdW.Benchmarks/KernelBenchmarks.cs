@@ -69,6 +69,15 @@ public class KernelBenchmarks
     }
 
     [Benchmark]
+    public double GradedEigenvectors()
+    {
+        using var scratch = Scratch.Open();
+        var values = scratch.Vector(Size);
+        SymmetricEigen.OfGraded(gram, values, scratch.Identity(Size));
+        return values[0];
+    }
+
+    [Benchmark]
     public double SingularVectors()
     {
         using var scratch = Scratch.Open();

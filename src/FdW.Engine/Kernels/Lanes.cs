@@ -34,6 +34,7 @@ internal unsafe interface ILanes<TV, T> where TV : struct, ILanes<TV, T>
     static abstract TV Max(TV a, TV b);
     static abstract TV Min(TV a, TV b);
     static abstract bool AnyGreater(TV a, TV b);
+    static abstract TV IfLess(TV a, TV b, TV then, TV otherwise);
     static abstract TV operator +(TV a, TV b);
     static abstract TV operator -(TV a, TV b);
     static abstract TV operator *(TV a, TV b);
@@ -74,6 +75,10 @@ internal readonly unsafe struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes51
 
     [MethodImpl(AggressiveInlining)]
     public static bool AnyGreater(Lanes512<T> a, Lanes512<T> b) => Vector512.GreaterThanAny(a.v, b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> IfLess(Lanes512<T> a, Lanes512<T> b, Lanes512<T> then, Lanes512<T> otherwise) =>
+        new(Vector512.ConditionalSelect(Vector512.LessThan(a.v, b.v), then.v, otherwise.v));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512<T> operator +(Lanes512<T> a, Lanes512<T> b) => new(a.v + b.v);
@@ -139,6 +144,10 @@ internal readonly unsafe struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes25
     public static bool AnyGreater(Lanes256<T> a, Lanes256<T> b) => Vector256.GreaterThanAny(a.v, b.v);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> IfLess(Lanes256<T> a, Lanes256<T> b, Lanes256<T> then, Lanes256<T> otherwise) =>
+        new(Vector256.ConditionalSelect(Vector256.LessThan(a.v, b.v), then.v, otherwise.v));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> operator +(Lanes256<T> a, Lanes256<T> b) => new(a.v + b.v);
 
     [MethodImpl(AggressiveInlining)]
@@ -202,6 +211,10 @@ internal readonly unsafe struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes12
     public static bool AnyGreater(Lanes128<T> a, Lanes128<T> b) => Vector128.GreaterThanAny(a.v, b.v);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> IfLess(Lanes128<T> a, Lanes128<T> b, Lanes128<T> then, Lanes128<T> otherwise) =>
+        new(Vector128.ConditionalSelect(Vector128.LessThan(a.v, b.v), then.v, otherwise.v));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes128<T> operator +(Lanes128<T> a, Lanes128<T> b) => new(a.v + b.v);
 
     [MethodImpl(AggressiveInlining)]
@@ -257,6 +270,8 @@ internal readonly unsafe struct OneLane<T>(T value) : ILanes<OneLane<T>, T>
     public static OneLane<T> Max(OneLane<T> a, OneLane<T> b) => a.v > b.v ? a : b;
     public static OneLane<T> Min(OneLane<T> a, OneLane<T> b) => a.v < b.v ? a : b;
     public static bool AnyGreater(OneLane<T> a, OneLane<T> b) => a.v > b.v;
+    public static OneLane<T> IfLess(OneLane<T> a, OneLane<T> b, OneLane<T> then, OneLane<T> otherwise) =>
+        a.v < b.v ? then : otherwise;
     public static OneLane<T> operator +(OneLane<T> a, OneLane<T> b) => new(a.v + b.v);
     public static OneLane<T> operator -(OneLane<T> a, OneLane<T> b) => new(a.v - b.v);
     public static OneLane<T> operator *(OneLane<T> a, OneLane<T> b) => new(a.v * b.v);

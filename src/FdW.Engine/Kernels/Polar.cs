@@ -12,6 +12,9 @@ internal static class Polar
     // A round multiplies the least squared singular value by 27 / 4, and a few more bring all of them to 1.
     const double GrowthPerRound = 6.75, SettlingRounds = 4;
 
+    // An eigenbasis also takes products, to set it up and to confirm it.
+    const double RoundsAroundABasis = 2;
+
     /// <summary>
     /// Writes the factor of x, which has a norm of at most about 1 and no more rows than columns. Returns false
     /// if x is ill-conditioned or may have a singular value under <paramref name="floor"/>; and if asked, also when
@@ -26,7 +29,8 @@ internal static class Polar
         if (least == 0) return false;
         var largest = Math.Sqrt(gram.SquaredNorm());
         if (onlyIfCheap
-            && SettlingRounds + Math.Log(largest / least) / Math.Log(GrowthPerRound) > RoundsOfAnEigenbasis(x.Rows))
+            && SettlingRounds + Math.Log(largest / least) / Math.Log(GrowthPerRound)
+                > SymmetricEigen.CostInRounds(x.Rows) + RoundsAroundABasis)
             return false;
         if (2 * x.Columns < 3 * x.Rows || least < 1e-6 * largest) return Iterate(x, gram, least, largest, q);
 
@@ -37,9 +41,6 @@ internal static class Polar
             scratch.Multiply(square, Cholesky.InverseTranspose(scratch, lower), Form.TransposeRight), x, q);
         return true;
     }
-
-    // Measured: its scalar work weighs more beside small products, and beside wide registers.
-    static double RoundsOfAnEigenbasis(int size) => (7 + 260.0 / size) * (Simd.Widest == 512 ? 1.4 : 1);
 
     // Singular values stay in [low, 1]. Each round applies the cubic that raises low the most.
     static bool Iterate(Mat x, Mat gram, double least, double largest, Mat q)

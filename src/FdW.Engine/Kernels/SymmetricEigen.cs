@@ -5,7 +5,7 @@ namespace FdW.Kernels;
 /// </summary>
 internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
 {
-    const int StepsPerValue = 60;
+    const int StepsPerValue = 60, LeastForLanes = 20;
 
     // Couplings are judged against their neighbours on the diagonal, or against this share of the largest entry.
     const double LeastLevel = 1e-2, LeastGradedLevel = 1e-100;
@@ -28,6 +28,12 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
     /// </summary>
     public static void OfGraded(Mat a, Span<double> values, Mat carried) =>
         Decompose(a, values, carried, LeastGradedLevel);
+
+    /// <summary>
+    /// What a graded basis costs, in rounds of one product and one symmetric product. It is measured: scalar work
+    /// weighs more beside small products, and beside wide registers.
+    /// </summary>
+    public static double CostInRounds(int size) => (4 + 190.0 / size) * (Simd.Widest == 512 ? 1.4 : 1);
 
     /// <summary>The factor of the part of the matrix whose eigenvalues exceed <paramref name="floor"/>.</summary>
     public Mat Factor(Scratch scratch, double floor)
@@ -56,6 +62,18 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
         e[..^1].Reverse();
         form.Diagonal.CopyTo(d);
         d.Reverse();
+
+        // Its vectors are orthogonal to twelve digits, which is enough for a caller who checks.
+        if (leastLevel == LeastGradedLevel && n >= LeastForLanes &&
+            DefiniteTridiagonal.TryDecompose(scratch, d, e) is { } vectors)
+        {
+            var reflected = scratch.Matrix(carried.Rows, n);
+            ascending.Sort();
+            strips.CopyTo(reflected, ascending);
+            Product.Multiply(reflected, vectors, carried, Form.TransposeRight);
+            Vectors.Scale(d, scale);
+            return;
+        }
 
         var budget = StepsPerValue * n;
         for (var end = n - 1; end > 0;)
