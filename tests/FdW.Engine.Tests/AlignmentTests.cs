@@ -126,4 +126,44 @@ public sealed class AlignmentTests : IDisposable
         var a = scratch.Outer(View(Noise(size, size, 1)));
         Near(a.ToMatrix(), scratch.Outer(SymmetricEigen.Of(scratch, a).Factor(scratch, 0)).ToMatrix(), 1e-12);
     }
+
+    // Equal eigenvalues have to fall back on QR steps, and close ones need their vectors made orthogonal.
+    [Theory]
+    [InlineData(21, 1e-2, 128), InlineData(70, 1e-2, 256), InlineData(133, 1e-2, 512), InlineData(70, 1e-6, 256)]
+    [InlineData(70, 1e-6, 512), InlineData(45, 1e-11, 512), InlineData(45, 0, 256)]
+    public void A_graded_basis_is_orthogonal_however_close_the_eigenvalues_are(int size, double gap, int width)
+    {
+        Simd.Limit = width;
+        double[] spectrum = [.. Enumerable.Range(0, size).Select(j => Math.Pow(0.8, j / 3) * (1 - gap * (j % 3)))];
+        var a = WithSpectrum(spectrum, 1);
+        using var scratch = Scratch.Open();
+        var (values, basis) = (new double[size], scratch.Identity(size));
+        SymmetricEigen.OfGraded(View(a), values, basis);
+        Near(Column(spectrum), Column(values), 1e-13);
+        Near(Identity(size), scratch.Inner(basis).ToMatrix(), 1e-12);
+        Near(a, basis.ToMatrix() * Diagonal(values) * basis.ToMatrix().Transpose(), 1e-12);
+    }
+
+    [Theory, InlineData(20), InlineData(67), InlineData(200)]
+    public void The_second_differences_have_their_known_eigenvalues_and_sines(int size)
+    {
+        using var scratch = Scratch.Open();
+        double[] values = [.. Ones(size).Select(one => 2 * one)], couplings = [.. Ones(size - 1), 0];
+        var vectors = Assert.NotNull(DefiniteTridiagonal.TryDecompose(scratch, values, couplings));
+        var angle = Math.PI / (size + 1);
+        Near(Column([.. Enumerable.Range(1, size).Select(k => 2 + 2 * Math.Cos(k * angle))]), Column(values), 1e-14);
+        var sines = Dense.Build.Dense(size, size, (k, i) => Math.Abs(Math.Sin((k + 1) * (i + 1) * angle)) * Math.Sqrt(2.0 / (size + 1)));
+        Near(sines, vectors.ToMatrix().PointwiseAbs(), 1e-11);
+        Assert.Null(DefiniteTridiagonal.TryDecompose(scratch, Ones(size), couplings));
+    }
+
+    // A step that is only 3 % over the tolerance must not be the last, however fast the steps shrink.
+    [Theory, InlineData(1.03, 0), InlineData(0.97, -1)]
+    public void The_count_of_steps_is_that_of_exact_steps_beside_the_tolerance(double excess, int fewer)
+    {
+        var sigma = Wisharts(12, 40, 300);
+        Dense After(int steps) => TextbookBarycenter([.. sigma.Select(each => each.ToMatrix())], [.. Ones(12).Select(one => one / 12)], steps);
+        var tolerance = (After(4) - After(3)).Enumerate().Max(Math.Abs) / excess / Math.Min(1, After(0).Diagonal().Maximum());
+        Assert.Equal(4 + fewer, Barycenter.Compute(sigma, new() { Tolerance = tolerance }).Iterations);
+    }
 }

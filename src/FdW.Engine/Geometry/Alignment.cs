@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace FdW;
 
 /// <summary>
@@ -11,8 +9,7 @@ namespace FdW;
 /// </summary>
 internal sealed class Alignment(Scratch scratch, Mat l)
 {
-    // A new basis costs about as much as this many rounds.
-    const int MostRounds = 8;
+    const int MostRounds = 16;
 
     // A Gram matrix with a unit diagonal still gives a useful basis if its eigenvalues exceed this.
     const double LeastSquare = 1e-11;
@@ -21,23 +18,24 @@ internal sealed class Alignment(Scratch scratch, Mat l)
     const double Exact = 1e-11;
 
     // From a larger residual, the corrections converge too slowly to be worth a try.
-    const double FarMove = 0.05;
+    const double FarMove = 0.05, FarStretch = 0.25;
 
-    readonly Mat room = scratch.Matrix(l.Rows, l.Columns), squares = scratch.Matrix(l.Columns * l.Columns, 2);
-    readonly double[] s = new double[l.Columns];
+    readonly Mat room = scratch.Matrix(l.Rows, l.Columns), square = scratch.Matrix(l.Columns * l.Columns, 1);
+
+    // The singular values, and the squared lengths of the rows of B at the last centre.
+    readonly double[] s = new double[l.Columns], squares = new double[l.Columns];
     int rank;
     double scale, rate;
     bool isReady, isFresh;
 
-    /// <summary>The residual with which the last alignment began, which measures how far G had moved.</summary>
+    /// <summary>How far G had moved before the last alignment, in the units of a residual.</summary>
     public double Movement { get; private set; }
 
     /// <summary>The corrections that the last alignment took.</summary>
     public int Rounds { get; private set; }
 
     Mat A => room.ColumnRange(0, rank);
-    Mat Z => squares.Part(0, 0, rank * rank, 1).Slice(0, rank, rank);
-    Mat Gain => squares.Part(0, 1, rank * rank, 1).Slice(0, rank, rank);
+    Mat Z => square.Part(0, 0, rank * rank, 1).Slice(0, rank, rank);
 
     /// <summary>
     /// sum += weight × L U Vᵀ, for the singular values above <paramref name="floor"/>. An empty g stands for the
@@ -67,11 +65,28 @@ internal sealed class Alignment(Scratch scratch, Mat l)
     // Returns Z B.
     Mat? TrySolve(Scratch inner, Mat g, double floor, Func<double, double>? slack)
     {
-        if (isReady && Correct(inner, Cross(inner, g), slack) is { } warm) return warm;
-        Mat? rotation = TryRebuild(g, floor) ? Correct(inner, Cross(inner, g), slack) : null;
+        Mat? b = isReady ? Cross(inner, g) : null;
+        if (b is { } near && TryStretch(near) && Correct(inner, near, slack) is { } warm) return warm;
+        Mat? rotation = TryRebuild(g, floor, b) ? Correct(inner, Cross(inner, g), slack) : null;
         isReady = rotation is not null;
         if (!isReady) rank = 0;
         return rotation;
+    }
+
+    // Much of a move only stretches the rows of B, which Z can follow without a product. Returns false for a long one.
+    bool TryStretch(Mat b)
+    {
+        var (now, z, sum) = (Factor.Variances(b), Z, 0.0);
+        for (var i = 0; i < rank; i++) sum += Math.Pow(now[i] / squares[i] - 1, 2);
+        Movement = Math.Sqrt(sum / rank);
+        if (!(Movement < FarStretch)) return false;
+        for (var i = 0; i < rank; i++)
+        {
+            var stretch = Math.Sqrt(now[i] / squares[i]);
+            (s[i], squares[i], now[i]) = (s[i] * stretch, now[i], 1 / Math.Sqrt(stretch));
+        }
+        z.ScaleBothSides(now);
+        return true;
     }
 
     Mat Cross(Scratch inner, Mat g)
@@ -82,16 +97,21 @@ internal sealed class Alignment(Scratch scratch, Mat l)
         return b;
     }
 
-    bool TryRebuild(Mat g, double floor)
+    bool TryRebuild(Mat g, double floor, Mat? cross)
     {
         using var inner = Scratch.Open();
+        var oldScale = scale;
         scale = Math.Sqrt(l.SquaredNorm()) * (g.IsEmpty ? 1 : Math.Sqrt(g.SquaredNorm()));
         if (scale < 1e-300) return false;
 
         // A basis that lacks a direction could never find it again.
-        if (rank < l.Columns) l.CopyTo(room);
-        rank = l.Columns;
-        var b = Cross(inner, g);
+        if (rank < l.Columns)
+        {
+            l.CopyTo(room);
+            (rank, cross) = (l.Columns, null);
+        }
+        cross?.Scale(oldScale / scale);
+        var b = cross ?? Cross(inner, g);
         var gram = inner.Outer(b);
         if (!IsGraded(gram, floor / scale))
         {
@@ -104,17 +124,13 @@ internal sealed class Alignment(Scratch scratch, Mat l)
         }
         SymmetricEigen.OfGraded(gram, s.AsSpan(0, rank), A);
         if (rank == 0 || !(s[rank - 1] > 0)) return false;
+        s.CopyTo(squares, 0);
         foreach (ref var value in s.AsSpan(0, rank)) value = Math.Sqrt(value);
         while (rank > 0 && s[rank - 1] <= floor / scale) rank--;
 
-        var (z, gain) = (Z, Gain);
+        var z = Z;
         z.Clear();
-        for (var j = 0; j < rank; j++)
-        {
-            z[j, j] = 1 / s[j];
-            TensorPrimitives.Add(s.AsSpan(0, rank), s[j], gain.Column(j));
-            TensorPrimitives.Divide(-1, gain.Column(j), gain.Column(j));
-        }
+        for (var j = 0; j < rank; j++) z[j, j] = 1 / s[j];
         (isFresh, rate) = (true, 1);
         return rank > 0;
     }
@@ -126,8 +142,7 @@ internal sealed class Alignment(Scratch scratch, Mat l)
         if (!(diagonal.Min() > floor * floor)) return false;
         foreach (ref var entry in diagonal.AsSpan()) entry = 1 / Math.Sqrt(entry);
         var unit = inner.Copy(gram);
-        unit.ScaleRows(diagonal);
-        for (var j = 0; j < unit.Columns; j++) Vectors.Scale(unit.Column(j), diagonal[j]);
+        unit.ScaleBothSides(diagonal);
         return Cholesky.FactorAndEstimate(unit, LeastSquare) > 0;
     }
 
@@ -136,8 +151,8 @@ internal sealed class Alignment(Scratch scratch, Mat l)
         if (isFresh || 2 * b.Columns < 3 * b.Rows) return Iterate(inner, b, slack);
 
         // Z depends on B Bᵀ alone, so a wide B gives way to the Cholesky factor of that.
-        var square = inner.Outer(b);
-        return Cholesky.TryFactor(square, 0) && Iterate(inner, square, slack) is not null ? inner.Multiply(Z, b) : null;
+        var lower = inner.Outer(b);
+        return Cholesky.TryFactor(lower, 0) && Iterate(inner, lower, slack) is not null ? inner.Multiply(Z, b) : null;
     }
 
     Mat? Iterate(Scratch inner, Mat b, Func<double, double>? slack)
@@ -148,7 +163,7 @@ internal sealed class Alignment(Scratch scratch, Mat l)
         if (wasFresh) y.ScaleRows(z.Diagonal());
         Mat residual = inner.Matrix(rank, rank);
         double previous = 0, tolerance = Exact, travelled = 0;
-        for (var round = 0; round < 2 * MostRounds; round++)
+        for (var round = 0; round < MostRounds; round++)
         {
             Rounds = round + 1;
             Product.Outer(y, residual);
@@ -156,18 +171,20 @@ internal sealed class Alignment(Scratch scratch, Mat l)
             var size = Math.Sqrt(residual.SquaredNorm() / rank);
             if (round == 0 && !wasFresh)
             {
-                Movement = size;
+                Movement = double.Hypot(Movement, size);
                 if (size > FarMove) return null;
-                tolerance = Math.Max(Exact, slack?.Invoke(size) ?? 0);
+                tolerance = Math.Max(Exact, slack?.Invoke(Movement) ?? 0);
             }
             if (size <= tolerance) return IsStillPositive(travelled) ? y : null;
             if (round > 0) rate = size / previous;
-            var roundsLeft = Math.Log(tolerance / size) / Math.Log(rate);
-            if (!(size < 0.5) || (round > 0 && !(rate < 1 && roundsLeft <= (wasFresh ? 2 : 1) * MostRounds)))
+
+            // Until a rate is seen, it is about the length of the move.
+            var roundsLeft = Math.Log(tolerance / size) / Math.Log(round > 0 ? rate : size);
+            var affordable = wasFresh ? MostRounds : SymmetricEigen.CostInRounds(rank) - (round > 0 ? 0 : 1);
+            if (!(size < 0.5 && (round == 0 || rate < 1) && (roundsLeft <= affordable || (wasFresh && round == 0))))
                 return null;
 
-            TensorPrimitives.Multiply(residual.Span, Gain.Span, residual.Span);
-            z.AddScaled(1, residual);
+            for (var j = 0; j < rank; j++) Vectors.SubtractQuotient(z.Column(j), residual.Column(j), s, s[j]);
             Product.Multiply(z, b, y);
             travelled += size * Math.Sqrt(rank);
 

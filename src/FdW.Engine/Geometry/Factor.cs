@@ -120,11 +120,7 @@ internal static class Factor
     public static double[] Variances(Mat l)
     {
         var variances = new double[l.Rows];
-        for (var c = 0; c < l.Columns; c++)
-        {
-            var column = l.Column(c);
-            for (var j = 0; j < variances.Length; j++) variances[j] += column[j] * column[j];
-        }
+        for (var c = 0; c < l.Columns; c++) Vectors.AddSquares(variances, l.Column(c));
         return variances;
     }
 

@@ -13,8 +13,9 @@ internal sealed class FollowingEnsemble : Ensemble
     const int SlowRounds = 5, StepsToRepay = 3;
 
     // A fixed-point iteration shrinks the error of one step as it shrinks the steps themselves. So an early step may
-    // be off by a share of its own length, if that leaves no more than FinalError in the last.
-    const double ShareOfStep = 1e-3, FinalError = 3e-10;
+    // be off by a share of its own length, if that leaves no more than FinalError in the last. It must be small
+    // beside the next step too, whose length decides when the iteration stops.
+    const double ShareOfStep = 1e-3, ShareOfNext = 3e-3, FinalError = 3e-10;
 
     readonly Alignment?[] alignments;
     readonly double[] norms;
@@ -39,7 +40,7 @@ internal sealed class FollowingEnsemble : Ensemble
     }
 
     public static double Entries(Mat[] factors) =>
-        factors.Sum(factor => (factor.Rows + 2.0 * factor.Columns) * factor.Columns);
+        factors.Sum(factor => (factor.Rows + (double)factor.Columns) * factor.Columns);
 
     public override void MeanRoot(double[] weights, Mat target) => Sum(weights, Flops, target, (k, sum) =>
     {
@@ -83,7 +84,8 @@ internal sealed class FollowingEnsemble : Ensemble
     Func<double, double> Slack(double lastMovement, double weight) => movement =>
     {
         var contraction = lastMovement > 0 ? Math.Min(1, Math.Sqrt(movement / lastMovement)) : 1;
-        var allowed = Math.Min(ShareOfStep * movement, FinalError / Math.Pow(contraction, stepsLeft));
+        var share = Math.Min(ShareOfStep, ShareOfNext * contraction * contraction);
+        var allowed = Math.Min(share * movement, FinalError / Math.Pow(contraction, stepsLeft));
 
         // A factor of little weight may be off by as much more.
         return isContracting ? Math.Min(allowed / Math.Min(1, Count * Math.Abs(weight)), ShareOfStep) : 0;

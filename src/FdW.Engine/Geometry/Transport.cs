@@ -99,14 +99,14 @@ internal static class Transport
         return root;
     }
 
-    /// <summary>sum += weight × (L Lᵀ)^½.</summary>
+    /// <summary>sum += weight × (L Lᵀ)^½, for a symmetric sum.</summary>
     public static void AddRoot(Mat sum, double weight, Mat l)
     {
         using var scratch = Scratch.Open();
         Mat x = scratch.Transpose(l), q = scratch.Matrix(l.Columns, l.Rows);
         x.Scale(1 / Math.Max(Math.Sqrt(l.SquaredNorm()), 1e-150));
         WritePolar(x, q, Noise);
-        Product.Multiply(l, q, sum, alpha: weight, beta: 1);
+        Product.Symmetric(l, q, sum, alpha: weight, beta: 1);
     }
 
     /// <summary>

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace FdW.Kernels;
@@ -17,7 +16,13 @@ internal static class BlockArithmetic
 
     public static void ScaleRows(this Mat a, ReadOnlySpan<double> factors)
     {
-        for (var j = 0; j < a.Columns; j++) TensorPrimitives.Multiply(a.Column(j), factors, a.Column(j));
+        for (var j = 0; j < a.Columns; j++) Vectors.Weigh(a.Column(j), factors, 1);
+    }
+
+    /// <summary>Entry (i, j) is multiplied by the product of factors i and j, so a symmetric matrix stays so.</summary>
+    public static void ScaleBothSides(this Mat a, ReadOnlySpan<double> factors)
+    {
+        for (var j = 0; j < a.Columns; j++) Vectors.Weigh(a.Column(j), factors, factors[j]);
     }
 
     /// <summary>A copy that outlives any scratch scope.</summary>

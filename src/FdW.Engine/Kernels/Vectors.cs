@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace FdW.Kernels;
@@ -81,6 +82,19 @@ internal static unsafe class Vectors
         }
     }
 
+    /// <summary>target −= x / (y + shift).</summary>
+    public static void SubtractQuotient(
+        Span<double> target, ReadOnlySpan<double> x, ReadOnlySpan<double> y, double shift) =>
+        Update<LessQuotient>(target, x, y, shift);
+
+    /// <summary>target ×= weights × factor.</summary>
+    public static void Weigh(Span<double> target, ReadOnlySpan<double> weights, double factor) =>
+        Update<Weighted>(target, weights, weights, factor);
+
+    /// <summary>target += factor × x².</summary>
+    public static void AddSquares(Span<double> target, ReadOnlySpan<double> x, double factor = 1) =>
+        Update<PlusSquare>(target, x, x, factor);
+
     /// <summary>(x, y) = (c x − s y, s x + c y).</summary>
     public static void Rotate(Span<double> x, Span<double> y, double c, double s)
     {
@@ -89,6 +103,42 @@ internal static unsafe class Vectors
             var kernel = new RotateLoop(px, py, c, s, x.Length);
             Simd.Run<RotateLoop, double>(ref kernel, x.Length);
         }
+    }
+
+    static void Update<TRule>(Span<double> target, ReadOnlySpan<double> x, ReadOnlySpan<double> y, double constant)
+        where TRule : struct, IRule
+    {
+        fixed (double* px = x[..target.Length], py = y[..target.Length], pt = target)
+        {
+            var kernel = new UpdateLoop<TRule>(px, py, constant, pt, target.Length);
+            Simd.Run<UpdateLoop<TRule>, double>(ref kernel, target.Length);
+        }
+    }
+
+    interface IRule
+    {
+        static abstract TV Of<TV>(TV old, TV x, TV y, TV constant) where TV : struct, ILanes<TV, double>;
+    }
+
+    readonly struct LessQuotient : IRule
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static TV Of<TV>(TV old, TV x, TV y, TV constant) where TV : struct, ILanes<TV, double> =>
+            old - x / (y + constant);
+    }
+
+    readonly struct Weighted : IRule
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static TV Of<TV>(TV old, TV x, TV y, TV constant) where TV : struct, ILanes<TV, double> =>
+            old * (x * constant);
+    }
+
+    readonly struct PlusSquare : IRule
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static TV Of<TV>(TV old, TV x, TV y, TV constant) where TV : struct, ILanes<TV, double> =>
+            old + constant * x * x;
     }
 
     struct DotLoop<T>(T* left, T* right, int length) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
@@ -159,6 +209,22 @@ internal static unsafe class Vectors
             var end = TV.MulAdd(va, TV.Load(x + last) - TV.Load(y + last), TV.Load(target + last));
             for (nint i = 0; i < last; i += TV.Count)
                 TV.Store(target + i, TV.MulAdd(va, TV.Load(x + i) - TV.Load(y + i), TV.Load(target + i)));
+            TV.Store(target + last, end);
+        }
+    }
+
+    readonly struct UpdateLoop<TRule>(double* left, double* right, double constant, double* result, int length)
+        : IKernel<double> where TRule : struct, IRule
+    {
+        public void Run<TV>() where TV : struct, ILanes<TV, double>
+        {
+            if (length == 0) return;
+            double* x = left, y = right, target = result;
+            var c = TV.All(constant);
+            nint last = length - TV.Count;
+            var end = TRule.Of(TV.Load(target + last), TV.Load(x + last), TV.Load(y + last), c);
+            for (nint i = 0; i < last; i += TV.Count)
+                TV.Store(target + i, TRule.Of(TV.Load(target + i), TV.Load(x + i), TV.Load(y + i), c));
             TV.Store(target + last, end);
         }
     }
