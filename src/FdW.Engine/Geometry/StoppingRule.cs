@@ -27,35 +27,61 @@ internal sealed record StoppingRule(int MaxSteps, double Tolerance, Subspace Spa
     {
         readonly StoppingRule rule;
         readonly double unit;
-        Mat gamma, change;
+        readonly Mat change;
+        Mat earlier, latest;
+        double[] variances;
         double lastChange = double.PositiveInfinity;
 
         public Watcher(StoppingRule rule, Scratch scratch, Mat start)
         {
-            this.rule = rule;
-            gamma = scratch.Outer(start);
-            change = scratch.Copy(gamma);
-            change.AddToDiagonal(-rule.Ridge);
-            unit = rule.Cutoff.IsAbsolute ? 1 : rule.Space.LargestOnDiagonal(change, rule.Ridge);
+            (this.rule, variances) = (rule, Factor.Variances(start));
+            (earlier, latest) = (scratch.Matrix(start.Rows, start.Columns), scratch.Copy(start));
+            change = scratch.Matrix(start.Rows, start.Rows);
+            if (rule.Cutoff.IsAbsolute) unit = 1;
+            else if (rule.Space.IsGrid) unit = variances.Max();
+            else
+            {
+                Product.Outer(start, change);
+                change.AddToDiagonal(-rule.Ridge);
+                unit = rule.Space.LargestOnDiagonal(change, rule.Ridge);
+            }
             rule.Progress?.Expect(rule.MaxSteps + 1L);
         }
 
         /// <summary>
         /// Whether the last step was small beside the variances. In large units the rule itself can be out of reach.
         /// </summary>
-        public bool HasSettledForItsSize => double.IsFinite(lastChange) &&
-            rule.Space.AllEntriesBelow(change, unit * (rule.Tolerance > 0 ? rule.Tolerance : DefaultTolerance));
+        public bool HasSettledForItsSize =>
+            unit * (rule.Tolerance > 0 ? rule.Tolerance : DefaultTolerance) is var level &&
+            !Exceeds(lastChange, level) && rule.Space.AllEntriesBelow(Change(), level);
 
         public bool HasSettled(Mat g)
         {
             rule.Progress?.Advance();
-            (gamma, change) = (change, gamma);
-            Product.Outer(g, gamma);
-            change.AddScaled(-1, gamma);
-            double size = gamma.LargestMagnitude(), moved = change.LargestMagnitude();
-            var isRounding = moved <= SurelyRounding * size || (moved <= MaybeRounding * size && moved >= lastChange);
-            lastChange = moved;
-            return isRounding || rule.Space.AllEntriesBelow(change, rule.Tolerance * Math.Min(1, unit));
+            (earlier, latest) = (latest, earlier);
+            g.CopyTo(latest);
+
+            // The diagonal alone shows most steps to be too long, and takes no product.
+            var (before, now, level) = (variances, Factor.Variances(g), rule.Tolerance * Math.Min(1, unit));
+            Vectors.AddScaled<double>(before, -1, now);
+            double size = Vectors.LargestMagnitude(now), moved = Vectors.LargestMagnitude(before), last = lastChange;
+            (variances, lastChange) = (now, moved);
+            if (moved > MaybeRounding * size && Exceeds(moved, level)) return false;
+
+            lastChange = moved = Change().LargestMagnitude();
+            var isRounding = moved <= SurelyRounding * size || (moved <= MaybeRounding * size && moved >= last);
+            return isRounding || rule.Space.AllEntriesBelow(change, level);
+        }
+
+        // Whether an entry of that size in the coordinates surely gives one of the level on the grid.
+        bool Exceeds(double entry, double level) => entry >= level * (rule.Space.IsGrid ? 1 : rule.Space.Ambient);
+
+        Mat Change()
+        {
+            using var scratch = Scratch.Open();
+            Product.Outer(earlier, change);
+            change.AddScaled(-1, scratch.Outer(latest));
+            return change;
         }
     }
 }
