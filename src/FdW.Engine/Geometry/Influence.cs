@@ -104,8 +104,8 @@ internal sealed class Influence
 
     static int MostFew(int count) => Math.Max(count < 8 ? 1 : 2, count / OneIn);
 
-    // The rows whose largest square is far above the mean of the ordinary ones, and the median of those means. This
-    // takes three passes over the data.
+    // The rows in which squares far above the mean of the ordinary ones hold much of the total, and the median of those
+    // means. This takes three passes over the data.
     (int[] Rows, double Usual) Doubtful(int[] members)
     {
         var m = values.Rows;
@@ -140,7 +140,17 @@ internal sealed class Influence
 
         // The mean lies between the few and the others, which makes the squares of the few look smaller.
         double[] ordinary = [.. count.Select((n, j) => n > 0 ? (squares[j] - sum[j] * sum[j] / n) / n : 0)];
-        int[] rows = [.. Enumerable.Range(0, m).Where(j => largest[j] > 0.5 * LeastRatio * ordinary[j])];
+        bool IsDoubtful(int j)
+        {
+            var (level, held) = (0.5 * LeastRatio * ordinary[j], 0.0);
+            foreach (var i in largest[j] > level ? members : [])
+            {
+                var square = areCurves ? (values[j, i] - mean[j]) * (values[j, i] - mean[j]) : values[j, i];
+                if (square > level) held += square;
+            }
+            return held > 0.2 * total[j];
+        }
+        int[] rows = [.. Enumerable.Range(0, m).Where(IsDoubtful)];
         if (rows.Length == 0) return (rows, 0);
 
         // A row of rare events has no ordinary values but its zeros, so all of its values count.
