@@ -54,13 +54,17 @@ static SEXP fdw_call(SEXP operation, SEXP arguments, SEXP listener) {
 /* is.finite() would allocate, and sum() works in long double: either costs a distance a tenth of its time. */
 static int all_finite(SEXP x) {
   const double *values = REAL_RO(x);
-  double sums[8] = {0};
+  double a = 0, b = 0, c = 0, d = 0;
   R_xlen_t i = 0, length = XLENGTH(x);
-  for (; i + 8 <= length; i += 8)
-    for (int lane = 0; lane < 8; lane++) sums[lane] += 0 * values[i + lane];
-  for (; i < length; i++) sums[0] += 0 * values[i];
-  for (int lane = 1; lane < 8; lane++) sums[0] += sums[lane];
-  return sums[0] == 0;
+  /* Four sums stay in registers, where an array would not. */
+  for (; i + 8 <= length; i += 8) {
+    a += 0 * values[i] + 0 * values[i + 4];
+    b += 0 * values[i + 1] + 0 * values[i + 5];
+    c += 0 * values[i + 2] + 0 * values[i + 6];
+    d += 0 * values[i + 3] + 0 * values[i + 7];
+  }
+  for (; i < length; i++) a += 0 * values[i];
+  return a + b + c + d == 0;
 }
 
 static SEXP fdw_all_finite(SEXP x) {

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace FdW.Kernels;
@@ -70,9 +71,7 @@ internal static unsafe class Cholesky
         for (; rank < n; rank++)
         {
             Checkpoint.Pass();
-            var pivot = 0;
-            for (var i = 1; i < n; i++)
-                if (remaining[i] > remaining[pivot]) pivot = i;
+            var pivot = TensorPrimitives.IndexOfMax<double>(remaining);
             if (!(remaining[pivot] > floor)) break;
             var column = factor.Column(rank);
             a.Column(pivot).CopyTo(column);
@@ -80,7 +79,7 @@ internal static unsafe class Cholesky
             Product.Multiply(factor.ColumnRange(0, rank), factor.Part(pivot, 0, 1, rank), factor.ColumnRange(rank, 1),
                 Form.TransposeRight, -scale, scale);
             foreach (var row in used[..rank]) column[row] = 0;
-            for (var i = 0; i < n; i++) remaining[i] -= column[i] * column[i];
+            Vectors.AddSquares(remaining, column, -1);
             (used[rank], remaining[pivot]) = (pivot, 0);
         }
         return factor.ColumnRange(0, rank);

@@ -21,6 +21,9 @@ internal static unsafe class Product
     /// <summary>Up to this size, computing both triangles of a aᵀ costs less than mirroring one.</summary>
     public const int TooSmallToHalve = 40;
 
+    // The multiplications from which idle threads help with a product.
+    const int LeastShared = 1 << 21;
+
     const int DepthBlock = 256;
     const int ColumnBlock = 258;
 
@@ -37,7 +40,7 @@ internal static unsafe class Product
         {
             var kernel =
                 new Panels<T>(pa, a.Stride, pb, b.Stride, pc, c.Stride, rows, columns, depth, form, alpha, beta);
-            var isWorthSharing = (long)rows * columns * depth >= 1 << 23 && rows >= 64;
+            var isWorthSharing = (long)rows * columns * depth >= LeastShared && rows >= 64;
             if (isWorthSharing && Checkpoint.Supervisor is { IdleThreads: > 0 and var idle } supervisor)
                 Share(supervisor, kernel, rows, idle + 1);
             else Simd.Run<Panels<T>, T>(ref kernel, rows);
@@ -132,6 +135,12 @@ internal static unsafe class Product
 
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
+            if (columns == 1 && (form & (Form.TransposeLeft | Form.Lower)) == 0 &&
+                rows >= 4 * TV.Count && (long)rows * depth < LeastShared)
+            {
+                OneColumn<TV>();
+                return;
+            }
             if ((form & Form.TransposeLeft) == 0 && (columns <= 24 || (long)aStride * depth * sizeof(T) <= 24 << 10))
             {
                 Sweep<TV>(null);
@@ -139,6 +148,35 @@ internal static unsafe class Product
             }
             using var scratch = Scratch.Open();
             fixed (T* packed = &scratch.Matrix<T>(TV.TileHeight * TV.Count, DepthBlock).Origin) Sweep<TV>(packed);
+        }
+
+        // A tile of one column has too few sums to hide their latency, so this adds four columns of a at a time.
+        void OneColumn<TV>() where TV : struct, ILanes<TV, T>
+        {
+            nint last = rows - TV.Count, step = (form & Form.TransposeRight) != 0 ? bStride : 1, stride = aStride;
+            var y = c;
+            for (nint i = 0; i < rows; i++) y[i] = beta == T.Zero ? T.Zero : beta * y[i];
+            for (nint k = 0; k < depth; k += 4)
+            {
+                // Columns beyond the last repeat the first, with a factor of zero.
+                T* a0 = a + k * stride, a1 = a0, a2 = a0, a3 = a0;
+                TV x0 = TV.All(alpha * b[k * step]), x1 = default, x2 = default, x3 = default;
+                if (k + 1 < depth) x1 = Next<TV>(ref a1, k, 1, step);
+                if (k + 2 < depth) x2 = Next<TV>(ref a2, k, 2, step);
+                if (k + 3 < depth) x3 = Next<TV>(ref a3, k, 3, step);
+                var end = TV.Load(y + last);
+                for (nint i = 0; i < last; i += TV.Count)
+                    TV.Store(y + i, TV.MulAdd(TV.Load(a0 + i), x0, TV.MulAdd(TV.Load(a1 + i), x1,
+                        TV.MulAdd(TV.Load(a2 + i), x2, TV.MulAdd(TV.Load(a3 + i), x3, TV.Load(y + i))))));
+                TV.Store(y + last, TV.MulAdd(TV.Load(a0 + last), x0, TV.MulAdd(TV.Load(a1 + last), x1,
+                    TV.MulAdd(TV.Load(a2 + last), x2, TV.MulAdd(TV.Load(a3 + last), x3, end)))));
+            }
+        }
+
+        TV Next<TV>(ref T* column, nint k, nint offset, nint step) where TV : struct, ILanes<TV, T>
+        {
+            column += offset * aStride;
+            return TV.All(alpha * b[(k + offset) * step]);
         }
 
         void Sweep<TV>(T* packed) where TV : struct, ILanes<TV, T>
