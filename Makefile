@@ -35,8 +35,11 @@ test-windows:
 lint: test-tools install
 	scripts/lint
 
-validate record simulate bench: test-tools install
+validate record simulate: test-tools install
 	$(VALIDATION) $@ $(ARGS)
+
+bench: test-tools install
+	$(if $(ARGS),$(VALIDATION) bench $(ARGS),scripts/bench)
 
 bench-tests: install
 	Rscript scripts/bench-tests.R $(ARGS)

@@ -4,6 +4,7 @@
 # thread. Usage: Rscript scripts/bench-classifier.R
 
 library(fdw)
+source("scripts/pyriemann.R")
 files <- file.path(Sys.getenv("FDW_DATA"), c("motor_imagery.rds", "ERP.rda"))
 if (!all(file.exists(files))) {
   stop("This needs motor_imagery.rds and ERP.rda in the folder named by FDW_DATA.", call. = FALSE)
@@ -48,18 +49,7 @@ seconds <- function(task) {
   (used[["user.self"]] + used[["sys.self"]]) / (5 * ncol(task$folds))
 }
 
-# NULL where pyRiemann is not installed.
-run_pyriemann <- function(tasks) {
-  python <- Sys.getenv("PYTHON", "python3")
-  probe <- c("-c", shQuote("import pyriemann.tangentspace; print(pyriemann.__version__)"))
-  version <- if (nzchar(Sys.which(python))) {
-    suppressWarnings(system2(python, probe, stdout = TRUE, stderr = FALSE))
-  }
-  if (length(version) == 0) {
-    message("`", python, "` has no pyRiemann, so only fdw is measured. Set PYTHON or PYTHONPATH.")
-    return(NULL)
-  }
-  message("pyRiemann ", version)
+write_tasks <- function(tasks) {
   folder <- tempfile()
   dir.create(folder)
   for (i in seq_along(tasks)) {
@@ -69,14 +59,14 @@ run_pyriemann <- function(tasks) {
     write(t(columns), file.path(folder, paste0(i, ".txt")), ncol(columns))
     writeBin(c(task$sigma), file.path(folder, paste0(i, ".bin")))
   }
-  Sys.setenv(OMP_NUM_THREADS = 1, OPENBLAS_NUM_THREADS = 1, MKL_NUM_THREADS = 1)
-  rows <- system2(python, c("scripts/bench-classifier.py", shQuote(folder)), stdout = TRUE)
-  utils::read.table(text = rows, col.names = c("task", "accuracy", "seconds"))
+  folder
 }
 
 results <- data.frame(fdw = vapply(tasks, accuracy, 0), fdw.ms = NA)
 results$fdw.ms[is_timed] <- 1000 * vapply(tasks[is_timed], seconds, 0)
-peer <- run_pyriemann(tasks)
+peer <- run_python(
+  "scripts/bench-classifier.py", write_tasks(tasks), c("task", "accuracy", "seconds")
+)
 if (!is.null(peer)) {
   results$pyRiemann <- peer$accuracy
   results$pyRiemann.ms <- ifelse(is_timed, 1000 * peer$seconds, NA)

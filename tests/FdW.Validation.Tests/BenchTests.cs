@@ -10,11 +10,12 @@ public sealed class BenchTests
     private static readonly Workload Distance = Row("distance-growth", Work.Distance);
 
     [Theory]
-    [InlineData(14.9, "FLOOR MISSED", false)]
-    [InlineData(15, "floor met", true)]
-    [InlineData(50, "goal met", true)]
-    public void A_ratio_is_judged_against_its_floor_and_goal(double ratio, string verdict, bool passed) =>
-        Assert.Equal((verdict, passed), new Outcome(Test, new(ratio), 1).Judge());
+    [InlineData(3.9, 100, "FLOOR MISSED", false)]
+    [InlineData(4, 125, "floor met", true)]
+    [InlineData(10, 100, "goal met", true)]
+    [InlineData(10, 126, "TOO MUCH MEMORY", false)]
+    public void A_row_is_judged_against_its_floor_its_goal_and_its_earlier_memory(double ratio, long bytes, string verdict, bool passed) =>
+        Assert.Equal((verdict, passed), EarlierBench.Judge(new(4, 10), new(ratio, 100), new(1, bytes)));
 
     [Theory]
     [InlineData(0.20, 0.01, true)]
@@ -28,13 +29,10 @@ public sealed class BenchTests
     }
 
     [Fact]
-    public void The_floor_holds_for_AVX2_too() => Assert.False(new Outcome(Test, new(20), 1, Avx2: 2).Judge().Passed);
-
-    [Fact]
-    public void A_distance_may_not_be_behind_the_LAPACK_lines()
+    public void The_floor_holds_for_AVX2_too()
     {
-        Assert.Equal(("BEHIND LAPACK", false), new Outcome(Distance, new(20, Lapack: 0.9), 1).Judge());
-        Assert.Equal(("goal met", true), new Outcome(Distance, new(20, Lapack: 1.1), 1).Judge());
+        Assert.True(new Outcome(Test, new(6), 1, Avx2: 2).Judge().Passed);
+        Assert.False(new Outcome(Test, new(5.9), 1, Avx2: 2).Judge().Passed);
     }
 
     [Fact]

@@ -2,43 +2,67 @@ using FdW.Validation.Golden;
 
 namespace FdW.Validation.Bench;
 
-/// <summary>The <c>bench --against</c> command: this fdw beside an earlier one, in another R library.</summary>
+/// <summary>
+/// The <c>bench --against</c> command: this fdw beside an earlier one, in another R library. Each measurement starts a
+/// fresh R, so that the peak of its memory is its own.
+/// </summary>
 internal static class EarlierBench
 {
+    private const double MostMemory = 1.25;
+
+    // These calls are longer than most, and still need a few repeats.
+    private const double TimesTheBudget = 4;
+
     public static int Run(BenchSession ours, string library, BenchPlan plan, TextWriter output)
     {
         if (!Directory.Exists(Path.Combine(library, "fdw")))
             throw new MissingInputException($"{library} holds no fdw. Give the R library of the earlier version.");
-        using var earlier = (Contender.Ours with { Library = Path.GetFullPath(library) }).Start();
-        var (now, then) = (ours.R.Call("fdw_library").AsString(), earlier.R.Call("fdw_library").AsString());
+        var earlier = Contender.Ours with { Library = Path.GetFullPath(library) };
+        var (now, (then, release)) = (ours.R.Call("fdw_library").AsString(), Identify(earlier));
         if (now == then)
             throw new MissingInputException($"Both versions would be the fdw in {now}. Give another library.");
-
-        var release = earlier.R.Call("fdw_release").AsString();
         var rows = plan.Rows.Where(row => row.Earlier?.Release == release).ToList();
         if (rows.Count == 0)
             throw new MissingInputException($"None of these rows is timed against fdw {release}, which is in {then}.");
 
-        output.WriteLine($"fdw in {now} ({ours.Build}) against fdw {release} in {then} ({earlier.Build}).");
+        output.WriteLine($"fdw in {now} against fdw {release} in {then}.");
         var table = new MarkdownTable(
-            output, ("Row", 21), ("Data", 24), ("Earlier", 8), ("Now", 8), ("Difference", 0), ("Ratio", 7),
-            ("Floor", 0), ("Goal", 0), ("Verdict", 12));
+            output, ("Row", 25), ("Data", 26), ("Build", 0), ("Earlier", 8), ("Now", 8), ("Difference", 0), ("Ratio", 7),
+            ("Floor", 0), ("Goal", 0), ("Memory then, now", 0), ("Verdict", 12));
+        string[] builds = ours.Build == "v4" ? ["v4", "v3"] : [ours.Build];
         var passed = true;
         List<string> notes = [];
-        foreach (var workload in rows)
-        {
-            if (ours.PrepareOrSkip(workload, notes) is not { } job)
-                continue;
-            var outcome = new Outcome(workload, new(earlier.Time(job, plan.Budget)), ours.Time(job, plan.Budget));
-            var check = Verification.WithValues("earlier", workload.Work, earlier.KeyValues(), ours.KeyValues());
-            var verdict = check.Agrees ? outcome.Judge() : (Text: $"DISAGREES: {check.Field}", Passed: false);
-            table.Add(
-                workload.Name, workload.About, Timing.Show(outcome.Baseline.Seconds), Timing.Show(outcome.Widest),
-                $"{check.Difference:0e+00}", check.Agrees ? Timing.ShowRatio(outcome.Ratio) : "",
-                $"{workload.Target.Floor}×", $"{workload.Target.Goal}×", verdict.Text);
-            passed &= verdict.Passed;
-        }
+        foreach (var job in rows.Select(row => ours.PrepareOrSkip(row, notes)).OfType<Job>())
+            foreach (var build in builds)
+                passed &= AddRow(table, job, earlier with { InstructionSet = build }, TimesTheBudget * plan.Budget);
         Summary.WriteNotes(notes, output);
         return passed ? 0 : 1;
+    }
+
+    /// <summary>The verdict on the time, unless the memory has grown too much.</summary>
+    public static (string Text, bool Passed) Judge(Target target, Timing then, Timing now) =>
+        now.PeakBytes > MostMemory * then.PeakBytes ? ("TOO MUCH MEMORY", false) : target.Judge(then.Seconds / now.Seconds);
+
+    private static (string Library, string Release) Identify(Contender contender)
+    {
+        using var session = contender.Start();
+        return (session.R.Call("fdw_library").AsString(), session.R.Call("fdw_release").AsString());
+    }
+
+    private static bool AddRow(MarkdownTable table, Job job, Contender earlier, double budget)
+    {
+        (Timing Timing, Dictionary<string, Cases.Field> Values) Measure(Contender contender)
+        {
+            using var session = contender.Start();
+            return (new(session.Time(job, budget), session.PeakBytes), session.KeyValues());
+        }
+        var (then, now, row) = (Measure(earlier), Measure(earlier with { Library = null }), job.Workload);
+        var check = Verification.WithValues("earlier", row.Work, then.Values, now.Values);
+        var verdict = check.Agrees ? Judge(row.Target, then.Timing, now.Timing) : (Text: $"DISAGREES: {check.Field}", Passed: false);
+        table.Add(
+            row.Name, row.About, earlier.InstructionSet!, then.Timing.Time, now.Timing.Time, $"{check.Difference:0e+00}",
+            check.Agrees ? Timing.ShowRatio(then.Timing.Seconds / now.Timing.Seconds) : "", $"{row.Target.Floor}×",
+            $"{row.Target.Goal}×", $"{then.Timing.Memory}, {now.Timing.Memory}", verdict.Text);
+        return verdict.Passed;
     }
 }

@@ -28,7 +28,7 @@ internal sealed class SpeedBench(IReadOnlyList<BenchSession> builds, ReferenceSe
     {
         var table = new MarkdownTable(
             output, ("Row", 29), ("Data", 27), ("Reference", 0), ("Threads", 0), ("LAPACK", 8), ("fdw", 8), ("AVX2", 8),
-            ("Ratio", 7), ("AVX2 ratio", 0), ("Floor", 0), ("Goal", 5), ("Verdict", 12), ("Difference from", 38));
+            ("Ratio", 7), ("AVX2 ratio", 0), ("Verdict", 12), ("Difference from", 38));
         var agreed = true;
         foreach (var workload in plan.Rows)
         {
@@ -65,7 +65,6 @@ internal sealed class SpeedBench(IReadOnlyList<BenchSession> builds, ReferenceSe
             workload.Name, workload.About, Timing.Show(theirs?.Seconds), $"{theirs?.Session.Contender.Threads}",
             Timing.Show(lapack), Timing.Show(ours[0]), Timing.Show(avx2),
             Timing.ShowRatio(outcome?.Ratio), Timing.ShowRatio(outcome?.Avx2Ratio),
-            $"{workload.Target.Floor}×", $"{workload.Target.Goal}×",
             check.Agrees ? outcome?.Judge().Text ?? "not judged" : $"DISAGREES: {check.Field}", $"{check}");
         return check.Agrees;
     }

@@ -13,11 +13,11 @@ internal static class Summary
             return true;
         var table = new MarkdownTable(
             output, ("Work", 10), ("Rows", 0), ("Range", 17), ("Geometric mean", 0), ("AVX2 range", 17),
-            ("AVX2 geometric mean", 0), ("Floors met", 0), ("Goals met", 0));
+            ("AVX2 geometric mean", 0), ("Floors met", 0));
         void Add(string name, IReadOnlyList<Outcome> rows) => table.Add(
         [
             name, $"{rows.Count}", .. Cells([.. rows.Select(row => row.Ratio)]), .. Cells(Avx2Ratios(rows)),
-            $"{rows.Count(row => row.Judge().Passed)}", $"{rows.Count(row => row.Judge().Text == "goal met")}",
+            $"{rows.Count(row => row.Judge().Passed)}",
         ]);
         foreach (var kind in outcomes.GroupBy(row => row.Workload.Work).OrderBy(kind => kind.Key))
             Add(kind.Key == Work.Pca ? "PCA" : $"{kind.Key}", [.. kind]);

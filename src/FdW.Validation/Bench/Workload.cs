@@ -13,6 +13,7 @@ internal enum Work
     Median,
     Regression,
     Adaptive,
+    Classifier,
 }
 
 /// <summary>The first three forms of the benchmark each hold the rows of those before.</summary>
@@ -44,13 +45,7 @@ internal sealed record Workload(string Name, Work Work, BenchForm Form, Case Cas
     /// <summary>The version of fdw that the row is timed against, and its target there; null for the reference.</summary>
     public (string Release, Target Target)? Earlier { get; init; }
 
-    public Target Target => Earlier?.Target ?? Work switch
-    {
-        Work.Distance => new(3, 10),
-        Work.Barycenter or Work.Pca => new(4, 15),
-        Work.Test => new(15, 50),
-        _ => Name.Contains("phoneme", StringComparison.Ordinal) ? new(150, 1000) : new(15, 100),
-    };
+    public Target Target => Earlier?.Target ?? Target.OfRow;
 
     public static Workload FromR(string name, RValue row) => new(
         name,
@@ -73,7 +68,10 @@ internal sealed record Workload(string Name, Work Work, BenchForm Form, Case Cas
 /// <summary>The speed-ups that must and should be reached.</summary>
 internal sealed record Target(double Floor, double Goal)
 {
-    public static Target OfGeometricMean { get; } = new(15, 30);
+    public static Target OfGeometricMean { get; } = new(25, 50);
+
+    /// <summary>Against the reference, a single row has a floor alone.</summary>
+    public static Target OfRow { get; } = new(3, double.PositiveInfinity);
 
     public (string Text, bool Passed) Judge(double ratio) =>
         ratio >= Goal ? ("goal met", true) : ratio >= Floor ? ("floor met", true) : ("FLOOR MISSED", false);

@@ -93,6 +93,12 @@ time_case <- function(case) {
   time_calls(function() do.call(fun, arguments), budget = 0)$seconds
 }
 
+time_regression <- function(count, points) {
+  set <- recordings(count, points)
+  fit <- getExportedValue("fdw", "wassersteinRegression")
+  time_calls(function() fit(set$sigma, set$x), budget = 0)$seconds
+}
+
 engine_build <- function() fdw::fdwInfo()$build
 
 fdw_library <- function() dirname(normalizePath(find.package("fdw")))

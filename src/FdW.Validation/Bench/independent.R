@@ -165,6 +165,7 @@ key_values <- function(work, result) {
     test = list(stat = result$stat, replicate = result$trep[1], rank = result$rank),
     # Its statistic differs between releases, so only the finding is compared.
     adaptive = list(p.value = result$p.value),
+    classifier = list(penalty = result$penalty, accuracy = result$accuracy),
     cluster = clustering_values(result),
     regression = list(r.squared = result$r.squared, fitted = as.array(result$fitted))
   )

@@ -78,10 +78,25 @@ drifting_covariances <- function(count) {
   list(sigma = vapply(x, draw, diag(5)), x = x)
 }
 
+# Sample covariances of three times as many curves as points. Their correlation grows with a
+# covariate, each point has a gain of its own, and a quarter of the gains differ between classes.
+recordings <- function(count, points) {
+  set.seed(points)
+  x <- stats::runif(count)
+  labels <- rep_len(1:2, count)
+  lag <- abs(outer(seq_len(points), seq_len(points), "-"))
+  draw <- function(at, label) {
+    gains <- exp(stats::rnorm(points, 0.03 * label * (seq_len(points) <= points / 4), 0.1))
+    stats::rWishart(1, 3 * points, (0.6 + 0.25 * at)^lag * tcrossprod(gains) / (3 * points))
+  }
+  list(sigma = array(mapply(draw, x, labels), c(points, points, count)), x = x, labels = labels)
+}
+
 functions_by_work <- c(
   distance = "dwasserstein", barycenter = "gaussBary", pca = "tangentPCA",
   test = "wassersteinTest", cluster = "wassersteinCluster",
-  median = "wassersteinMedian", regression = "wassersteinRegression", adaptive = "wassersteinTest"
+  median = "wassersteinMedian", regression = "wassersteinRegression", adaptive = "wassersteinTest",
+  classifier = "wassersteinClassifier"
 )
 
 # One row. `data` builds its data set, and `settings` are the other arguments of its call.
@@ -210,9 +225,25 @@ first_release_workloads <- function() {
 
 second_release_workloads <- function() {
   row <- function(...) earlier_workload("0.2.0", ...)
-  row(
-    c(10, 25), "adaptive", "phoneme", "5 phonemes, B = 199", phoneme,
-    list(B = 199, statistic = "adaptive")
+  on_recordings <- function(target, work, count, points) {
+    about <- sprintf("%s of %d x %d", format(count, big.mark = ","), points, points)
+    row(target, work, paste0("recordings-", points), about, function() recordings(count, points))
+  }
+  on_rough <- function(work) {
+    curves <- function() kernel_curves("brownian", 160, 300, 3, 1)
+    row(c(2, 4), work, "rough", "3 x 300 curves, 160 points", curves)
+  }
+  c(
+    row(
+      c(10, 25), "adaptive", "phoneme", "5 phonemes, B = 199", phoneme,
+      list(B = 199, statistic = "adaptive")
+    ),
+    on_recordings(c(4, 10), "classifier", 1000, 64),
+    on_recordings(c(4, 10), "classifier", 100, 200),
+    on_recordings(c(8, 25), "regression", 400, 64),
+    on_recordings(c(2.5, 6), "barycenter", 1000, 64),
+    on_recordings(c(2.5, 6), "barycenter", 100, 200),
+    on_rough("barycenter"), on_rough("pca")
   )
 }
 
@@ -233,6 +264,7 @@ build_job <- function(name) {
     adaptive = ,
     cluster = list(set$curves, set$labels),
     regression = list(sigma, set$x),
+    classifier = list(sigma, set$labels),
     list(sigma)
   )
   if (identical(row$settings$w, "sizes")) row$settings$w <- as.vector(table(set$labels))

@@ -1,0 +1,17 @@
+# Runs a Python script on a folder, on one thread, and reads the table that it prints. PYTHON names
+# the interpreter. The result is NULL where that has no pyRiemann.
+run_python <- function(script, folder, columns) {
+  python <- Sys.getenv("PYTHON", "python3")
+  probe <- c("-c", shQuote("import pyriemann.tangentspace; print(pyriemann.__version__)"))
+  version <- if (nzchar(Sys.which(python))) {
+    suppressWarnings(system2(python, probe, stdout = TRUE, stderr = FALSE))
+  }
+  if (length(version) == 0) {
+    message("`", python, "` has no pyRiemann, so only fdw is measured. Set PYTHON or PYTHONPATH.")
+    return(NULL)
+  }
+  message("pyRiemann ", version)
+  Sys.setenv(OMP_NUM_THREADS = 1, OPENBLAS_NUM_THREADS = 1, MKL_NUM_THREADS = 1)
+  rows <- system2(python, c(script, shQuote(folder)), stdout = TRUE)
+  utils::read.table(text = rows, col.names = columns)
+}
