@@ -13,6 +13,11 @@
 #' neither, it warns and sets `converged` to `FALSE`. That is more likely for singular covariances,
 #' and far from the data.
 #'
+#' Many estimates that lie on a smooth curve or surface are interpolated between a few solved ones,
+#' and confirmed at others. The time then grows in proportion to the number of covariances. It
+#' grows as the square of that number in corners, and with more than two or three continuous
+#' covariates.
+#'
 #' If the covariances have names, the names or row names of `x` and `w` are matched to them. The
 #' rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in
 #' any order, are taken for row numbers and are not matched.

@@ -90,6 +90,11 @@ a corner, the optimality gap is at most 1e-6 of the total variance. If the solve
 neither, it warns and sets \code{converged} to \code{FALSE}. That is more likely for singular covariances,
 and far from the data.
 
+Many estimates that lie on a smooth curve or surface are interpolated between a few solved ones,
+and confirmed at others. The time then grows in proportion to the number of covariances. It
+grows as the square of that number in corners, and with more than two or three continuous
+covariates.
+
 If the covariances have names, the names or row names of \code{x} and \code{w} are matched to them. The
 rest go by position, with a warning if only some match. Row names that are the numbers 1 to n, in
 any order, are taken for row numbers and are not matched.

@@ -223,4 +223,33 @@ public sealed class RegressionTests
         }
         Assert.False(TryFit(new Interpolant(dimension, 1), at => Math.Abs(at[0] - 0.3)));
     }
+
+    [Theory, InlineData(3), InlineData(30)]
+    public void A_local_fit_sees_a_short_spell_between_equal_covariances(double bandwidth)
+    {
+        double[] x = [.. Enumerable.Range(0, 400).Select(i => (double)i)];
+        var fit = FrechetRegression.Fit([.. x.Select(at => Of(Identity(2) * (at is >= 110 and <= 120 ? 9 : 1)))], Column(x),
+            new() { Method = RegressionMethod.Local, Bandwidth = bandwidth });
+        var weights = LinearWeights.Local(Require.Dense(Column(x), "x"), Ones(400), bandwidth, 115);
+        Near(Identity(2) * Math.Pow(1 + 2 * weights[110..121].Sum(), 2), fit.Fitted[115].Covariance, 1e-9);
+    }
+
+    [Fact]
+    public void A_plane_of_roots_stops_at_zero_in_every_corner()
+    {
+        var x = Dense.Build.Dense(441, 2, (i, j) => (j == 0 ? i % 21 : i / 21) / 10.0 - 1);
+        var (roots, design) = (Column([.. x.RowSums().Select(sum => Math.Exp(0.8 * sum))]), Column(Ones(441)).Append(x));
+        var plane = design * design.QR().Solve(roots);
+        var fit = FrechetRegression.Fit([.. roots.Enumerate().Select(root => Of(Diagonal(1, root * root)))], x);
+        Assert.True(plane[0, 0] < -0.5);
+        for (var i = 0; i < 441; i++) Near(Diagonal(1, Math.Pow(Math.Max(plane[i, 0], 0), 2)), fit.Fitted[i].Covariance, 1e-8);
+    }
+
+    [Fact]
+    public void An_offset_of_the_covariate_moves_no_estimate()
+    {
+        var (sigma, x) = (Wisharts(100, 4, 12), Noise(100, 1, 1).Map(z => Math.Round(1024 * Math.Tanh(z)) / 1024));
+        foreach (var (near, far) in FrechetRegression.Fit(sigma, x).Fitted.Zip(FrechetRegression.Fit(sigma, x + 1.7e9).Fitted))
+            Near(near.Covariance.ToMatrix(), far.Covariance, 1e-12);
+    }
 }

@@ -32,7 +32,7 @@ internal sealed class DistinctPoints
 
     public double[] this[int point] => LinearWeights.Row(x, Rows[point][0]);
 
-    /// <summary>Where one of some points, in their order, lies on its line, and whether it is the first there.</summary>
+    /// <summary>Where one of some ordered points lies on its line, and whether it is the first there.</summary>
     public (double Position, bool StartsLine) Place(IReadOnlyList<int> some, int i) =>
         (x[Rows[some[i]][0], along], i == 0 || CompareLines(Rows[some[i - 1]][0], Rows[some[i]][0]) != 0);
 

@@ -12,6 +12,9 @@ internal sealed class Interpolant(int dimension, int size)
     // The error must fall steadily from this degree on, at a rate that reaches the tolerance by the last.
     const int FreeDegrees = 3;
 
+    // Fewer nodes along a line could all miss a local feature. A surface needs four degrees to reach its corners.
+    int LeastDegree => dimension == 1 ? 8 : 4;
+
     static readonly double[] Nodes = LejaPoints();
 
     readonly List<(int[] Degrees, Mat Coefficient)> terms = [];
@@ -42,10 +45,12 @@ internal sealed class Interpolant(int dimension, int size)
                 .Select(a => Key(Moved(degrees, a, -1)))];
             if (errors.ContainsKey(Key(degrees)) || !parents.All(errors.ContainsKey)) continue;
             RoughestAxis = Array.IndexOf(degrees, degrees.Max());
-            if (Count >= mostNodes || degrees.Sum() > MostDegree || TryAdd(solve, degrees) is not { } error) return false;
+            if (Count >= mostNodes || degrees.Sum() > MostDegree) return false;
+            if (TryAdd(solve, degrees) is not { } error) return false;
             if (error > Math.Pow(tolerance, (degrees.Sum() - FreeDegrees) / (double)MostDegree)) return false;
             errors[Key(degrees)] = error;
-            if (error <= tolerance && parents.Length > 0 && parents.All(parent => errors[parent] <= tolerance)) continue;
+            if (degrees.Sum() >= LeastDegree && parents.Append(Key(degrees)).All(key => errors[key] <= tolerance))
+                continue;
             for (var a = 0; a < dimension; a++) waiting.Enqueue(Moved(degrees, a, 1));
         }
         return true;

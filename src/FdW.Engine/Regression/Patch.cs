@@ -18,10 +18,10 @@ internal sealed class Patch
 
     Patch(DistinctPoints points, int[] members)
     {
-        (this.points, Members, centre) = (points, members, points[members[0]]);
+        (this.points, Members, Origin, centre) = (points, members, points[members[0]], new double[points.Covariates]);
         var rest = Mat.Zeros(members.Length, centre.Length);
         for (var i = 0; i < members.Length; i++)
-            foreach (var (j, value) in points[members[i]].Index()) rest[i, j] = value - centre[j];
+            foreach (var (j, value) in points[members[i]].Index()) rest[i, j] = value - Origin[j];
         double[] sizes = [.. centre.Select((_, j) => rest.ColumnRange(j, 1).LargestMagnitude())];
         for (var j = 0; j < centre.Length; j++)
         {
@@ -35,7 +35,13 @@ internal sealed class Patch
 
     public int[] Members { get; }
 
+    /// <summary>The covariates of one member. Places are measured from it, so a large offset costs no digits.</summary>
+    public double[] Origin { get; }
+
     public int Dimension => axes.Count;
+
+    /// <summary>Its extent along the first covariate that varies.</summary>
+    public double Width => 2 * axes[0].Direction.First(step => step != 0);
 
     public static IEnumerable<Patch> Of(DistinctPoints points)
     {
@@ -52,11 +58,11 @@ internal sealed class Patch
 
     public double[] CoordinatesOf(int member) => [.. axes.Select(axis => axis.Coordinates[member])];
 
-    public double[] CovariatesAt(double[] coordinates)
+    public double[] FromOrigin(double[] coordinates)
     {
-        double[] covariates = [.. centre];
-        for (var a = 0; a < axes.Count; a++) Vectors.AddScaled<double>(covariates, coordinates[a], axes[a].Direction);
-        return covariates;
+        double[] offset = [.. centre];
+        for (var a = 0; a < axes.Count; a++) Vectors.AddScaled<double>(offset, coordinates[a], axes[a].Direction);
+        return offset;
     }
 
     /// <summary>The points on either side of the middle of an axis.</summary>

@@ -25,13 +25,19 @@ internal sealed class RegressionModel(Team team, Mat[] factors, double[] weights
     public void Estimate(
         Mat x, double? bandwidth, DistinctPoints points, double tolerance, SignedBarycenter.Receiver receive)
     {
-        Func<double[], double[]> weightsAt = bandwidth is { } h
-            ? point => LinearWeights.Local(x, weights, h, point[0])
-            : new LinearWeights(x, weights).At;
-        var order = OrderOf(x);
-        var left = solver.Interpolate(points, weightsAt, order, tolerance, receive);
+        Func<double[], double[]> WeightsAround(double[] origin)
+        {
+            var moved = x.Clone();
+            for (var j = 0; j < x.Columns; j++)
+                foreach (ref var value in moved.Column(j)) value -= origin[j];
+            return bandwidth is { } h
+                ? point => LinearWeights.Local(moved, weights, h, point[0])
+                : new LinearWeights(moved, weights).At;
+        }
+        var (order, weightsAt) = (OrderOf(x), WeightsAround(new double[x.Columns]));
+        var left = new SmoothFits(team, solver, order, WeightsAround).Estimate(points, bandwidth, tolerance, receive);
         solver.SolveEach(
-            new(left.Count, i => points.Place(left, i), i => weightsAt(points[left[i]]), order), tolerance,
+            new(left.Length, i => points.Place(left, i), i => weightsAt(points[left[i]]), order), tolerance,
             (i, g, converged) => receive(left[i], g, converged));
     }
 

@@ -17,10 +17,6 @@ internal sealed class SignedBarycenter
     // An error in a step that is this share of the tolerance does not show in the result.
     const double NegligibleShare = 1e-3;
 
-    // A node costs as much as so many points of a chain. It is solved to this share of the tolerance, since the
-    // interpolation enlarges its error.
-    const double PointsPerNode = 2.5, ShareAtNode = 0.1;
-
     readonly Team team;
     readonly Mat[] factors;
     readonly double[] norms;
@@ -40,6 +36,8 @@ internal sealed class SignedBarycenter
 
     /// <summary>Receives the factor of one minimiser, in scratch space.</summary>
     public delegate void Receiver(int index, Mat factor, bool converged);
+
+    public int Size => size;
 
     public double AlignmentFlops => Transport.Flops(size, factors[0].Columns, size);
 
@@ -69,41 +67,13 @@ internal sealed class SignedBarycenter
     }
 
     /// <summary>
-    /// Where the minimisers lie on a smooth surface, finds them from a polynomial through a few of their roots. A patch
-    /// on which none is confirmed is halved. Returns the points that are left, in order.
+    /// Replaces a guess at the root of a minimiser, and returns its relative error, as <see cref="Interpolant"/> asks.
+    /// It lives in scratch space.
     /// </summary>
-    public List<int> Interpolate(
-        DistinctPoints points, Func<double[], double[]> weightsAt, int[] order, double tolerance, Receiver receive)
+    public Func<double[], Mat, double?> Refiner(Scratch scratch, int[] order, double tolerance)
     {
-        var (left, patches) = (new List<int>(), new Queue<Patch>(Patch.Of(points)));
-        while (patches.TryDequeue(out var patch))
-        {
-            var mostNodes = (int)(patch.Members.Length / PointsPerNode);
-            if (patch.Dimension == 0 || mostNodes < Interpolant.UsualNodes(patch.Dimension))
-            {
-                left.AddRange(patch.Members);
-                continue;
-            }
-            using var scratch = Scratch.Open();
-            var (ensemble, surface) = (Follow(scratch, order, tolerance), new Interpolant(patch.Dimension, size));
-            double? Solve(double[] node, Mat root) =>
-                new Problem(this, ensemble, order, weightsAt(patch.CovariatesAt(node)), ShareAtNode * tolerance)
-                    .Refine(root, isFirst: surface.Count == 0);
-            if (!surface.TryFit(Solve, tolerance, 2 * mostNodes))
-            {
-                foreach (var half in patch.Halves(surface.RoughestAxis)) patches.Enqueue(half);
-                continue;
-            }
-            team.For(patch.Members.Length, AlignmentFlops, i =>
-            {
-                using var inner = Scratch.Open();
-                var root = inner.Matrix(size, size);
-                surface.Write(patch.CoordinatesOf(i), root);
-                receive(patch.Members[i], root, true);
-            });
-        }
-        left.Sort();
-        return left;
+        var (ensemble, count) = (Follow(scratch, order, tolerance), 0);
+        return (weights, root) => new Problem(this, ensemble, order, weights, tolerance).Refine(root, count++ == 0);
     }
 
     Ensemble Follow(Scratch scratch, int[] order, double tolerance)
