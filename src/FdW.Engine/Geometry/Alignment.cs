@@ -79,7 +79,7 @@ internal sealed class Alignment(Scratch scratch, Mat l)
         var (now, z, sum) = (Factor.Variances(b), Z, 0.0);
         for (var i = 0; i < rank; i++) sum += Math.Pow(now[i] / squares[i] - 1, 2);
         Movement = Math.Sqrt(sum / rank);
-        if (!(Movement < FarStretch)) return false;
+        if (!(Movement is > Exact and < FarStretch)) return Movement <= Exact;
         for (var i = 0; i < rank; i++)
         {
             var stretch = Math.Sqrt(now[i] / squares[i]);
