@@ -22,8 +22,9 @@
 #' Each fold is predicted by a model that was whitened, tuned and fitted on the other folds alone.
 #' Random folds share each class out evenly, and follow [set.seed()]. The penalty is the one of
 #' \eqn{10, 10^{0.5}, \ldots, 10^{-6}}{10, 10^0.5, ..., 10^-6} with the least log loss in five
-#' inner folds. If a subject gives several covariances and the model is meant for new subjects,
-#' give `subject`: otherwise the accuracy also rewards recognising the subject.
+#' inner folds, which share one whitening. If a subject gives several covariances and the model is
+#' meant for new subjects, give `subject`: otherwise the accuracy also rewards recognising the
+#' subject.
 #'
 #' Holding out a fold makes its classes rarer, which would put the accuracy on noise below chance.
 #' So each training set is thinned to the shares that the classes have in all the data. The interval

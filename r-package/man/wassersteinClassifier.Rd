@@ -99,8 +99,9 @@ These are the two classifiers of Barachant et al. (2012), in the Wasserstein geo
 Each fold is predicted by a model that was whitened, tuned and fitted on the other folds alone.
 Random folds share each class out evenly, and follow \code{\link[=set.seed]{set.seed()}}. The penalty is the one of
 \eqn{10, 10^{0.5}, \ldots, 10^{-6}}{10, 10^0.5, ..., 10^-6} with the least log loss in five
-inner folds. If a subject gives several covariances and the model is meant for new subjects,
-give \code{subject}: otherwise the accuracy also rewards recognising the subject.
+inner folds, which share one whitening. If a subject gives several covariances and the model is
+meant for new subjects, give \code{subject}: otherwise the accuracy also rewards recognising the
+subject.
 
 Holding out a fold makes its classes rarer, which would put the accuracy on noise below chance.
 So each training set is thinned to the shares that the classes have in all the data. The interval

@@ -1,6 +1,6 @@
 namespace FdW;
 
-/// <summary>A mean that repeats too quickly to be followed. It stays in the residuals, and counts as variance.</summary>
+/// <summary>A mean that repeats too quickly to be followed. It stays in the residuals, as variance.</summary>
 internal static class Cycle
 {
     const int Axes = 4, LongestPeriod = 400, FewestRepeats = 4;

@@ -15,6 +15,9 @@ internal sealed class RidgeLogistic
     // The length of the gradient at which to stop, over √λ. The objective is then within about its square.
     const double Tolerance = 1e-6;
 
+    // The zeros of a triangular design are skipped for so many columns at a time.
+    const int Band = 32;
+
     // Armijo's share of the promised decrease.
     const double SufficientDecrease = 1e-4;
 
@@ -106,11 +109,16 @@ internal sealed class RidgeLogistic
     void PushForward<T>(Block<T> x, Mat coefficients, Mat scores) where T : unmanaged, IFloatingPointIeee754<T>
     {
         using var scratch = Scratch.Open();
-        var sums = scratch.Matrix<T>(x.Rows, scores.Columns - 1);
-        sums.Clear();
-        for (var j = 0; j < x.Columns; j++)
-            for (int c = 0, top = Top(j); c < sums.Columns; c++)
-                Vectors.AddScaled(sums.Column(c)[top..], T.CreateTruncating(coefficients[j, c]), x.Column(j)[top..]);
+        var count = scores.Columns - 1;
+        Block<T> sums = scratch.Matrix<T>(x.Rows, count), own = scratch.Matrix<T>(x.Columns, count);
+        TensorPrimitives.ConvertTruncating<double, T>(coefficients.ColumnRange(0, count).Span, own.Span);
+        for (var c = 0; c < count; c++) sums.Column(c).Fill(own[x.Columns - 1, c]);
+        for (var first = 0; first < x.Columns - 1; first += Band)
+        {
+            int top = Top(first), width = Math.Min(Band, x.Columns - 1 - first);
+            Product.Multiply(x.Part(top, first, x.Rows - top, width), own.Part(first, 0, width, count),
+                sums.Part(top, 0, x.Rows - top, count), Form.Plain, T.One, T.One);
+        }
         TensorPrimitives.ConvertTruncating<T, double>(sums.Span, scores.Span);
         CompleteRows(scores);
     }
@@ -128,7 +136,7 @@ internal sealed class RidgeLogistic
         CompleteRows(target);
     }
 
-    int Top(int column) => isTriangular && column < design.Rows ? column & -16 : 0;
+    int Top(int column) => isTriangular && column < design.Rows ? column / Band * Band : 0;
 
     static void CompleteRows(Mat a)
     {

@@ -38,8 +38,10 @@ internal sealed class SampleSpace
 
         // With XᵀX = L Lᵀ, the coefficients of the features are X L⁻ᵀ times those of L.
         if (!gram.IsEmpty)
-            slopes = scratch.Multiply(features,
-                scratch.Multiply(Cholesky.InverseTranspose(scratch, design.ColumnRange(0, last)), slopes), alpha: scale);
+        {
+            var inverse = Cholesky.InverseTranspose(scratch, design.ColumnRange(0, last));
+            slopes = scratch.Multiply(features, scratch.Multiply(inverse, slopes), alpha: scale);
+        }
         slopes.Scale(scale);
         return new(slopes.Clone(), model.Parameters.Part(last, 0, 1, classCount).Clone(), converged);
     }

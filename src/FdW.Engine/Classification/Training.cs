@@ -75,8 +75,9 @@ internal sealed class Training(Team team, Mat[] factors, int[] classes, Classifi
         else
         {
             var whitened = space.Whitened(team, scratch, part, domains);
-            tuned = Tune(shuffled, members, Flops, (rest, held) => NearestRule
-                .Fit(team, whitened.At(rest), labels.At(rest), classCount).ScoresAt(team, whitened.At(held), Penalties));
+            tuned = Tune(shuffled, members, Flops, (rest, held) =>
+                NearestRule.Fit(team, whitened.At(rest), labels.At(rest), classCount)
+                    .ScoresAt(team, whitened.At(held), Penalties));
             rule = NearestRule.Fit(team, whitened, labels, classCount).At(tuned.Penalty);
         }
         var scores = withScores ? rule.Scores(features ?? rule.Measure(team, scratch, space, part, domains)) : default;
