@@ -11,6 +11,10 @@ run_python <- function(script, folder, columns) {
     return(NULL)
   }
   message("pyRiemann ", version)
+  blas <- "import scipy.linalg, threadpoolctl as t; print(len(t.threadpool_info()))"
+  if (identical(system2(python, c("-c", shQuote(blas)), stdout = TRUE), "0")) {
+    stop("NumPy has no tuned BLAS, so its times would not be fair. Install OpenBLAS.")
+  }
   Sys.setenv(OMP_NUM_THREADS = 1, OPENBLAS_NUM_THREADS = 1, MKL_NUM_THREADS = 1)
   rows <- system2(python, c(script, shQuote(folder)), stdout = TRUE)
   utils::read.table(text = rows, col.names = columns)

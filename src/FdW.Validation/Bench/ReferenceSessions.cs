@@ -8,7 +8,8 @@ namespace FdW.Validation.Bench;
 internal sealed class ReferenceSessions(Contender reference) : IDisposable
 {
     private const string KernelProbe = "barycenter-brownian-more-256";
-    private const double KernelBudget = 0.4;
+    private const int KernelRounds = 3;
+    private const double KernelBudget = 0.1;
     private const double ThreadBudget = 0.05;
 
     private readonly BenchSession[] sessions =
@@ -22,6 +23,12 @@ internal sealed class ReferenceSessions(Contender reference) : IDisposable
             if (!session.IsUsable)
                 return null;
             var blas = session.R.Call("blas_name").AsString();
+            if (!blas.Contains("openblas", StringComparison.OrdinalIgnoreCase))
+            {
+                throw new MissingInputException(
+                    $"R uses {blas}, on which the reference may be many times slower than it can be. Give R OpenBLAS: "
+                    + "on Debian, install libopenblas0-pthread. Or time fdw alone, with --alone.");
+            }
             output.WriteLine($"fdw against {session.Source}, with {blas}, on {Environment.ProcessorCount} cores.");
         }
         List<string?> kernels = [null];
@@ -31,7 +38,11 @@ internal sealed class ReferenceSessions(Contender reference) : IDisposable
             kernels.AddRange(["SkylakeX", "Cooperlake"]);
 
         var job = ours.Prepare(ours.Workloads().Single(row => row.Name == KernelProbe));
-        var trials = kernels.Select(kernel => (Kernel: kernel, Seconds: Try(kernel, job, ours))).ToList();
+
+        // The kernels take turns, so that a busy spell of the machine does not decide between them.
+        var trials = Enumerable.Repeat(kernels, KernelRounds).SelectMany(round => round)
+            .GroupBy(kernel => kernel, kernel => Try(kernel, job, ours))
+            .Select(own => (Kernel: own.Key, Seconds: own.Min())).ToList();
         if (trials.All(trial => trial.Seconds is null))
             throw new MissingInputException("On no OpenBLAS kernel do both packages agree. Run `make validate`.");
         var best = trials.MinBy(trial => trial.Seconds ?? double.PositiveInfinity).Kernel;
