@@ -16,14 +16,4 @@ internal static class Reflector
         x[axis] = lead - image;
         return (1 / (squared - lead * image), image);
     }
-
-    public static void Apply(ReadOnlySpan<double> u, double tau, Mat target)
-    {
-        Checkpoint.Pass();
-        for (var j = 0; j < target.Columns; j++)
-        {
-            var column = target.Column(j);
-            Vectors.AddScaled(column, -tau * Vectors.Dot(u, column), u);
-        }
-    }
 }
