@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using MathNet.Numerics;
 using MathNet.Numerics.Statistics;
 
@@ -105,7 +107,7 @@ internal sealed class Influence
     static int MostFew(int count) => Math.Max(count < 8 ? 1 : 2, count / OneIn);
 
     // The rows in which squares far above the mean of the ordinary ones hold much of the total, and the median of those
-    // means. This takes three passes over the data.
+    // means.
     (int[] Rows, double Usual) Doubtful(int[] members)
     {
         var m = values.Rows;
@@ -113,29 +115,34 @@ internal sealed class Influence
         double[] count = new double[m], sum = new double[m], squares = new double[m];
         foreach (var i in areCurves ? members : [])
             Vectors.AddScaled<double>(mean, 1.0 / members.Length, values.Column(i));
-        foreach (var i in members)
-        {
-            var x = values.Column(i);
-            for (var j = 0; j < m; j++)
-            {
-                var square = areCurves ? (x[j] - mean[j]) * (x[j] - mean[j]) : x[j];
-                total[j] += square;
-                if (square > largest[j]) largest[j] = square;
-            }
-        }
-        var cut = 0.5 / MostFew(members.Length);
-        foreach (var i in members)
+        using var scratch = Scratch.Open();
+        var (width, cut) = (Vector<double>.Count, 0.5 / MostFew(members.Length));
+
+        // A band of rows at a time, with zeros after the last.
+        var band = scratch.Zeros(width, members.Length);
+        for (var first = 0; first < m; first += width)
         {
             Checkpoint.Pass();
-            var x = values.Column(i);
-            for (var j = 0; j < m; j++)
+            var height = Math.Min(width, m - first);
+            Vector<double> centre = Load(mean.AsSpan(first, height)), all = default, top = default;
+            var deviations = MemoryMarshal.Cast<double, Vector<double>>(band.Span);
+            for (var i = 0; i < members.Length; i++)
             {
-                var square = areCurves ? (x[j] - mean[j]) * (x[j] - mean[j]) : x[j];
-                if (square >= cut * total[j]) continue;
-                count[j]++;
-                sum[j] += areCurves ? x[j] - mean[j] : 0;
-                squares[j] += square;
+                var x = deviations[i] = Load(values.Column(members[i]).Slice(first, height)) - centre;
+                var square = areCurves ? x * x : x;
+                (all, top) = (all + square, Vector.MaxNative(top, square));
             }
+            Vector<double> counted = default, added = default, squared = default;
+            foreach (var x in deviations)
+            {
+                var square = areCurves ? x * x : x;
+                var isOrdinary = Vector.AsVectorDouble(Vector.LessThan(square, cut * all));
+                counted += isOrdinary & Vector<double>.One;
+                (added, squared) = (added + (isOrdinary & x), squared + (isOrdinary & square));
+            }
+            for (int lane = 0, j = first; lane < height; lane++, j++)
+                (total[j], largest[j], count[j], sum[j], squares[j]) =
+                    (all[lane], top[lane], counted[lane], areCurves ? added[lane] : 0, squared[lane]);
         }
 
         // The mean lies between the few and the others, which makes the squares of the few look smaller.
@@ -158,16 +165,30 @@ internal sealed class Influence
             .Median());
     }
 
+    static Vector<double> Load(ReadOnlySpan<double> some)
+    {
+        if (some.Length == Vector<double>.Count) return new(some);
+        var padded = Vector<double>.Zero;
+        for (var lane = 0; lane < some.Length; lane++) padded = padded.WithElement(lane, some[lane]);
+        return padded;
+    }
+
     Finding? At(int group, int[] members, int row, double usual)
     {
-        double[] x = [.. members.Select(i => values[row, i])];
+        var x = Array.ConvertAll(members, i => values[row, i]);
         var (n, median) = (x.Length, areCurves ? x.Median() : 0);
-        int[] order = [.. Enumerable.Range(0, n).OrderByDescending(i => Math.Abs(x[i] - median))];
+        int[] order = [.. Enumerable.Range(0, n)];
+        Array.Sort(Array.ConvertAll(x, value => -Math.Abs(value - median)), order);
         double Square(int i) => areCurves ? (x[i] - median) * (x[i] - median) : x[i];
 
         // Where most values are zero or missing, the few are compared with the other events, or with the other points.
         var untied = x.Count(value => Math.Abs(value - median) > Rounding.Variance * Math.Abs(median));
-        double rest = order.Skip(MostFew(n)).Sum(Square), total = order.Sum(Square);
+        double rest = 0, total = 0;
+        for (var k = n - 1; k >= 0; k--)
+        {
+            total += Square(order[k]);
+            if (k == MostFew(n)) rest = total;
+        }
         for (var few = MostFew(n); few > 0 && rest <= total / 2; rest += Square(order[--few]))
         {
             var count = n - few - (areCurves ? 1 : 0);
