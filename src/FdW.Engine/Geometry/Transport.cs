@@ -22,6 +22,7 @@ internal static class Transport
         cutoff ??= CutoffRule.Relative;
         g = cutoff.Cut(scratch, g);
         if (l.Columns > g.Columns) (l, g) = (g, l);
+        if (!cutoff.IsAbsolute && l.Span.SequenceEqual(g.Span)) return 0;
         var overlap = Overlap(l, g);
         return cutoff.IsAbsolute ? Math.Max(traces - 2 * overlap, 0) : SquaredDistance(l, g, traces, overlap, null);
     }
