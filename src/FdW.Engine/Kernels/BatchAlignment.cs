@@ -102,6 +102,7 @@ internal readonly unsafe ref struct BatchAlignment
         public double Floor, Error;
         public double* W, Other, G, B, Z, Half, Result, PerLane, PerColumn;
 
+        [MethodImpl(Simd.OwnLoop)]
         public readonly void Run<TV>() where TV : unmanaged, ILanes<TV, double>
         {
             if (Stage == Stage.Align)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FdW.Kernels;
 
 /// <summary>
@@ -62,6 +64,7 @@ internal readonly unsafe ref struct Bidiagonal
         double* matrix, nint stride, int foot, int columns, double* left, double* right, nint width, double tau)
         : IKernel<double>
     {
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             double* u = left, z = u + stride, nextU = z + stride, sum = nextU + stride;

@@ -130,6 +130,7 @@ internal static unsafe class Cholesky
     {
         public bool Failed { get; private set; }
 
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             nint last = rows - TV.Count, stride = panelStride, step = triangleStride;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FdW.Kernels;
 
 /// <summary>
@@ -192,6 +194,7 @@ internal readonly unsafe ref struct DefiniteTridiagonal
     readonly struct Sweep(Job job, double* form, nint n, double* shifts, int first, nint count, double* results,
         double* state, double* vectors, nint stride) : IKernel<double>
     {
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             for (nint k = 0; k < count; k++) (state[k], state[Together + k], results[k]) = (-shifts[first + k], -1, 0);
@@ -200,6 +203,7 @@ internal readonly unsafe ref struct DefiniteTridiagonal
             else Twist<TV>();
         }
 
+        [MethodImpl(Simd.OwnLoop)]
         void Count<TV>() where TV : struct, ILanes<TV, double>
         {
             double* x = shifts + first, s = state, counts = results;
@@ -217,6 +221,7 @@ internal readonly unsafe ref struct DefiniteTridiagonal
         }
 
         // The step is the inverse of: the derivative of ln det, less 1 / (x − x_i) for every other eigenvalue.
+        [MethodImpl(Simd.OwnLoop)]
         void Step<TV>() where TV : struct, ILanes<TV, double>
         {
             double* x = shifts + first, s = state, slopes = state + Together, sums = results;
@@ -247,6 +252,7 @@ internal readonly unsafe ref struct DefiniteTridiagonal
         }
 
         // The factorisations from the top and from the bottom meet in the row whose γ is least.
+        [MethodImpl(Simd.OwnLoop)]
         void Twist<TV>() where TV : struct, ILanes<TV, double>
         {
             double* x = shifts + first, s = state, rows = state + Together, squares = rows + Together, least = results;

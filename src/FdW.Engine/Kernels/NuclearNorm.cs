@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FdW.Kernels;
 
 /// <summary>
@@ -71,6 +73,7 @@ internal static unsafe class NuclearNorm
     {
         public double Result { get; private set; }
 
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             double* rests = state, slopes = state + NodeCount, sums = state + 2 * NodeCount, t = nodes;

@@ -81,6 +81,7 @@ internal static unsafe class PivotedQr
     readonly struct Reflection(double* matrix, nint height, int columns, int row, double tau, double* reflector,
         double* tail, double* heads, double* squares) : IKernel<double>
     {
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             double* u = reflector, v = tail;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace FdW.Kernels;
@@ -133,6 +134,7 @@ internal static unsafe class Product
         public int Part { get; init; }
         public int OtherParts { get; init; }
 
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
             if (columns == 1 && (form & (Form.TransposeLeft | Form.Lower)) == 0 &&
@@ -151,6 +153,7 @@ internal static unsafe class Product
         }
 
         // A tile of one column has too few sums to hide their latency, so this adds four columns of a at a time.
+        [MethodImpl(Simd.OwnLoop)]
         void OneColumn<TV>() where TV : struct, ILanes<TV, T>
         {
             nint last = rows - TV.Count, step = (form & Form.TransposeRight) != 0 ? bStride : 1, stride = aStride;

@@ -17,6 +17,12 @@ internal interface IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
 /// <summary>Chooses the register width.</summary>
 internal static class Simd
 {
+    /// <summary>
+    /// For the loop of a kernel. Guided by its profile, .NET would inline one and then have no budget left for the
+    /// register operations inside it, which made an eigen-decomposition four times slower.
+    /// </summary>
+    public const MethodImplOptions OwnLoop = MethodImplOptions.NoInlining;
+
     /// <summary>The widest register of this machine, in bits.</summary>
     public static int Widest => Avx512F.IsSupported ? 512 : Avx2.IsSupported ? 256 : 128;
 

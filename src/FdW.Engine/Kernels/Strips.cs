@@ -113,6 +113,7 @@ internal unsafe ref struct Strips
     {
         public double* Strip { get; set; }
 
+        [MethodImpl(Simd.OwnLoop)]
         public readonly void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             nint n = TV.Count;
@@ -157,6 +158,7 @@ internal unsafe ref struct Strips
     {
         public double* Strip { get; set; }
 
+        [MethodImpl(Simd.OwnLoop)]
         public readonly void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             nint n = TV.Count;

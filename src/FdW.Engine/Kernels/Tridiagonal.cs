@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FdW.Kernels;
 
 /// <summary>a = Scale × Q T Qᵀ, for a symmetric a, by Householder reflections. It lives in scratch space.</summary>
@@ -67,6 +69,7 @@ internal readonly unsafe ref struct Tridiagonal
         double* matrix, nint stride, int size, double* pv, double* pw, double* pu, double* py, double* mirrored)
         : IKernel<double>
     {
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             double* v = pv, w = pw, u = pu, y = py;

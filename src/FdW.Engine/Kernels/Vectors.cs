@@ -145,6 +145,7 @@ internal static unsafe class Vectors
     {
         public T Result { get; private set; }
 
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
             T* x = left, y = right;
@@ -169,6 +170,7 @@ internal static unsafe class Vectors
     readonly struct CombineLoop<T>(T a, T* left, T b, T* right, T* result, int length) : IKernel<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
             if (length == 0) return;
@@ -185,6 +187,7 @@ internal static unsafe class Vectors
     readonly struct DifferenceLoop<T>(T* left, T* right, T* weights, T* result, int length) : IKernel<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
             if (length == 0) return;
@@ -200,6 +203,7 @@ internal static unsafe class Vectors
     readonly struct AddDifferenceLoop<T>(T a, T* left, T* right, T* result, int length) : IKernel<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
             if (length == 0) return;
@@ -216,6 +220,7 @@ internal static unsafe class Vectors
     readonly struct UpdateLoop<TRule>(double* left, double* right, double constant, double* result, int length)
         : IKernel<double> where TRule : struct, IRule
     {
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             if (length == 0) return;
@@ -231,6 +236,7 @@ internal static unsafe class Vectors
 
     readonly struct RotateLoop(double* left, double* right, double cosine, double sine, int length) : IKernel<double>
     {
+        [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             if (length == 0) return;
