@@ -181,6 +181,28 @@ public sealed class KernelTests : IDisposable
         Assert.Equal(symmetric.ToColumnMajorArray(), back);
     }
 
+    [Fact]
+    public void Transposing_and_mirroring_a_part_of_any_shape_leave_the_rest_alone()
+    {
+        static void Check<T>(int rows, int columns) where T : unmanaged, System.Numerics.INumber<T>
+        {
+            const int side = 44;
+            T[] given = [.. Enumerable.Range(0, side * side).Select(T.CreateChecked)], turned = [.. given], mirrored = [.. given];
+            Transposition.Copy(new Block<T>(given, side, side).Part(1, 1, rows, columns), new Block<T>(turned, side, side).Part(1, 1, columns, rows));
+            Transposition.Mirror(new Block<T>(mirrored, side, side).Part(1, 1, rows, rows));
+            T[] Swapped(Func<int, int, bool> where) => [.. given.Select((entry, at) =>
+                (at % side, at / side) is ( > 0 and var i, > 0 and var j) && where(i, j) ? given[j + i * side] : entry)];
+            Assert.Equal(Swapped((i, j) => i <= columns && j <= rows), turned);
+            Assert.Equal(Swapped((i, j) => i < j && j <= rows), mirrored);
+        }
+        for (var rows = 0; rows <= 42; rows++)
+            for (var columns = 0; columns <= 42; columns++)
+            {
+                Check<float>(rows, columns);
+                Check<double>(rows, columns);
+            }
+    }
+
     [Theory, MemberData(nameof(WidthsAndSizes))]
     public void Cholesky_matches_MathNet_and_estimates_the_least_eigenvalue(int width, int size)
     {

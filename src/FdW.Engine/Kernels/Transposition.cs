@@ -45,20 +45,24 @@ internal static unsafe class Transposition
     public static void Mirror<T>(Block<T> a) where T : unmanaged
     {
         var n = Math.Min(a.Rows, a.Columns);
+        var side = HasSquares(n, n) ? Side : n;
         nint s = a.Stride;
         fixed (T* p = &a.Origin)
-            for (var first = 0; first < n; first += Band)
+        {
+            // The diagonal comes first, since the last squares step back across it.
+            for (var first = 0; first < n; first += side)
+                for (nint j = first, end = Math.Min(first + side, n); j < end; j++)
+                    for (var i = j + 1; i < end; i++) p[j + i * s] = p[i + j * s];
+            for (var first = 0; first + side < n; first += Band)
             {
-                var end = Math.Min(first + Band, n);
-                for (var j = first; j < end; j += Side)
+                if (n > 512) Checkpoint.Pass();
+                for (var row = first + Side; row < n; row += Side)
                 {
-                    var next = Math.Min(j + Side, end);
-                    for (var column = j; column < next; column++)
-                        for (var row = column + 1; row < next; row++) p[column + row * s] = p[row + column * s];
-                    Copy(p + next + j * s, s, p + j + next * s, s, end - next, next - j);
+                    nint i = Math.Min(row, n - Side);
+                    Across(p + i + first * s, s, p + first + i * s, s, Math.Min(Band, row - first));
                 }
-                Copy(p + end + first * s, s, p + first + end * s, s, n - end, end - first);
             }
+        }
     }
 
     public static void Copy<T>(T* from, nint fromStride, T* to, nint toStride, int rows, int columns)
@@ -75,20 +79,27 @@ internal static unsafe class Transposition
         for (var first = 0; first < columns; first += Band)
         {
             if (rows > 512 || columns > 512) Checkpoint.Pass();
+            nint width = Math.Min(Band, columns - first);
             for (var row = 0; row < rows; row += Side)
             {
-                var i = Math.Min(row, rows - Side);
-                for (int column = first, end = Math.Min(first + Band, columns); column < end; column += Side)
-                {
-                    var j = Math.Min(column, columns - Side);
-                    if (sizeof(T) == sizeof(double))
-                        Square((double*)(from + i + j * fromStride), fromStride, (double*)(to + j + i * toStride),
-                            toStride);
-                    else
-                        Square(
-                            (float*)(from + i + j * fromStride), fromStride, (float*)(to + j + i * toStride), toStride);
-                }
+                nint i = Math.Min(row, rows - Side);
+                Across(from + i + first * fromStride, fromStride, to + first + i * toStride, toStride, width);
             }
+        }
+    }
+
+    // One row of squares.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    static void Across<T>(T* from, nint s, T* to, nint t, nint width) where T : unmanaged
+    {
+        nint done = 0;
+        for (; sizeof(T) == sizeof(float) && done + 2 * Side <= width; done += 2 * Side)
+            TwoSquares((float*)(from + done * s), s, (float*)(to + done), t);
+        for (; done < width; done += Side)
+        {
+            var j = Math.Min(done, width - Side);
+            if (sizeof(T) == sizeof(double)) Square((double*)(from + j * s), s, (double*)(to + j), t);
+            else Square((float*)(from + j * s), s, (float*)(to + j), t);
         }
     }
 
@@ -147,5 +158,21 @@ internal static unsafe class Transposition
         Sse.MoveHighToLow(nextLow, low).Store(to + t);
         Sse.MoveLowToHigh(high, nextHigh).Store(to + 2 * t);
         Sse.MoveHighToLow(nextHigh, high).Store(to + 3 * t);
+    }
+
+    // One in each half of the registers.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    static void TwoSquares(float* from, nint s, float* to, nint t)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector256<float> Pair(float* first, nint s) =>
+            Avx.InsertVector128(Vector128.Load(first).ToVector256Unsafe(), Vector128.Load(first + Side * s), 1);
+        Vector256<float> a = Pair(from, s), b = Pair(from + s, s), c = Pair(from + 2 * s, s), d = Pair(from + 3 * s, s);
+        Vector256<double> low = Avx.UnpackLow(a, b).AsDouble(), high = Avx.UnpackHigh(a, b).AsDouble();
+        Vector256<double> nextLow = Avx.UnpackLow(c, d).AsDouble(), nextHigh = Avx.UnpackHigh(c, d).AsDouble();
+        Avx.UnpackLow(low, nextLow).AsSingle().Store(to);
+        Avx.UnpackHigh(low, nextLow).AsSingle().Store(to + t);
+        Avx.UnpackLow(high, nextHigh).AsSingle().Store(to + 2 * t);
+        Avx.UnpackHigh(high, nextHigh).AsSingle().Store(to + 3 * t);
     }
 }
