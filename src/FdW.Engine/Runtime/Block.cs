@@ -54,17 +54,7 @@ internal readonly unsafe struct Block<T> where T : unmanaged
     }
 
     /// <summary>A zero matrix that outlives any scratch scope. Large ones start on a cache line.</summary>
-    public static Block<T> Zeros(int rows, int columns)
-    {
-        var length = (long)rows * columns;
-        if (length < AlignedEntries) return new(new T[length], rows, columns);
-        MemoryBudget.RequireMatrix(rows, columns, sizeof(T));
-        var warm = CallHeap.TryTake(length * sizeof(T));
-        if (warm != null) return new((T*)warm, rows, columns);
-        var array = GC.AllocateArray<T>((int)length + CacheLine / sizeof(T), pinned: true);
-        HugePages.Prefer(Unsafe.AsPointer(ref array[0]), length * sizeof(T));
-        return new(array, -(nint)Unsafe.AsPointer(ref array[0]) & (CacheLine - 1), rows, columns, rows);
-    }
+    public static Block<T> Zeros(int rows, int columns) => Lasting(rows, columns, isCleared: true);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<T> Column(int column)
@@ -105,9 +95,28 @@ internal readonly unsafe struct Block<T> where T : unmanaged
     /// <summary>A copy that outlives any scratch scope.</summary>
     public Block<T> Clone()
     {
-        var copy = Zeros(Rows, Columns);
+        var copy = Lasting(Rows, Columns, isCleared: false);
         CopyTo(copy);
         return copy;
+    }
+
+    static Block<T> Lasting(int rows, int columns, bool isCleared)
+    {
+        var length = (long)rows * columns;
+        if (length < AlignedEntries) return new(new T[length], rows, columns);
+        MemoryBudget.RequireMatrix(rows, columns, sizeof(T));
+        var warm = CallHeap.TryTake(length * sizeof(T));
+        if (warm != null)
+        {
+            if (isCleared) NativeMemory.Clear(warm, (nuint)(length * sizeof(T)));
+            return new((T*)warm, rows, columns);
+        }
+        var padded = (int)length + CacheLine / sizeof(T);
+        var array = isCleared
+            ? GC.AllocateArray<T>(padded, pinned: true)
+            : GC.AllocateUninitializedArray<T>(padded, pinned: true);
+        HugePages.Prefer(Unsafe.AsPointer(ref array[0]), length * sizeof(T));
+        return new(array, -(nint)Unsafe.AsPointer(ref array[0]) & (CacheLine - 1), rows, columns, rows);
     }
 
     Span<T> ColumnAfterCheckpoint(int column)

@@ -28,15 +28,13 @@ internal readonly unsafe ref struct CallHeap
         return default;
     }
 
-    /// <summary>Zeroed memory on a cache line, or null if the heap is closed or full.</summary>
+    /// <summary>Uninitialised memory on a cache line, or null if the heap is closed or full.</summary>
     public static void* TryTake(long bytes)
     {
         bytes = (bytes + CacheLine - 1) & -CacheLine;
         if (depth == 0 || Volatile.Read(ref used) + bytes > Bytes) return null;
         var end = Interlocked.Add(ref used, bytes);
-        if (end > Bytes) return null;
-        NativeMemory.Clear(start + end - bytes, (nuint)bytes);
-        return start + end - bytes;
+        return end > Bytes ? null : start + end - bytes;
     }
 
     [SuppressMessage("Performance", "CA1822", Justification = "A using statement needs an instance method.")]
