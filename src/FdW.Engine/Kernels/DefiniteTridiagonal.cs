@@ -68,11 +68,12 @@ internal readonly unsafe ref struct DefiniteTridiagonal
 
     static int Padded(int count) => (count + Padding - 1) / Padding * Padding;
 
-    // The bits of a positive double serve as its logarithm.
-    static double Between(double low, double high, int part, int parts)
+    // Spreads shifts evenly between two bounds. The bits of a positive double serve as its logarithm.
+    static void WriteBetween(double low, double high, int count, Span<double> shifts)
     {
-        long from = BitConverter.DoubleToInt64Bits(low), to = BitConverter.DoubleToInt64Bits(high);
-        return BitConverter.Int64BitsToDouble(from + (to - from) / parts * part);
+        var from = BitConverter.DoubleToInt64Bits(low);
+        var step = (BitConverter.DoubleToInt64Bits(high) - from) / (count + 1);
+        for (var i = 0; i < shifts.Length; i++) shifts[i] = BitConverter.Int64BitsToDouble(from += step);
     }
 
     // Every count narrows all the brackets that it falls in.
@@ -97,11 +98,12 @@ internal readonly unsafe ref struct DefiniteTridiagonal
             for (int k = 0, end; k < n; k = end)
             {
                 for (end = k + 1; end < n && high[end] == high[k];) end++;
-                var gap = Math.Min(k > 0 ? low[k - 1] - high[k] : low[k], low[k] - (end < n ? high[end] : 0));
+                var gap = double.MinNative(k > 0 ? low[k - 1] - high[k] : low[k], low[k] - (end < n ? high[end] : 0));
                 if (end == k + 1 && high[k] - low[k] <= Separated * gap) continue;
                 wide += end - k;
-                for (int part = 1, parts = each * (end - k) + 1; part < parts && used < shifts.Length; part++)
-                    shifts[used++] = Between(low[k], high[k], part, parts);
+                var taken = Math.Min(each * (end - k), shifts.Length - used);
+                WriteBetween(low[k], high[k], each * (end - k), shifts.Slice(used, taken));
+                used += taken;
             }
             if (wide == 0)
             {
@@ -113,13 +115,14 @@ internal readonly unsafe ref struct DefiniteTridiagonal
             for (var j = 0; j < used; j++)
             {
                 var above = n - (int)counts[j];
-                if (above > 0 && shifts[j] > low[above - 1]) low[above - 1] = shifts[j];
-                if (above < n && shifts[j] < high[above]) high[above] = shifts[j];
+                if (above > 0) low[above - 1] = double.MaxNative(low[above - 1], shifts[j]);
+                if (above < n) high[above] = double.MinNative(high[above], shifts[j]);
             }
+            double ceiling = high[0], floor = low[^1];
             for (var k = 1; k < n; k++)
             {
-                if (high[k] > high[k - 1]) high[k] = high[k - 1];
-                if (low[^(k + 1)] < low[^k]) low[^(k + 1)] = low[^k];
+                high[k] = ceiling = double.MinNative(ceiling, high[k]);
+                low[^(k + 1)] = floor = double.MaxNative(floor, low[^(k + 1)]);
             }
         }
         return false;
