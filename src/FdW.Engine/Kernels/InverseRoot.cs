@@ -128,13 +128,12 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
         Vectors.AddScaled(P.Span, 1, change.Span);
         Offset = Size(P);
         var plan = Begin(Movement, Math.Max(Tolerance(slack, Movement), Noise(Offset)), affordable);
-        var isSolved = IsDefinite && Offset <= Far;
-        if (isSolved) Checkpoint.HandOver(() => isSolved = TryRounds(P, U, ref plan, 0));
+        var (isSolved, shares) = (IsDefinite && Offset <= Far, Shares<float>(inner));
+        if (isSolved) Checkpoint.HandOver(() => isSolved = TryRounds(P, U, ref plan, 0, shares));
         if (!isSolved) return false;
 
-        Vectors.AddScaled(before.Span, -1, U.Span);
-        Vectors.Scale(change.Span, -1);
-        Vectors.WeightedDifference<float>(change.Span, before.Span, Shares<float>(inner).Span, change.Span);
+        Vectors.Combine<float>(1, U.Span, -1, before.Span, before.Span);
+        Vectors.WeightedDifference<float>(before.Span, change.Span, shares.Span, change.Span);
         return true;
     }
 
@@ -213,11 +212,10 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
     }
 
     // With a noise above zero, it leaves the last round to double precision.
-    bool TryRounds<T>(Block<T> p, Block<T> u, ref Plan plan, double noise)
+    bool TryRounds<T>(Block<T> p, Block<T> u, ref Plan plan, double noise, Block<T>? shares = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using var inner = Scratch.Open();
-        Block<T>? shares = null;
         for (; !(left <= plan.Tolerance); rounds++)
         {
             var rate = pace * Offset;
