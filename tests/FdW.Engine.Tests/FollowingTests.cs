@@ -166,6 +166,19 @@ public sealed class FollowingTests : IDisposable
         Assert.Equal(measurable.Select((_, step) => (step, step + 1)), measurable.Select(length => (Steps(1.02 * length), Steps(0.98 * length))));
     }
 
+    // The largest variance is at one of the points that the rule looks at first, or between two of them.
+    [Theory, InlineData(0), InlineData(2), InlineData(Size - 1)]
+    public void In_a_subspace_the_steps_are_counted_by_their_largest_entry_on_the_grid(int peak)
+    {
+        var gains = Diagonal([.. Enumerable.Range(0, Size).Select(j => j == peak ? 1 : 0.1)]);
+        Dense[] factors = [.. Enumerable.Range(0, 3).Select(k => gains * (Noise(Size, 6, 9) + 0.7 * Noise(Size, 6, k)))];
+        var sigma = Array.ConvertAll(factors, Covariance.FromFactor);
+        Assert.False(Subspace.Around(sigma).IsGrid);
+        List<Dense> path = [.. Enumerable.Range(0, 7).Select(steps => Barycenter.Compute(sigma, new() { MaxIterations = steps, Tolerance = 0 }).Covariance.ToMatrix())];
+        int Steps(double length) => Barycenter.Compute(sigma, new() { Tolerance = length / Math.Min(1, path[0].Diagonal().Maximum()) }).Iterations;
+        Assert.Equal(Enumerable.Range(0, 6).Select(step => (step, step + 1)), Lengths(path).Select(length => (Steps(1.02 * length), Steps(0.98 * length))));
+    }
+
     [Theory]
     [InlineData(128, 1e-4), InlineData(256, 1e-4), InlineData(512, 1e-4), InlineData(128, 0.03), InlineData(256, 0.03), InlineData(512, 0.03)]
     public void An_inverse_root_is_as_exact_as_it_was_asked_to_be(int width, double offset)

@@ -34,14 +34,16 @@ internal static class FixedPoint
     {
         using var scratch = Scratch.Open();
         var next = scratch.Matrix(g.Rows, g.Columns);
-        var watch = rule.Watch(scratch, g);
+        var watch = rule.Watch(g);
         ensemble.ExpectLevel(watch.Level);
         for (var step = 0; step < rule.MaxSteps; step++)
         {
             writeNext(next);
+            var hasSettled = watch.HasSettled(g, next);
+            var isConverged = hasSettled || (step + 1 == rule.MaxSteps && watch.HasSettledForItsSize(g, next));
             next.CopyTo(g);
-            if (watch.HasSettled(g)) return (g, step, true);
+            if (isConverged) return (g, hasSettled ? step : rule.MaxSteps, true);
         }
-        return (g, rule.MaxSteps, watch.HasSettledForItsSize);
+        return (g, rule.MaxSteps, false);
     }
 }

@@ -20,67 +20,77 @@ internal sealed record StoppingRule(int MaxSteps, double Tolerance, Subspace Spa
     /// <summary>The team whose progress the steps are, if they are the main work of its call.</summary>
     public Team? Progress { get; init; }
 
-    /// <summary>Starts to follow an iteration, in scratch space.</summary>
-    public Watcher Watch(Scratch scratch, Mat start) => new(this, scratch, start);
+    /// <summary>Starts to follow an iteration.</summary>
+    public Watcher Watch(Mat start) => new(this, start);
 
     internal sealed class Watcher
     {
         readonly StoppingRule rule;
         readonly double unit;
-        readonly Mat change;
-        Mat earlier, latest;
-        double[] variances;
+        double[] variances, sampled;
         double lastChange = double.PositiveInfinity;
 
-        public Watcher(StoppingRule rule, Scratch scratch, Mat start)
+        public Watcher(StoppingRule rule, Mat start)
         {
-            (this.rule, variances) = (rule, Factor.Variances(start));
-            (earlier, latest) = (scratch.Matrix(start.Rows, start.Columns), scratch.Copy(start));
-            change = scratch.Matrix(start.Rows, start.Rows);
+            (this.rule, variances, sampled) = (rule, Factor.Variances(start), rule.Space.SomeVariances(start));
             if (rule.Cutoff.IsAbsolute) unit = 1;
             else if (rule.Space.IsGrid) unit = variances.Max();
             else
             {
-                Product.Outer(start, change);
-                change.AddToDiagonal(-rule.Ridge);
-                unit = rule.Space.LargestOnDiagonal(change, rule.Ridge);
+                using var scratch = Scratch.Open();
+                var inside = scratch.Outer(start);
+                inside.AddToDiagonal(-rule.Ridge);
+                unit = rule.Space.LargestOnDiagonal(inside, rule.Ridge);
             }
             rule.Progress?.Expect(rule.MaxSteps + 1L);
+        }
+
+        /// <summary>The length of a step that ends the iteration, as a share of the start's largest variance.</summary>
+        public double Level => rule.Tolerance / Math.Max(1, unit);
+
+        /// <summary>Takes each step in turn.</summary>
+        public bool HasSettled(Mat from, Mat to)
+        {
+            rule.Progress?.Advance();
+
+            // The diagonal alone shows most steps to be too long, and takes no product.
+            double moved = Move(ref variances, Factor.Variances(to)), size = Vectors.LargestMagnitude(variances);
+            var (level, last) = (rule.Tolerance * Math.Min(1, unit), lastChange);
+            var isTooLong = Move(ref sampled, rule.Space.SomeVariances(to)) >= level;
+            lastChange = moved;
+            if (moved > MaybeRounding * size && (isTooLong || rule.Space.SurelyReaches(moved, level))) return false;
+
+            using var scratch = Scratch.Open();
+            var change = Change(scratch, from, to);
+            lastChange = moved = change.LargestMagnitude();
+            var isRounding = moved <= SurelyRounding * size || (moved <= MaybeRounding * size && moved >= last);
+            return isRounding || rule.Space.AllEntriesBelow(change, level);
         }
 
         /// <summary>
         /// Whether the last step was small beside the variances. In large units the rule itself can be out of reach.
         /// </summary>
-        public bool HasSettledForItsSize =>
-            unit * (rule.Tolerance > 0 ? rule.Tolerance : DefaultTolerance) is var level &&
-            !rule.Space.SurelyReaches(lastChange, level) && rule.Space.AllEntriesBelow(Change(), level);
-
-        /// <summary>The length of a step that ends the iteration, as a share of the start's largest variance.</summary>
-        public double Level => rule.Tolerance / Math.Max(1, unit);
-
-        public bool HasSettled(Mat g)
-        {
-            rule.Progress?.Advance();
-            (earlier, latest) = (latest, earlier);
-            g.CopyTo(latest);
-
-            // The diagonal alone shows most steps to be too long, and takes no product.
-            var (before, now, level) = (variances, Factor.Variances(g), rule.Tolerance * Math.Min(1, unit));
-            Vectors.AddScaled<double>(before, -1, now);
-            double size = Vectors.LargestMagnitude(now), moved = Vectors.LargestMagnitude(before), last = lastChange;
-            (variances, lastChange) = (now, moved);
-            if (moved > MaybeRounding * size && rule.Space.SurelyReaches(moved, level)) return false;
-
-            lastChange = moved = Change().LargestMagnitude();
-            var isRounding = moved <= SurelyRounding * size || (moved <= MaybeRounding * size && moved >= last);
-            return isRounding || rule.Space.AllEntriesBelow(change, level);
-        }
-
-        Mat Change()
+        public bool HasSettledForItsSize(Mat from, Mat to)
         {
             using var scratch = Scratch.Open();
-            Product.Outer(earlier, change);
-            change.AddScaled(-1, scratch.Outer(latest));
+            var level = unit * (rule.Tolerance > 0 ? rule.Tolerance : DefaultTolerance);
+            return !rule.Space.SurelyReaches(lastChange, level) &&
+                rule.Space.AllEntriesBelow(Change(scratch, from, to), level);
+        }
+
+        // Replaces some variances, and returns the most that one has moved.
+        static double Move(ref double[] known, double[] next)
+        {
+            Vectors.AddScaled<double>(known, -1, next);
+            (var moved, known) = (Vectors.LargestMagnitude(known), next);
+            return moved;
+        }
+
+        static Mat Change(Scratch scratch, Mat from, Mat to)
+        {
+            var change = scratch.Matrix(from.Rows, from.Rows);
+            Product.Multiply(from, from, change, Form.TransposeRight | Form.Lower);
+            Product.Symmetric(to, to, change, Form.TransposeRight, -1, 1);
             return change;
         }
     }

@@ -6,6 +6,8 @@ namespace FdW;
 /// </summary>
 internal sealed class Subspace
 {
+    const int SomePoints = 8;
+
     readonly Mat? basis;
 
     Subspace(int ambient, Grid? mark, Mat? basis) => (Ambient, Mark, this.basis) = (ambient, mark, basis);
@@ -151,6 +153,16 @@ internal sealed class Subspace
             for (var i = 0; i < entries.Length; i++) entries[i] += left[i] * right[i];
         }
         return diagonal.LargestMagnitude();
+    }
+
+    /// <summary>The variances of g gᵀ at a few points across the grid, unless the coordinates show them all.</summary>
+    public double[] SomeVariances(Mat g)
+    {
+        if (basis is not { } b) return [];
+        using var scratch = Scratch.Open();
+        Span<int> points = stackalloc int[SomePoints];
+        for (var i = 0; i < SomePoints; i++) points[i] = (int)(i * (Ambient - 1L) / (SomePoints - 1));
+        return Factor.Variances(scratch.Multiply(Ordering.GatherRows(scratch, b, points), g));
     }
 
     /// <summary>Whether an entry of some size in the coordinates surely gives one of a level on the grid.</summary>
