@@ -62,10 +62,9 @@ internal static class EarlierBench
             var first = new Timing(session.Time(job, budget: 0), session.PeakBytes);
             return (first.Seconds < LongCall ? first with { Seconds = session.Time(job, budget) } : first, session.KeyValues());
         }
-        var turns = new[] { (Then: Measure(earlier), Now: Measure(earlier with { Library = null })) }.ToList();
-        while (turns.Count < Timing.Turns && turns[0].Then.Timing.Seconds < LongCall)
-            turns.Add((Measure(earlier), Measure(earlier with { Library = null })));
-        var (then, now) = turns.OrderBy(turn => turn.Then.Timing.Seconds / turn.Now.Timing.Seconds).ElementAt(turns.Count / 2);
+        var (then, now) = Timing.MedianTurn(
+            () => (Then: Measure(earlier), Now: Measure(earlier with { Library = null })),
+            turn => turn.Then.Timing.Seconds / turn.Now.Timing.Seconds, turn => turn.Then.Timing.Seconds >= LongCall);
         var row = job.Workload;
         var check = Verification.WithValues("earlier", row.Work, then.Values, now.Values);
         var verdict = check.Agrees ? Judge(row.Target, then.Timing, now.Timing) : (Text: $"DISAGREES: {check.Field}", Passed: false);

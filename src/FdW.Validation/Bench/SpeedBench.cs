@@ -78,8 +78,8 @@ internal sealed class SpeedBench(IReadOnlyList<BenchSession> builds, ReferenceSe
         var first = TimeReference(job);
         if (first is not var (session, seconds) || seconds * (job.Workload.ReferenceReplicates + 1) > ShortCall)
             return (first, Ours(budget));
-        var turns = Enumerable.Range(0, Timing.Turns).Select(_ => (Theirs: session.Time(job, budget / 3), Ours: Ours(budget / 3)));
-        var (theirs, ours) = turns.OrderBy(turn => turn.Theirs / turn.Ours[^1]).ElementAt(Timing.Turns / 2);
+        var (theirs, ours) = Timing.MedianTurn(
+            () => (Theirs: session.Time(job, budget / 3), Ours: Ours(budget / 3)), turn => turn.Theirs / turn.Ours[^1]);
         return ((session, theirs), ours);
     }
 
