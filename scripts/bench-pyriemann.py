@@ -1,7 +1,7 @@
 """pyRiemann's side of bench-pyriemann.R, which writes the files that this reads.
 
-Usage: bench-pyriemann.py FOLDER. Prints the seconds and the trace of the Wasserstein mean, and then the
-seconds and the accuracy of five folds and a fit of the usual classifier.
+Usage: bench-pyriemann.py FOLDER WORK. For `barycenter` it prints the seconds and the trace of the Wasserstein
+mean, and for `classifier` the seconds and the accuracy of five folds and a fit of the usual classifier.
 """
 import pathlib
 import sys
@@ -21,11 +21,10 @@ size = round((len(values) / len(labels)) ** 0.5)
 sigma = values.reshape(len(labels), size, size)
 
 start = time.perf_counter()
-centre = mean_wasserstein(sigma)
-print(time.perf_counter() - start, np.trace(centre))
-
-start = time.perf_counter()
-model = make_pipeline(TangentSpace(metric="riemann"), LogisticRegression(max_iter=1000))
-accuracy = cross_val_score(model, sigma, labels, cv=5).mean()
-model.fit(sigma, labels)
-print(time.perf_counter() - start, accuracy)
+if sys.argv[2] == "barycenter":
+    value = np.trace(mean_wasserstein(sigma))
+else:
+    model = make_pipeline(TangentSpace(metric="riemann"), LogisticRegression(max_iter=1000))
+    value = cross_val_score(model, sigma, labels, cv=5).mean()
+    model.fit(sigma, labels)
+print(time.perf_counter() - start, value)
