@@ -50,7 +50,7 @@ static SEXP test(int replicates, int threads) {
   return ENGINE("test", {"data", data}, {"grp", groups}, {"B", Rf_ScalarInteger(replicates)},
                 {"statistic", text("transport")}, {"type", text("permutation")}, {"r", text("HS")},
                 {"align", Rf_ScalarLogical(1)}, {"iter.bary", Rf_ScalarInteger(10)}, {"cutoff", text("relative")},
-                {"threads", Rf_ScalarInteger(threads)});
+                {"compare", text("covariance")}, {"threads", Rf_ScalarInteger(threads)});
 }
 
 static int has_feature(const char *name) {
@@ -91,7 +91,7 @@ static void check_results(void) {
   SEXP a = matrix(2, 2, (double[]){1, 0, 0, 4}), b = matrix(2, 2, (double[]){9, 0, 0, 16});
   SEXP centre = field(barycenter(a, b, 50), "gamma");
   CHECK("a barycenter has its known value and shape",
-        LENGTH(centre) == 4 && LENGTH(centre->dim) == 3 && is_near(REAL(centre)[0], 4) && is_near(REAL(centre)[3], 9));
+        LENGTH(centre) == 4 && LENGTH(centre->dim) == 2 && is_near(REAL(centre)[0], 4) && is_near(REAL(centre)[3], 9));
   CHECK("a warning reaches the listener",
         barycenter(a, matrix(2, 2, (double[]){2, 1, 1, 2}), 1) && strstr(seen.warning, "iteration"));
   CHECK("an error reaches the listener", failed_with(distance(a, matrix(2, 2, (double[]){1, 0, 0, -1})), "`B`"));
