@@ -181,9 +181,10 @@ public sealed class KernelTests : IDisposable
         Assert.Equal(symmetric.ToColumnMajorArray(), back);
     }
 
-    [Fact]
-    public void Transposing_and_mirroring_a_part_of_any_shape_leave_the_rest_alone()
+    [Theory, InlineData(128), InlineData(256)]
+    public void Transposing_and_mirroring_a_part_of_any_shape_leave_the_rest_alone(int width)
     {
+        Simd.Limit = width;
         static void Check<T>(int rows, int columns) where T : unmanaged, System.Numerics.INumber<T>
         {
             const int side = 44;
