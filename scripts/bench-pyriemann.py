@@ -23,8 +23,10 @@ sigma = values.reshape(len(labels), size, size)
 start = time.perf_counter()
 if sys.argv[2] == "barycenter":
     value = np.trace(mean_wasserstein(sigma))
-else:
+elif sys.argv[2] == "classifier":
     model = make_pipeline(TangentSpace(metric="riemann"), LogisticRegression(max_iter=1000))
     value = cross_val_score(model, sigma, labels, cv=5).mean()
     model.fit(sigma, labels)
+else:
+    sys.exit("WORK must be barycenter or classifier.")
 print(time.perf_counter() - start, value)
