@@ -48,17 +48,17 @@ internal sealed record StoppingRule(int MaxSteps, double Tolerance, Subspace Spa
         /// <summary>The length of a step that ends the iteration, as a share of the start's largest variance.</summary>
         public double Level => rule.Tolerance / Math.Max(1, unit);
 
-        /// <summary>Takes each step in turn.</summary>
+        /// <summary>Whether a step ends the iteration. It must be given every step, in order.</summary>
         public bool HasSettled(Mat from, Mat to)
         {
             rule.Progress?.Advance();
 
-            // The diagonal alone shows most steps to be too long, and takes no product.
+            // The variances, in the coordinates or at a few grid points, show most steps to be too long.
             double moved = Move(ref variances, Factor.Variances(to)), size = Vectors.LargestMagnitude(variances);
             var (level, last) = (rule.Tolerance * Math.Min(1, unit), lastChange);
-            var isTooLong = Move(ref sampled, rule.Space.SomeVariances(to)) >= level;
+            var isLongOnGrid = Move(ref sampled, rule.Space.SomeVariances(to)) >= level;
             lastChange = moved;
-            if (moved > MaybeRounding * size && (isTooLong || rule.Space.SurelyReaches(moved, level))) return false;
+            if (moved > MaybeRounding * size && (isLongOnGrid || rule.Space.SurelyReaches(moved, level))) return false;
 
             using var scratch = Scratch.Open();
             var change = Change(scratch, from, to);
