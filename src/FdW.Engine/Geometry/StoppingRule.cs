@@ -88,8 +88,7 @@ internal sealed record StoppingRule(int MaxSteps, double Tolerance, Subspace Spa
 
         static Mat Change(Scratch scratch, Mat from, Mat to)
         {
-            var change = scratch.Matrix(from.Rows, from.Rows);
-            Product.Multiply(from, from, change, Form.TransposeRight | Form.Lower);
+            var change = scratch.LowerOuter(from);
             Product.Symmetric(to, to, change, Form.TransposeRight, -1, 1);
             return change;
         }

@@ -31,14 +31,15 @@ internal static unsafe class Product
     // The multiplications from which idle threads help with a product.
     const int LeastShared = 1 << 21;
 
-    const int LeastTriangular = 32, DepthBlock = 256;
-    const int ColumnBlock = 258;
+    const int LeastTriangular = 32, DepthBlock = 256, ColumnBlock = DepthBlock + 2;
 
     // Reading across columns that are so many bytes apart costs up to a fifth more. With enough rows to repay it, each
     // block of a transposed right operand is therefore turned first.
     const int FarApart = 1200, RowsToRepay = 96;
 
-    /// <summary>c = alpha a b + beta c. With beta = 0, c is not read. It may not overlap a or b.</summary>
+    /// <summary>
+    /// c = alpha a b + beta c. With beta = 0, c is not read. Only <see cref="MultiplyInPlace"/> may let it overlap.
+    /// </summary>
     public static void Multiply<T>(Block<T> a, Block<T> b, Block<T> c, Form form, T alpha, T beta)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -60,6 +61,15 @@ internal static unsafe class Product
 
     public static void Multiply(Mat a, Mat b, Mat c, Form form = Form.Plain, double alpha = 1, double beta = 0) =>
         Multiply<double>(a, b, c, form, alpha, beta);
+
+    /// <summary>Replaces a with a b, for a square b.</summary>
+    public static void MultiplyInPlace(Mat a, Mat b)
+    {
+        // Within one block, each panel of a is packed before its rows are written.
+        using var scratch = Scratch.Open();
+        var isOneBlock = b.Columns is > 1 and <= DepthBlock;
+        Multiply(isOneBlock ? a : scratch.Copy(a), b, a, AsLeft(a));
+    }
 
     /// <summary>The product, in scratch space.</summary>
     public static Mat Multiply(this Scratch scratch, Mat a, Mat b, Form form = Form.Plain, double alpha = 1)
@@ -100,6 +110,10 @@ internal static unsafe class Product
         Outer(a, c, alpha);
         return c;
     }
+
+    /// <summary>The lower triangle of a aᵀ, in scratch space.</summary>
+    public static Mat LowerOuter(this Scratch scratch, Mat a) =>
+        scratch.Multiply(a, a, Form.TransposeRight | Form.Lower);
 
     /// <summary>alpha aᵀ a, in scratch space.</summary>
     public static Mat Inner(this Scratch scratch, Mat a, double alpha = 1)
@@ -149,7 +163,8 @@ internal static unsafe class Product
                 OneColumn<TV>();
                 return;
             }
-            if ((form & Form.TransposeLeft) == 0 && (columns <= 24 || (long)aStride * depth * sizeof(T) <= 24 << 10))
+            var isSmall = columns <= 24 || (long)aStride * depth * sizeof(T) <= 24 << 10;
+            if (isSmall && (form & Form.TransposeLeft) == 0 && a != c)
             {
                 Sweep<TV>(null, null);
                 return;
