@@ -9,7 +9,9 @@ namespace FdW.Kernels;
 /// </summary>
 internal unsafe ref struct Strips
 {
-    const int Height = 16, MostRotations = 1 << 18;
+    public const int Height = 16;
+
+    const int MostRotations = 1 << 18;
 
     // One strip in each column: the matrix's columns one after another, each Height long.
     readonly Mat strips;
@@ -28,7 +30,7 @@ internal unsafe ref struct Strips
         turns = scratch.Vector(2 * ((int)Math.Min(2L * size * size, MostRotations) + size));
         runs = scratch.Matrix<int>(2, 4 * size + 1).Span;
         if (strips.IsEmpty) return;
-        strips.Column(strips.Columns - 1).Clear();
+        if (source.Rows % Height != 0) strips.Column(strips.Columns - 1).Clear();
         for (var j = 0; j < size; j++)
         {
             var column = source.Column(order[j]);
@@ -37,14 +39,8 @@ internal unsafe ref struct Strips
         }
     }
 
-    /// <summary>Applies the reflections of a tridiagonal form, of which column m acts on the first m columns.</summary>
-    public readonly void Reflect(Mat reflectors, ReadOnlySpan<double> taus, bool isLongestFirst)
-    {
-        if (strips.IsEmpty) return;
-        using var scratch = Scratch.Open();
-        var triples = new ReflectionTriples(scratch, reflectors, taus, isLongestFirst);
+    public readonly void Reflect(ReflectionTriples triples) =>
         ForEachStrip(new Reflections(triples), (long)size * size / 2);
-    }
 
     /// <summary>Reverses the order of the columns.</summary>
     public readonly void Reverse()

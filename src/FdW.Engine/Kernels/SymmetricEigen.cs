@@ -63,7 +63,9 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
         var ascending = scratch.Matrix<int>(n, 1);
         Ordering.Descending(scratch, d).CopyTo(ascending.Span);
         ascending.Span.Reverse();
-        var scale = Math.Max(a.LargestMagnitude(), 1e-300);
+
+        // A definite matrix has its largest entry on the diagonal.
+        var scale = Math.Max(leastLevel == LeastGradedLevel ? d[0] : a.LargestMagnitude(), 1e-300);
         var form = new Tridiagonal(scratch, a, scale, ascending.Span);
         Checkpoint.HandOver(() => Diagonalise(form, ascending.Span, carried, leastLevel));
         Vectors.Combine(scale, form.Diagonal, 0, form.Diagonal, d);
@@ -82,12 +84,10 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
         if (leastLevel == LeastGradedLevel && n >= LeastForLanes &&
             DefiniteTridiagonal.TryDecompose(scratch, d, e) is { } vectors)
         {
-            Span<int> reversed = scratch.Matrix<int>(n, 1).Span, places = scratch.Matrix<int>(n, 1).Span;
-            for (var i = 0; i < n; i++) (reversed[i], places[ascending[i]]) = (n - 1 - i, i);
-            var rows = new Strips(scratch, vectors, reversed);
-            form.ApplyTransposed(rows);
-            rows.CopyTo(vectors, places);
-            Product.Multiply(scratch.Copy(carried), vectors, carried, Form.TransposeRight | Product.AsLeft(carried));
+            var (places, basis) = (scratch.Matrix<int>(n, 1), scratch.Matrix(n, n));
+            for (var i = 0; i < n; i++) places[ascending[i], 0] = i;
+            form.WriteTimes(vectors, places, basis);
+            Product.MultiplyInPlace(carried, basis);
             return;
         }
 
@@ -107,7 +107,7 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
             else throw new NumericalFailureException("The eigen-decomposition did not converge.");
         }
         strips.CopyTo(turned, Ordering.Descending(scratch, d));
-        if (isTall) Product.Multiply(scratch.Copy(carried), turned, carried);
+        if (isTall) Product.MultiplyInPlace(carried, turned);
     }
 
     static bool IsCoupled(double first, double coupling, double second, double leastLevel) =>

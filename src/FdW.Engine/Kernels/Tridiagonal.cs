@@ -1,11 +1,20 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace FdW.Kernels;
 
 /// <summary>a = Scale × Q T Qᵀ, for a symmetric a, by Householder reflections. It lives in scratch space.</summary>
 internal readonly unsafe struct Tridiagonal
 {
-    const int Padding = 8;
+    /// <summary>So many zeros follow each reflector, and so many columns of zeros lie on both sides of them.</summary>
+    public const int Margin = 6;
+
+    // The height of the tallest panel, which is two registers of AVX-512.
+    const int Padding = 16;
+
+    // The size from which idle threads help.
+    const int LeastShared = 128;
 
     // The entries are the diagonal, the couplings and the taus.
     readonly Mat reflectors, entries;
@@ -15,47 +24,17 @@ internal readonly unsafe struct Tridiagonal
     {
         var n = a.Rows;
         var padded = (n + Padding - 1) / Padding * Padding;
-
-        // Columns that are an odd number of cache lines apart do not compete for places in the cache.
-        var stride = padded | Padding;
         entries = scratch.Zeros(n, 3);
 
-        // Each finished column makes room for its reflector. Padding lets every loop run in whole registers.
-        reflectors = scratch.Matrix(stride, padded);
-        var work = reflectors;
-        for (var j = 0; j < padded; j++)
+        // Columns that are an odd number of cache lines apart do not compete for places in the cache.
+        reflectors = scratch.Matrix(padded + 8, n + 2 * Margin);
+        using var inner = Scratch.Open();
+        fixed (double* panels = &inner.Matrix(padded / 2, padded + Padding).Origin, found = &entries.Origin)
+        fixed (double* vectors = &inner.Zeros(padded, 3 + Padding / 2).Origin, us = reflectors.Column(Margin))
+        fixed (int* places = order)
         {
-            if (n > 512) Checkpoint.Pass();
-            var used = work.Column(j)[..((j + Padding) / Padding * Padding)];
-            var given = j < n ? Math.Min(n, used.Length) : 0;
-            used[given..].Clear();
-            if (j >= n) continue;
-            if (order.IsEmpty) Vectors.Combine(1 / scale, a.Column(j), 0, a.Column(j), used[..given]);
-            else Ordering.Gather(a.Column(order[j]), order[..given], 1 / scale, used);
-        }
-        var vectors = scratch.Zeros(stride, 5);
-        Span<double> v = vectors.Column(0), w = vectors.Column(1), u = vectors.Column(2), y = vectors.Column(3);
-        for (var m = n - 1; m >= 0; m--)
-        {
-            if (m > 128) Checkpoint.Pass();
-            var active = (m + Padding) / Padding * Padding;
-            Vectors.Combine(-w[m], v, 1, work.Column(m), u[..active]);
-            Vectors.AddScaled(u[..active], -v[m], w);
-            Diagonal[m] = u[m];
-            if (m == 0) break;
-            u[m..].Clear();
-            (Taus[m], OffDiagonal[m - 1]) = Reflector.Make(u[..active], m - 1);
-            y.Clear();
-            fixed (double* pa = &work.Origin, pv = v, pw = w, pu = u, py = y, mirrored = vectors.Column(4))
-            {
-                var kernel = new UpdateAndMultiply(pa, stride, m, pv, pw, pu, py, mirrored);
-                Simd.Run<UpdateAndMultiply, double>(ref kernel, Padding);
-            }
-            Vectors.AddScaled(y[..active], 1, vectors.Column(4));
-            u[..m].CopyTo(work.Column(m));
-            Vectors.Combine(Taus[m], y, -0.5 * Taus[m] * Vectors.Dot<double>(y[..active], u) * Taus[m], u, w[..active]);
-            w[m..].Clear();
-            u[..active].CopyTo(v);
+            var kernel = new Reduction(a, 1 / scale, places, panels, vectors, us, reflectors.Stride, found);
+            Simd.Run<Reduction, double>(ref kernel, Padding / 2);
         }
     }
 
@@ -69,55 +48,186 @@ internal readonly unsafe struct Tridiagonal
     /// <summary>Multiplies by Q from the right, and reverses the order of the columns.</summary>
     public void ApplyReversed(Strips target)
     {
-        target.Reflect(reflectors, Taus, isLongestFirst: true);
+        using var scratch = Scratch.Open();
+        target.Reflect(new ReflectionTriples(scratch, reflectors, Taus, isLongestFirst: true));
         target.Reverse();
     }
 
-    /// <summary>Multiplies by Qᵀ from the right.</summary>
-    public void ApplyTransposed(Strips target) => target.Reflect(reflectors, Taus, isLongestFirst: false);
+    /// <summary>
+    /// Writes Q times some unit vectors, which are given as rows with their entries reversed. Row i of the target is
+    /// row <paramref name="places"/>[i] of that product.
+    /// </summary>
+    public void WriteTimes(Mat vectors, Block<int> places, Mat target)
+    {
+        using var scratch = Scratch.Open();
+        var (n, triples) = (target.Rows, new ReflectionTriples(scratch, reflectors, Taus, isLongestFirst: false));
+        var reversed = scratch.Matrix<int>(n, 1);
+        for (var i = 0; i < n; i++) reversed[i, 0] = n - 1 - i;
 
-    // One pass over memory finishes the last reflection, a −= v wᵀ + w vᵀ, and starts the next, y = a u.
-    // It covers the upper triangle in whole blocks. An entry above the diagonal block also stands for its mirror image.
-    readonly struct UpdateAndMultiply(
-        double* matrix, nint stride, int size, double* pv, double* pw, double* pu, double* py, double* mirrored)
+        // One strip stays in the cache from the first copy to the last.
+        Checkpoint.Share((vectors.Rows + Strips.Height - 1) / Strips.Height, n >= LeastShared, index =>
+        {
+            using var own = Scratch.Open();
+            var first = index * Strips.Height;
+            var rows = own.Matrix(Math.Min(Strips.Height, vectors.Rows - first), n);
+            var strip = new Strips(own, vectors.Part(first, 0, rows.Rows, n), reversed.Span);
+            strip.Reflect(triples);
+            strip.CopyTo(rows, places.Span);
+            Transposition.Copy(rows, target.ColumnRange(first, rows.Rows));
+        });
+    }
+
+    // The upper triangle lies in panels of two registers of rows. Each holds its columns one after another, from its
+    // diagonal block on. Rows and columns that are finished go on changing, but only ever meet zeros.
+    readonly struct Reduction(
+        Mat a, double factor, int* order, double* panels, double* vectors, double* us, nint stride, double* entries)
         : IKernel<double>
     {
+        // The vectors are w, y, ones in the rows that are left, and a register of sums for each column.
+        nint Padded => stride - 8;
+
         [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
-            double* v = pv, w = pw, u = pu, y = py;
-            nint n = size;
-            for (nint j = 0; j < n; j += 4)
+            nint n = a.Rows, lanes = TV.Count, padded = Padded;
+            double* w = vectors, y = w + padded, live = y + padded;
+            Fill<TV>();
+            for (nint i = 0; i < n - 1; i++) live[i] = 1;
+            for (var m = -Margin; m < 0; m++) new Span<double>(us + m * stride, 8).Clear();
+            new Span<double>(us + n * stride, Margin * (int)stride).Clear();
+            double tau = 0, along = 0;
+            for (var m = n - 1; m >= 0; m--)
             {
-                double* a0 = matrix + j * stride, a1 = a0 + stride, a2 = a1 + stride, a3 = a2 + stride;
-                TV v0 = TV.All(-v[j]), v1 = TV.All(-v[j + 1]), v2 = TV.All(-v[j + 2]), v3 = TV.All(-v[j + 3]);
-                TV w0 = TV.All(-w[j]), w1 = TV.All(-w[j + 1]), w2 = TV.All(-w[j + 2]), w3 = TV.All(-w[j + 3]);
-                TV u0 = TV.All(u[j]), u1 = TV.All(u[j + 1]), u2 = TV.All(u[j + 2]), u3 = TV.All(u[j + 3]);
-                TV s0 = default, s1 = default, s2 = default, s3 = default;
-                for (nint i = 0, block = j & -Padding; i < block + Padding; i += TV.Count)
+                if (m > 128) Checkpoint.Pass();
+
+                // The last reflection is a −= v wᵀ + w vᵀ. Column m gets it now, and becomes the next one's u.
+                double* u = us + m * stride, v = u + stride, at = panels + 2 * lanes * m;
+                var own = tau * y[m] + along * v[m];
+                TV taus = TV.All(tau), alongs = TV.All(along), ownV = TV.All(-v[m]), ownW = TV.All(-own), sum = default;
+                nint row = 0;
+                for (; ; row += 2 * lanes, at += (padded - row) * 2 * lanes)
                 {
-                    TV vi = TV.Load(v + i), wi = TV.Load(w + i);
-                    var x0 = TV.MulAdd(vi, w0, TV.MulAdd(wi, v0, TV.Load(a0 + i)));
-                    var x1 = TV.MulAdd(vi, w1, TV.MulAdd(wi, v1, TV.Load(a1 + i)));
-                    var x2 = TV.MulAdd(vi, w2, TV.MulAdd(wi, v2, TV.Load(a2 + i)));
-                    var x3 = TV.MulAdd(vi, w3, TV.MulAdd(wi, v3, TV.Load(a3 + i)));
-                    TV.Store(y + i, TV.MulAdd(x0, u0, TV.MulAdd(x1, u1, TV.Load(y + i))) + TV.MulAdd(x2, u2, x3 * u3));
-                    TV.Store(a0 + i, x0);
-                    TV.Store(a1 + i, x1);
-                    TV.Store(a2 + i, x2);
-                    TV.Store(a3 + i, x3);
-                    if (i >= block) continue;
-                    var ui = TV.Load(u + i);
-                    s0 = TV.MulAdd(x0, ui, s0);
-                    s1 = TV.MulAdd(x1, ui, s1);
-                    s2 = TV.MulAdd(x2, ui, s2);
-                    s3 = TV.MulAdd(x3, ui, s3);
+                    for (nint half = 0; half < 2 * lanes; half += lanes)
+                    {
+                        var vi = TV.Load(v + row + half);
+                        var wi = TV.MulAdd(taus, TV.Load(y + row + half), alongs * vi);
+                        var ui = TV.MulAdd(vi, ownW, TV.MulAdd(wi, ownV, TV.Load(at + half)));
+                        ui *= TV.Load(live + row + half);
+                        TV.Store(w + row + half, wi);
+                        TV.Store(u + row + half, ui);
+                        sum = TV.MulAdd(ui, ui, sum);
+                    }
+                    if (row + 2 * lanes > m) break;
                 }
-                mirrored[j] = TV.Sum(s0);
-                mirrored[j + 1] = TV.Sum(s1);
-                mirrored[j + 2] = TV.Sum(s2);
-                mirrored[j + 3] = TV.Sum(s3);
+                for (nint i = 0; i < 8; i += lanes) TV.Store(u + row + 2 * lanes + i, default);
+                entries[m] = at[m - row] - 2 * own * v[m];
+                if (m == 0) break;
+                live[m - 1] = 0;
+                (tau, entries[n + m - 1]) = Reflector.Make(ref u[m - 1], TV.Sum(sum));
+                entries[2 * n + m] = tau;
+                along = -0.5 * tau * UpdateAndMultiply<TV>(m, u) * tau;
             }
+        }
+
+        [MethodImpl(Simd.OwnLoop)]
+        void Fill<TV>() where TV : struct, ILanes<TV, double>
+        {
+            int n = a.Rows, height = 2 * TV.Count;
+            nint padded = Padded;
+            var column = new Span<double>(us, (int)padded);
+            column.Clear();
+            for (var j = 0; j < n + n % 2; j++)
+            {
+                if (n > 512) Checkpoint.Pass();
+                var given = Math.Min(n, (j + height) & -height);
+                if (j == n) column.Clear();
+                else if (order == null) Vectors.Combine(factor, a.Column(j), 0, a.Column(j), column[..given]);
+                else Ordering.Gather(a.Column(order[j]), new ReadOnlySpan<int>(order, given), factor, column);
+                var at = panels + (nint)j * height;
+                for (nint row = 0; row <= j; row += height, at += (padded - row) * height)
+                {
+                    TV.Store(at, TV.Load(us + row));
+                    TV.Store(at + TV.Count, TV.Load(us + row + TV.Count));
+                }
+            }
+        }
+
+        // One pass over memory finishes the last reflection and starts the next, with y = a u. It returns uᵀ y.
+        [MethodImpl(Simd.OwnLoop)]
+        double UpdateAndMultiply<TV>(nint m, double* u) where TV : struct, ILanes<TV, double>
+        {
+            nint lanes = TV.Count, padded = Padded, end = (m + 1) & -2;
+            double* v = u + stride, w = vectors, y = w + padded, sums = w + 3 * padded;
+
+            // The panels are taken up and down by turns, so that each pass starts with what is in the cache.
+            for (nint done = 0, last = (m - 1) & (-2 * lanes); done <= last; done += 2 * lanes)
+            {
+                var row = (m & 1) == 0 ? done : last - done;
+                TV v0 = default(TV) - TV.Load(v + row), v1 = default(TV) - TV.Load(v + row + lanes);
+                TV w0 = default(TV) - TV.Load(w + row), w1 = default(TV) - TV.Load(w + row + lanes);
+                TV u0 = default, u1 = default, y0 = default, y1 = default, z0 = default, z1 = default;
+                double* at = panels + row * (2 * padded - row + 2 * lanes) / 2, sum = sums + row * lanes;
+                for (nint j = row, stop = Math.Min(end, row + 2 * lanes); j < end; stop = end)
+                {
+                    for (; j < stop; j += 2, at += 4 * lanes, sum += 2 * lanes)
+                    {
+                        var f = TV.All(w[j]);
+                        TV x0 = TV.MulAdd(v0, f, TV.Load(at)), x1 = TV.MulAdd(v1, f, TV.Load(at + lanes));
+                        f = TV.Scalar(v[j]);
+                        TV.AddProduct(ref x0, w0, f);
+                        TV.AddProduct(ref x1, w1, f);
+                        TV.Store(at, x0);
+                        TV.Store(at + lanes, x1);
+                        f = TV.Scalar(u[j]);
+                        TV.AddProduct(ref y0, x0, f);
+                        TV.AddProduct(ref y1, x1, f);
+                        TV.Store(sum, TV.MulAdd(x1, u1, TV.MulAdd(x0, u0, TV.Load(sum))));
+
+                        f = TV.All(w[j + 1]);
+                        x0 = TV.MulAdd(v0, f, TV.Load(at + 2 * lanes));
+                        x1 = TV.MulAdd(v1, f, TV.Load(at + 3 * lanes));
+                        f = TV.Scalar(v[j + 1]);
+                        TV.AddProduct(ref x0, w0, f);
+                        TV.AddProduct(ref x1, w1, f);
+                        TV.Store(at + 2 * lanes, x0);
+                        TV.Store(at + 3 * lanes, x1);
+                        f = TV.Scalar(u[j + 1]);
+                        TV.AddProduct(ref z0, x0, f);
+                        TV.AddProduct(ref z1, x1, f);
+                        TV.Store(sum + lanes, TV.MulAdd(x1, u1, TV.MulAdd(x0, u0, TV.Load(sum + lanes))));
+                    }
+                    u0 = TV.Load(u + row);
+                    u1 = TV.Load(u + row + lanes);
+                }
+                TV.Store(y + row, y0 + z0);
+                TV.Store(y + row + lanes, y1 + z1);
+            }
+
+            // An entry to the right of its diagonal block also stands for its mirror image.
+            TV total = default;
+            for (nint i = 0; i < end; i += lanes, sums += lanes * lanes)
+            {
+                var yi = TV.Load(y + i) + SumOfEach<TV>(sums);
+                TV.Store(y + i, yi);
+                total = TV.MulAdd(yi, TV.Load(u + i), total);
+                for (nint lane = 0; lane < TV.Count; lane++) TV.Store(sums + lane * lanes, default);
+            }
+            return TV.Sum(total);
+        }
+
+        // Of as many registers as one has lanes, which are spoilt.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TV SumOfEach<TV>(double* registers) where TV : struct, ILanes<TV, double>
+        {
+            if (TV.Count == 4 && Avx.IsSupported)
+            {
+                var first = Avx.HorizontalAdd(Vector256.Load(registers), Vector256.Load(registers + 4));
+                var second = Avx.HorizontalAdd(Vector256.Load(registers + 8), Vector256.Load(registers + 12));
+                (Avx.Permute2x128(first, second, 0x21) + Avx.Blend(first, second, 0b1100)).Store(registers);
+            }
+            else
+                for (var i = 0; i < TV.Count; i++) registers[i] = TV.Sum(TV.Load(registers + i * TV.Count));
+            return TV.Load(registers);
         }
     }
 }
