@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace FdW.Kernels;
 
 /// <summary>
@@ -9,7 +7,7 @@ namespace FdW.Kernels;
 /// 2004). They factorise anew for each cluster of eigenvalues, where we keep one L D Lᵀ and make close vectors
 /// orthogonal explicitly. It lives in scratch space.
 /// </summary>
-internal readonly unsafe ref struct DefiniteTridiagonal
+internal readonly unsafe ref partial struct DefiniteTridiagonal
 {
     // Shifts are worked on so many at a time, and in whole registers.
     const int Together = 64, Padding = 8;
@@ -32,16 +30,30 @@ internal readonly unsafe ref struct DefiniteTridiagonal
     // The most relative error that a twisted factorisation may show in an eigenvalue.
     const double AllowedError = 50 * Rounding.Epsilon;
 
-    // A pivot that is exactly zero becomes this share of its D. Adding and subtracting the second flushes entries of a
-    // vector that would otherwise become subnormal.
-    const double Nudge = 1e-20, Flush = 1e-100;
+    // A determinant is rescaled after a run of rows, before it could fall under this.
+    const double LeastDeterminant = 1e-200;
+    const int LongestRun = 32;
 
     readonly int n;
 
     // The columns are D, the couplings L D, and L² D.
     readonly Mat factors;
 
-    DefiniteTridiagonal(Mat factors) => (this.factors, n) = (factors, factors.Rows);
+    // Bounds on the eigenvalues.
+    readonly double least, largest;
+
+    DefiniteTridiagonal(Mat factors)
+    {
+        (this.factors, n) = (factors, factors.Rows);
+        double inverse = 0, inverseTrace = 0;
+        for (var i = n - 1; i >= 0; i--)
+        {
+            largest = Math.Max(largest, 2.01 * (factors[i, 0] + factors[i, 2]));
+            inverse = (1 + factors[i, 2] * inverse) / factors[i, 0];
+            inverseTrace += inverse;
+        }
+        least = 0.99 / inverseTrace;
+    }
 
     /// <summary>
     /// Replaces the diagonal with the eigenvalues, largest first, and returns the vectors as rows. Returns null, with
@@ -49,15 +61,16 @@ internal readonly unsafe ref struct DefiniteTridiagonal
     /// </summary>
     public static Mat? TryDecompose(Scratch scratch, Span<double> diagonal, ReadOnlySpan<double> couplings)
     {
-        var form = new DefiniteTridiagonal(scratch.Matrix(diagonal.Length, 3));
-        Span<double> d = form.factors.Column(0), carried = form.factors.Column(2);
-        couplings.CopyTo(form.factors.Column(1));
+        var factors = scratch.Matrix(diagonal.Length, 3);
+        Span<double> d = factors.Column(0), carried = factors.Column(2);
+        couplings.CopyTo(factors.Column(1));
         for (var i = 0; i < d.Length; i++)
         {
             d[i] = diagonal[i] - (i == 0 ? 0 : carried[i - 1]);
             if (!(d[i] > 1e-70)) return null;
             carried[i] = couplings[i] * couplings[i] / d[i];
         }
+        var form = new DefiniteTridiagonal(factors);
         var values = scratch.Vector(Padded(form.n));
         if (!form.TrySeparate(values) || !form.TryRefine(values)) return null;
         var vectors = scratch.Matrix(values.Length, form.n);
@@ -82,15 +95,8 @@ internal readonly unsafe ref struct DefiniteTridiagonal
         using var scratch = Scratch.Open();
         Span<double> low = scratch.Vector(n), high = scratch.Vector(n);
         Span<double> shifts = scratch.Vector(Padded(n) + Together), counts = scratch.Vector(shifts.Length);
-        double largest = 0, inverse = 0, inverseTrace = 0;
-        for (var i = n - 1; i >= 0; i--)
-        {
-            largest = Math.Max(largest, factors[i, 0] + factors[i, 2]);
-            inverse = (1 + factors[i, 2] * inverse) / factors[i, 0];
-            inverseTrace += inverse;
-        }
-        low.Fill(0.99 / inverseTrace);
-        high.Fill(2.01 * largest);
+        low.Fill(least);
+        high.Fill(largest);
         for (int pass = 0, wide = n; pass < MostBisections; pass++)
         {
             var (used, each) = (0, Math.Max(1, Together / 2 / wide));
@@ -173,6 +179,8 @@ internal readonly unsafe ref struct DefiniteTridiagonal
 
     void Run(Job job, Span<double> shifts, Span<double> results, Mat vectors)
     {
+        // A row shrinks a determinant by no more than about the least eigenvalue.
+        var run = Math.Clamp((int)(Math.Log(LeastDeterminant) / Math.Log(least / 100)), 1, LongestRun);
         var (size, count) = (n, shifts.Length);
         fixed (double* pinned = &factors.Origin, given = shifts, found = results, rows = &vectors.Origin)
         {
@@ -184,150 +192,11 @@ internal readonly unsafe ref struct DefiniteTridiagonal
                 var first = group * Together;
                 fixed (double* state = &scratch.Matrix(Together, 3 + (job == Job.Twist ? 2 * size : 0)).Origin)
                 {
-                    var kernel = new Sweep(job, form, size, x, first, Math.Min(Together, count - first), y + first,
-                        state, z + first, vectors.Stride);
+                    var kernel = new Sweep(job, form, size, run, x, first, Math.Min(Together, count - first),
+                        y + first, state, z + first, vectors.Stride);
                     Simd.Run<Sweep, double>(ref kernel, Padding);
                 }
             });
-        }
-    }
-
-    enum Job
-    {
-        /// <summary>The number of eigenvalues under each shift.</summary>
-        Count,
-
-        /// <summary>Aberth's step, where the shifts stand for all the eigenvalues.</summary>
-        Step,
-
-        /// <summary>The unit vector of each shift, and how far that is from its Rayleigh quotient.</summary>
-        Twist,
-    }
-
-    // L D Lᵀ − x has the pivots D_i + s_i from the top, with s_{i+1} = L_i² D_i s_i / pivot − x.
-    readonly struct Sweep(Job job, double* form, nint n, double* shifts, int first, nint count, double* results,
-        double* state, double* vectors, nint stride) : IKernel<double>
-    {
-        [MethodImpl(Simd.OwnLoop)]
-        public void Run<TV>() where TV : struct, ILanes<TV, double>
-        {
-            for (nint k = 0; k < count; k++) (state[k], state[Together + k], results[k]) = (-shifts[first + k], -1, 0);
-            if (job == Job.Count) Count<TV>();
-            else if (job == Job.Step) Step<TV>();
-            else Twist<TV>();
-        }
-
-        [MethodImpl(Simd.OwnLoop)]
-        void Count<TV>() where TV : struct, ILanes<TV, double>
-        {
-            double* x = shifts + first, s = state, counts = results;
-            TV one = TV.All(1), zero = default;
-            for (nint i = 0, lanes = count; i < n; i++)
-            {
-                TV d = TV.All(form[i]), nudge = TV.All(Nudge * form[i]), carried = TV.All(form[2 * n + i]);
-                for (nint k = 0; k < lanes; k += TV.Count)
-                {
-                    TV own = TV.Load(s + k), pivot = d + own + nudge;
-                    TV.Store(counts + k, TV.Load(counts + k) + TV.IfLess(pivot, zero, one, zero));
-                    TV.Store(s + k, carried * own / pivot - TV.Load(x + k));
-                }
-            }
-        }
-
-        // The step is the inverse of: the derivative of ln det, less 1 / (x − x_i) for every other eigenvalue.
-        [MethodImpl(Simd.OwnLoop)]
-        void Step<TV>() where TV : struct, ILanes<TV, double>
-        {
-            double* x = shifts + first, s = state, slopes = state + Together, sums = results;
-            TV one = TV.All(1), zero = default, least = TV.All(1e-300);
-            nint lanes = count;
-            for (nint i = 0; i < n; i++)
-            {
-                TV d = TV.All(form[i]), nudge = TV.All(Nudge * form[i]), carried = TV.All(form[2 * n + i]);
-                TV square = TV.All(form[n + i] * form[n + i]), other = TV.All(shifts[i]);
-                for (nint k = 0; k < lanes; k += TV.Count)
-                {
-                    TV own = TV.Load(s + k), pivot = d + own + nudge, at = TV.Load(x + k), gap = at - other;
-
-                    // One division gives the inverses of both.
-                    TV size = gap * gap, divisor = TV.IfLess(least, size, gap, one), both = one / (pivot * divisor);
-                    TV inverse = both * divisor, term = TV.Load(slopes + k) * inverse;
-                    TV.Store(sums + k, TV.Load(sums + k) + (term - TV.IfLess(least, size, both * pivot, zero)));
-                    TV.Store(slopes + k, square * inverse * term - one);
-                    TV.Store(s + k, carried * own * inverse - at);
-                }
-            }
-            for (nint k = 0; k < lanes; k += TV.Count)
-            {
-                // A sum that has overflowed or cancelled away is at an eigenvalue, which the twist will check.
-                var sum = TV.Load(sums + k);
-                TV.Store(sums + k, TV.IfLess(zero, sum * sum, one / sum, zero));
-            }
-        }
-
-        // The factorisations from the top and from the bottom meet in the row whose γ is least.
-        [MethodImpl(Simd.OwnLoop)]
-        void Twist<TV>() where TV : struct, ILanes<TV, double>
-        {
-            double* x = shifts + first, s = state, rows = state + Together, squares = rows + Together, least = results;
-            double* above = squares + Together, below = above + n * Together, z = vectors;
-            TV one = TV.All(1), zero = default, flush = TV.All(Flush);
-            nint lanes = count;
-            for (nint i = 0; i < n; i++)
-            {
-                TV d = TV.All(form[i]), nudge = TV.All(Nudge * form[i]), carried = TV.All(form[2 * n + i]);
-                var coupling = TV.All(-form[n + i]);
-                for (nint k = 0; k < lanes; k += TV.Count)
-                {
-                    TV own = TV.Load(s + k), inverse = one / (d + own + nudge), shifted = carried * own * inverse;
-                    TV.Store(above + i * Together + k, coupling * inverse);
-                    TV.Store(below + i * Together + k, own);
-                    TV.Store(s + k, shifted - TV.Load(x + k));
-                }
-            }
-
-            // Here s holds p, with the pivots L_i² D_i + p_{i+1}. As the last coupling is zero, any start will do.
-            for (nint k = 0; k < lanes; k++) (s[k], least[k]) = (1, double.MaxValue);
-            for (var i = n - 1; i >= 0; i--)
-            {
-                TV d = TV.All(form[i]), carried = TV.All(form[2 * n + i]), row = TV.All(i);
-                TV nudge = TV.All(Nudge * form[2 * n + i] + 1e-150), coupling = TV.All(-form[n + i]);
-                for (nint k = 0; k < lanes; k += TV.Count)
-                {
-                    TV own = TV.Load(s + k), inverse = one / (carried + own + nudge), shifted = own * inverse * d;
-                    TV gamma = TV.Load(below + i * Together + k) + shifted, size = TV.Max(gamma, zero - gamma);
-                    TV.Store(rows + k, TV.IfLess(size, TV.Load(least + k), row, TV.Load(rows + k)));
-                    TV.Store(least + k, TV.Min(size, TV.Load(least + k)));
-                    TV.Store(below + i * Together + k, coupling * inverse);
-                    TV.Store(s + k, shifted - TV.Load(x + k));
-                }
-            }
-
-            // Each vector is 1 in that row, and follows one factorisation upwards and the other downwards.
-            for (var i = n - 1; i >= 0; i--)
-                for (nint k = 0; k < lanes; k += TV.Count)
-                {
-                    var up = TV.MulAdd(TV.Load(above + i * Together + k), TV.Load(s + k), flush) - flush;
-                    up = TV.IfLess(TV.All(i), TV.Load(rows + k), up, one);
-                    TV.Store(s + k, up);
-                    TV.Store(above + i * Together + k, up);
-                }
-            for (nint k = 0; k < lanes; k++) squares[k] = 0;
-            for (nint i = 0; i < n; i++)
-                for (nint k = 0; k < lanes; k += TV.Count)
-                {
-                    TV down = TV.IfLess(TV.Load(rows + k), TV.All(i), TV.Load(s + k), one);
-                    var entry = down * TV.Load(above + i * Together + k);
-                    TV.Store(above + i * Together + k, entry);
-                    TV.Store(squares + k, TV.MulAdd(entry, entry, TV.Load(squares + k)));
-                    TV.Store(s + k, TV.MulAdd(TV.Load(below + i * Together + k), down, flush) - flush);
-                }
-            for (nint k = 0; k < lanes; k += TV.Count)
-            {
-                var scale = one / TV.Sqrt(TV.Load(squares + k));
-                TV.Store(least + k, TV.Load(least + k) * scale * scale);
-                for (nint i = 0; i < n; i++) TV.Store(z + i * stride + k, TV.Load(above + i * Together + k) * scale);
-            }
         }
     }
 }
