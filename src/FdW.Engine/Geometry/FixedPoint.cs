@@ -26,24 +26,24 @@ internal static class FixedPoint
     /// <summary>Moves <paramref name="g"/>, and counts the steps before the one that met the rule.</summary>
     public static (Mat G, int Steps, bool Converged) Iterate(
         Ensemble ensemble, double[] weights, Mat g, StoppingRule rule) =>
-        Iterate(ensemble, g, rule, next => ensemble.MeanAligned(weights, g, next));
+        Iterate(ensemble, g, rule, (from, to) => ensemble.MeanAligned(weights, from, to));
 
-    /// <summary>The same, with any way to write the next iterate.</summary>
+    /// <summary>The same, with any way to write the next iterate from the last.</summary>
     public static (Mat G, int Steps, bool Converged) Iterate(
-        Ensemble ensemble, Mat g, StoppingRule rule, Action<Mat> writeNext)
+        Ensemble ensemble, Mat g, StoppingRule rule, Action<Mat, Mat> writeNext)
     {
         using var scratch = Scratch.Open();
-        var next = scratch.Matrix(g.Rows, g.Columns);
+        var (last, next) = (g, scratch.Matrix(g.Rows, g.Columns));
         var watch = rule.Watch(g);
         ensemble.ExpectLevel(watch.Level);
-        for (var step = 0; step < rule.MaxSteps; step++)
+        var (steps, hasSettled) = (0, false);
+        for (; steps < rule.MaxSteps && !hasSettled; steps++, (last, next) = (next, last))
         {
-            writeNext(next);
-            var hasSettled = watch.HasSettled(g, next);
-            var isConverged = hasSettled || (step + 1 == rule.MaxSteps && watch.HasSettledForItsSize(g, next));
-            next.CopyTo(g);
-            if (isConverged) return (g, hasSettled ? step : rule.MaxSteps, true);
+            writeNext(last, next);
+            hasSettled = watch.HasSettled(last, next);
         }
-        return (g, rule.MaxSteps, false);
+        var isConverged = hasSettled || (steps > 0 && watch.HasSettledForItsSize(next, last));
+        if (steps % 2 == 1) last.CopyTo(g);
+        return (g, hasSettled ? steps - 1 : rule.MaxSteps, isConverged);
     }
 }

@@ -94,10 +94,10 @@ internal sealed class HeadStart
         if (!AreModesSpent(UsualSteps)) return null;
 
         WriteFirstStep(axes, first);
-        var result = FixedPoint.Iterate(ensemble, g, rule, to =>
+        var result = FixedPoint.Iterate(ensemble, g, rule, (from, to) =>
         {
             if (lengths.Count == 0) first.CopyTo(to);
-            else ensemble.MeanAligned(weights, g, to);
+            else ensemble.MeanAligned(weights, from, to);
             using var inner = Scratch.Open();
             var next = inner.Outer(to);
             gamma.AddScaled(-1, next);
