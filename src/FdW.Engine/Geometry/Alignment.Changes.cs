@@ -47,9 +47,8 @@ internal sealed partial class Alignment
         var map = inner.Matrix<float>(l.Rows, l.Rows);
         Product.Multiply(w, small, half, Form.TransposeRight, 1, 0);
         for (var j = 0; j < rank; j++) Vectors.Scale(half.Column(j), (float)(values[j] / values[0]));
-        map.Clear();
         Product.Multiply(half, w, map, Form.TransposeRight | Form.Lower, 1, 0);
-        Precision.AddWidened(sum.Span, weight * (values[0] * scale / change.Unit / change.Unit), map.Span);
+        Precision.AddWidenedLower(sum, weight * (values[0] * scale / change.Unit / change.Unit), map);
         return true;
     }
 

@@ -114,9 +114,9 @@ internal class Ensemble(Team team, Mat[] factors, CutoffRule cutoff)
     }
 
     /// <summary>Adds up the terms whose weight is not zero.</summary>
-    protected void Sum(double[] weights, double flops, Mat total, Action<int, Mat> addTerm) =>
+    protected void Sum(double[] weights, double flops, Mat total, Action<int, Mat> addTerm, bool isLower = false) =>
         OrderedSum.Of(Team, Count, flops, total, (k, sum) =>
         {
             if (weights[k] != 0) addTerm(k, sum);
-        });
+        }, isLower);
 }

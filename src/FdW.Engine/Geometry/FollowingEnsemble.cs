@@ -72,7 +72,7 @@ internal sealed partial class FollowingEnsemble : Ensemble
         Forget();
         var shares = Shares(weights);
         Sum(weights, Flops, target, (k, sum) =>
-            AddRoot(sum, weights[k], Factors[k], norms[k], alignments[k], Slack(k, shares)));
+            AddRoot(sum, weights[k], Factors[k], norms[k], alignments[k], Slack(k, shares)), isLower: true);
         Transposition.Mirror(target);
     }
 
@@ -132,30 +132,30 @@ internal sealed partial class FollowingEnsemble : Ensemble
         using var scratch = Scratch.Open();
 
         // Before the second move, nothing shows how short the next step will be, so no change is followed.
-        Mat? gamma = leeway.Before(alignments[used[0]]!.Movement, 1) != 0 ? scratch.Outer(g) : null;
-        var total = scratch.Matrix(Dimension, Dimension);
+        Mat? gamma = leeway.Before(alignments[used[0]]!.Movement, 1) != 0 ? scratch.LowerOuter(g) : null;
         var terms = Array.ConvertAll(used, k => (alignments[k]!, weights[k] * norms[k]));
         if (gamma is { } next && mean.TryChange(scratch, next, weights, terms, leeway) is { } change &&
+            scratch.Matrix(Dimension, Dimension) is var total &&
             TrySum(weights, total, (k, sum) => alignments[k]!.TryAddChange(sum, weights[k], change, Slack(k, shares))))
         {
             mean.Add(change, total);
             return true;
         }
-        var isSummed = TrySum(weights, total, (k, sum) =>
+        var isSummed = TrySum(weights, mean.T, (k, sum) =>
             alignments[k]!.TryAddMap(sum, weights[k], g, Floor(k, norm), Slack(k, shares)));
-        if (isSummed) mean.Set(total, g, gamma, weights);
+        if (isSummed) mean.Set(g, gamma, weights);
+        else mean.Forget();
         return isSummed;
     }
 
-    // Of symmetric terms, given by their lower triangles.
+    // Of lower triangles.
     bool TrySum(double[] weights, Mat total, Func<int, Mat, bool> tryAddTerm)
     {
         var hasFailed = false;
         Sum(weights, Flops, total, (k, sum) =>
         {
             if (!tryAddTerm(k, sum)) hasFailed = true;
-        });
-        Transposition.Mirror(total);
+        }, isLower: true);
         return !hasFailed;
     }
 

@@ -10,6 +10,7 @@ internal sealed class MeanMap(Scratch scratch, int size)
     public const double MostCondition = 1e8;
 
     // The Γ that T belongs to, which takes in each change as it was rounded. At first it may be a factor of that.
+    // Every Γ here is given by its lower triangle.
     readonly Mat centre = scratch.Matrix(size, size);
     double[]? weights;
     double unit, error;
@@ -20,10 +21,13 @@ internal sealed class MeanMap(Scratch scratch, int size)
     /// <summary>Whether it holds the T of the last step.</summary>
     public bool IsKnown => weights is not null;
 
-    /// <summary>Takes a T that was computed in full, at a square G. Γ is formed only if a change needs it.</summary>
-    public void Set(Mat map, Mat g, Mat? gamma, double[] mapWeights)
+    /// <summary>
+    /// Takes the lower triangle of <see cref="T"/> as computed in full, at a square G. Γ is formed only if a change
+    /// needs it.
+    /// </summary>
+    public void Set(Mat g, Mat? gamma, double[] mapWeights)
     {
-        map.CopyTo(T);
+        Transposition.Mirror(T);
         (gamma ?? g).CopyTo(centre);
         (weights, error, holdsFactor) = ([.. mapWeights], 0, gamma is null);
         unit = Math.Sqrt(gamma?.Trace() ?? g.SquaredNorm());
@@ -44,11 +48,16 @@ internal sealed class MeanMap(Scratch scratch, int size)
         Scratch inner, Mat gamma, double[] mapWeights, (Alignment Alignment, double Size)[] terms, Leeway leeway)
     {
         if (weights is null || !mapWeights.AsSpan().SequenceEqual(weights)) return null;
-        if (holdsFactor) Product.Outer(inner.Copy(centre), centre);
+        if (holdsFactor) inner.LowerOuter(centre).CopyTo(centre);
         holdsFactor = false;
-        var difference = inner.Matrix(size, size);
-        Vectors.Combine(1, gamma.Span, -1, centre.Span, difference.Span);
-        var entries = inner.Narrowed(difference, 1 / unit / unit);
+        var entries = inner.Matrix<float>(size, size);
+        var difference = inner.Vector(size);
+        for (var j = 0; j < size; j++)
+        {
+            Vectors.Combine(1, gamma.Column(j)[j..], -1, centre.Column(j)[j..], difference[j..]);
+            Precision.Narrow(difference[j..], 1 / unit / unit, entries.Column(j)[j..]);
+        }
+        Transposition.Mirror(entries);
         var (movement, gain) = terms[0].Alignment.Foresee(entries, unit);
         var lastMovement = leeway.Before(terms[0].Alignment.Movement, movement);
         var offset = terms.Max(term => term.Alignment.Offset) + movement;
@@ -65,11 +74,12 @@ internal sealed class MeanMap(Scratch scratch, int size)
             : null;
     }
 
-    /// <summary>Follows a change, given the change in T.</summary>
+    /// <summary>Follows a change, given the lower triangle of the change in T.</summary>
     public void Add(Change change, Mat mapChange)
     {
-        T.AddScaled(1, mapChange);
-        Precision.AddWidened(centre.Span, unit * unit, change.Entries.Span);
+        for (var j = 0; j < size; j++) Vectors.AddScaled(T.Column(j)[j..], 1, mapChange.Column(j)[j..]);
+        Transposition.Mirror(T);
+        Precision.AddWidenedLower(centre, unit * unit, change.Entries);
         error = change.Error;
     }
 

@@ -35,6 +35,11 @@ internal static class BlockArithmetic
 
     public static void AddScaled(this Mat a, double factor, Mat b) => Vectors.AddScaled(a.Span, factor, b.Span);
 
+    public static void ClearLower<T>(this Block<T> a) where T : unmanaged
+    {
+        for (var j = 0; j < a.Columns; j++) a.Column(j)[j..].Clear();
+    }
+
     public static void AddToDiagonal<T>(this Block<T> a, T value) where T : unmanaged, INumber<T>
     {
         ref var origin = ref a.Origin;

@@ -15,9 +15,10 @@ internal static class OrderedSum
     const double FlopsPerPart = 3e6, FlopsPerSmallPart = 4e5;
 
     /// <summary>
-    /// Overwrites <paramref name="total"/> with the sum of terms that each cost about <paramref name="flops"/>.
+    /// Overwrites <paramref name="total"/> with the sum of terms that each cost about <paramref name="flops"/>. With
+    /// <paramref name="isLower"/>, the entries above the diagonal may start and end with any value.
     /// </summary>
-    public static void Of(Team team, int count, double flops, Mat total, Action<int, Mat> addTerm)
+    public static void Of(Team team, int count, double flops, Mat total, Action<int, Mat> addTerm, bool isLower = false)
     {
         using var scratch = Scratch.Open();
         var entries = total.Span.Length;
@@ -31,7 +32,8 @@ internal static class OrderedSum
         team.For(parts, flops * count / parts, part =>
         {
             var sum = part == 0 ? total : partial.Slice(part - 1, total.Rows, total.Columns);
-            sum.Span.Clear();
+            if (isLower) sum.ClearLower();
+            else sum.Span.Clear();
             for (var k = part; k < count; k += parts)
             {
                 Checkpoint.Pass();
@@ -40,9 +42,14 @@ internal static class OrderedSum
         }, mayNest: isUneven && entries <= MostNested);
         team.For(parts == 1 ? 0 : (entries + Piece - 1) / Piece, 20.0 * Piece * parts, piece =>
         {
-            var sum = total.Span[(piece * Piece)..Math.Min(entries, (piece + 1) * Piece)];
-            for (var part = 1; part < parts; part++)
-                Vectors.AddScaled(sum, 1, partial.Column(part - 1)[(piece * Piece)..]);
+            for (int first = piece * Piece, last = Math.Min(entries, first + Piece), end; first < last; first = end)
+            {
+                var column = first / total.Rows;
+                end = isLower ? Math.Min(last, (column + 1) * total.Rows) : last;
+                if (isLower) first = Math.Clamp(column * total.Rows + column, first, end);
+                for (var part = 1; part < parts; part++)
+                    Vectors.AddScaled(total.Span[first..end], 1, partial.Column(part - 1)[first..]);
+            }
         });
     }
 }

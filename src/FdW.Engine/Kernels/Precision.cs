@@ -42,6 +42,12 @@ internal static class Precision
         for (var i = from.Length * Vector<float>.Count; i < target.Length; i++) target[i] += source[i] * factor;
     }
 
+    /// <summary>The same for the lower triangles of two square matrices.</summary>
+    public static void AddWidenedLower(Mat target, double factor, Block<float> source)
+    {
+        for (var j = 0; j < target.Columns; j++) AddWidened(target.Column(j)[j..], factor, source.Column(j)[j..]);
+    }
+
     /// <summary>factor × a in single precision, in scratch space.</summary>
     public static Block<float> Narrowed(this Scratch scratch, Mat a, double factor = 1)
     {
