@@ -104,6 +104,9 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
         }
         if (!(IsDefinite && (isCorrection || Offset <= Far))) return false;
         var (plan, isSolved) = (Begin(movement, tolerance, affordable), false);
+
+        // After a failure there is much more to do, which must not wait behind another thread's whole share.
+        if (left > tolerance && !plan.Affords(pace * Offset * plan.Previous, pace * Offset)) return false;
         Checkpoint.HandOver(() => isSolved = TrySubtractSecondOrder(p, plan));
         if (!isSolved) return false;
         for (var j = 0; j < Rank; j++)
@@ -128,12 +131,12 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
         Vectors.AddScaled(P.Span, 1, change.Span);
         Offset = Size(P);
         var plan = Begin(Movement, Math.Max(Tolerance(slack, Movement), Noise(Offset)), affordable);
-        var (isSolved, shares) = (IsDefinite && Offset <= Far, Shares<float>(inner));
-        if (isSolved) Checkpoint.HandOver(() => isSolved = TryRounds(P, U, ref plan, 0, shares));
+        var isSolved = IsDefinite && Offset <= Far;
+        if (isSolved) Checkpoint.HandOver(() => isSolved = TryRounds(P, U, ref plan, 0));
         if (!isSolved) return false;
 
         Vectors.Combine<float>(1, U.Span, -1, before.Span, before.Span);
-        Vectors.WeightedDifference<float>(before.Span, change.Span, shares.Span, change.Span);
+        WriteF(before, change, change);
         return true;
     }
 
@@ -212,19 +215,16 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
     }
 
     // With a noise above zero, it leaves the last round to double precision.
-    bool TryRounds<T>(Block<T> p, Block<T> u, ref Plan plan, double noise, Block<T>? shares = null)
+    bool TryRounds<T>(Block<T> p, Block<T> u, ref Plan plan, double noise)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        using var inner = Scratch.Open();
         for (; !(left <= plan.Tolerance); rounds++)
         {
             var rate = pace * Offset;
             if (rounds == 0 && plan.Previous > 0) left = rate * plan.Previous;
             if (noise > 0 && (left <= 2 * noise || left * rate <= plan.Tolerance)) return true;
-            var needed = Math.Log(plan.Tolerance / left) / Math.Log(rate);
-            if (!(rate < 1 && needed <= plan.Affordable && rounds < MostRounds)) return false;
-            shares ??= Shares<T>(inner);
-            var residual = Round(p, u, shares.Value);
+            if (!(plan.Affords(left, rate) && rounds < MostRounds)) return false;
+            var residual = Round(p, u);
 
             // A change in P reaches U through both P and F, so the first ratio is about twice the rate.
             if (plan.Previous > 0 && residual > 4 * Noise(Offset))
@@ -235,34 +235,33 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
     }
 
     // Returns how far U moved, which is the residual that it had.
-    double Round<T>(Block<T> p, Block<T> u, Block<T> shares) where T : unmanaged, IFloatingPointIeee754<T>
+    double Round<T>(Block<T> p, Block<T> u) where T : unmanaged, IFloatingPointIeee754<T>
     {
         using var inner = Scratch.Open();
         Block<T> f = inner.Matrix<T>(Rank, Rank), next = inner.Matrix<T>(Rank, Rank), sum = inner.Matrix<T>(Rank, Rank);
-        Vectors.WeightedDifference<T>(u.Span, p.Span, shares.Span, f.Span);
+        WriteF(u, p, f);
         Product.Multiply(f, p, next, Form.Plain, -T.One, T.Zero);
         p.CopyTo(sum);
         Vectors.AddDifference<T>(sum.Span, T.One, f.Span, next.Span);
         Product.Multiply(sum, f, next, Form.TransposeRight | Form.Lower, -T.One, T.One);
         Transposition.Mirror(next);
-        Vectors.Combine(T.One, next.Span, -T.One, u.Span, sum.Span);
-        next.CopyTo(u);
-        return Size(sum);
+        return Math.Sqrt(double.CreateTruncating(Vectors.Replace(u.Span, next.Span)) / Rank);
     }
 
-    // s_j / (s_i + s_j).
-    Block<T> Shares<T>(Scratch inner) where T : unmanaged, IFloatingPointIeee754<T>
+    void WriteF<T>(Block<T> u, Block<T> p, Block<T> f) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var shares = inner.Matrix<T>(Rank, Rank);
+        using var inner = Scratch.Open();
         var values = inner.Matrix<T>(Rank, 1).Span;
         for (var i = 0; i < Rank; i++) values[i] = T.CreateTruncating(s[i] / s[0]);
-        Vectors.WriteShares<T>(values, shares.Span);
-        return shares;
+        Vectors.ShareDifference<T>(u.Span, p.Span, values, f.Span);
     }
 
     // What one move must reach and may spend, and the residual before its latest round.
     record struct Plan(double Tolerance, double Affordable)
     {
         public double Previous { get; set; }
+
+        public readonly bool Affords(double residual, double rate) =>
+            rate < 1 && Math.Log(Tolerance / residual) / Math.Log(rate) <= Affordable;
     }
 }

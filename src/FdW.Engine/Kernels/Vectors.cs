@@ -85,13 +85,28 @@ internal static unsafe class Vectors
     public static void DivideByMinusSum(Span<double> target, ReadOnlySpan<double> x, double shift) =>
         Update<OverMinusSum>(target, x, shift);
 
-    /// <summary>The square matrix of x_j / (x_i + x_j), for positive x.</summary>
-    public static void WriteShares<T>(ReadOnlySpan<T> x, Span<T> target) where T : unmanaged, IFloatingPointIeee754<T>
+    /// <summary>
+    /// For square matrices, target_ij = (x − y)_ij s_j / (s_i + s_j), with positive s. The target may be x or y.
+    /// </summary>
+    public static void ShareDifference<T>(ReadOnlySpan<T> x, ReadOnlySpan<T> y, ReadOnlySpan<T> s, Span<T> target)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
-        fixed (T* px = x, pt = target[..(x.Length * x.Length)])
+        var count = s.Length * s.Length;
+        fixed (T* px = x[..count], py = y[..count], ps = s, pt = target[..count])
         {
-            var kernel = new SharesLoop<T>(px, pt, x.Length);
-            Simd.Run<SharesLoop<T>, T>(ref kernel, x.Length);
+            var kernel = new SharesLoop<T>(px, py, ps, pt, s.Length);
+            Simd.Run<SharesLoop<T>, T>(ref kernel, s.Length);
+        }
+    }
+
+    /// <summary>Copies the source over the target, and returns the squared distance between them.</summary>
+    public static T Replace<T>(Span<T> target, ReadOnlySpan<T> source) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        fixed (T* from = source[..target.Length], to = target)
+        {
+            var kernel = new ReplaceLoop<T>(from, to, target.Length);
+            Simd.Run<ReplaceLoop<T>, T>(ref kernel, target.Length);
+            return kernel.Result;
         }
     }
 
@@ -242,19 +257,42 @@ internal static unsafe class Vectors
         }
     }
 
-    readonly struct SharesLoop<T>(T* values, T* result, int length) : IKernel<T>
+    readonly struct SharesLoop<T>(T* left, T* right, T* values, T* result, int length) : IKernel<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
-            T* x = values, target = result;
-            for (nint j = 0, n = length, last = n - TV.Count; j < n; j++, target += n)
+            T* x = left, y = right, s = values, target = result;
+            for (nint j = 0, n = length, last = n - TV.Count; j < n; j++, x += n, y += n, target += n)
             {
-                var own = TV.All(x[j]);
-                for (nint i = 0; i < last; i += TV.Count) TV.Store(target + i, own / (TV.Load(x + i) + own));
-                TV.Store(target + last, own / (TV.Load(x + last) + own));
+                var own = TV.All(s[j]);
+                var end = (TV.Load(x + last) - TV.Load(y + last)) * (own / (TV.Load(s + last) + own));
+                for (nint i = 0; i < last; i += TV.Count)
+                    TV.Store(target + i, (TV.Load(x + i) - TV.Load(y + i)) * (own / (TV.Load(s + i) + own)));
+                TV.Store(target + last, end);
             }
+        }
+    }
+
+    // Here the last register comes last, as the entries that it shares no longer differ.
+    struct ReplaceLoop<T>(T* source, T* result, int length) : IKernel<T> where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        public T Result { get; private set; }
+
+        [MethodImpl(Simd.OwnLoop)]
+        public void Run<TV>() where TV : struct, ILanes<TV, T>
+        {
+            T* x = source, target = result;
+            TV sum = default;
+            for (nint next = 0, n = length; next < n; next += TV.Count)
+            {
+                var i = Math.Min(next, n - TV.Count);
+                TV value = TV.Load(x + i), difference = value - TV.Load(target + i);
+                sum += difference * difference;
+                TV.Store(target + i, value);
+            }
+            Result = TV.Sum(sum);
         }
     }
 
