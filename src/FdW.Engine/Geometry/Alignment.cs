@@ -19,6 +19,7 @@ internal sealed partial class Alignment(Scratch scratch, Mat l)
     readonly InverseRoot root = new(scratch, l.Columns);
     int rank;
     double scale;
+    double? trace;
     bool isReady, isStale;
 
     /// <summary>How far G had moved before the last alignment, in the units of a residual.</summary>
@@ -29,6 +30,8 @@ internal sealed partial class Alignment(Scratch scratch, Mat l)
 
     /// <summary>About the condition number of Σ and of a centre like it. It is infinite if Σ is singular.</summary>
     public double Condition { get; set; } = double.PositiveInfinity;
+
+    double Trace => trace ??= l.SquaredNorm();
 
     Mat A => room.ColumnRange(0, rank);
 
@@ -61,7 +64,7 @@ internal sealed partial class Alignment(Scratch scratch, Mat l)
         var excess = Factor.Variances(rotation);
         foreach (ref var square in excess.AsSpan()) square -= 1;
         var overlap = scale * (b.Dot(rotation) - Vectors.Dot<double>(excess, root.Values) / 2);
-        var traces = l.SquaredNorm() + g.SquaredNorm();
+        var traces = Trace + g.SquaredNorm();
         return Transport.AreClose(traces, overlap) ? Transport.SquaredDistance(l, g) : traces - 2 * overlap;
     }
 
@@ -208,7 +211,7 @@ internal sealed partial class Alignment(Scratch scratch, Mat l)
     {
         using var inner = Scratch.Open();
         var oldScale = scale;
-        scale = Math.Sqrt(l.SquaredNorm()) * (g.IsEmpty ? 1 : Math.Sqrt(g.SquaredNorm()));
+        scale = Math.Sqrt(Trace) * (g.IsEmpty ? 1 : Math.Sqrt(g.SquaredNorm()));
         if (scale < 1e-300) return null;
 
         // A basis that lacks a direction could never find it again.
