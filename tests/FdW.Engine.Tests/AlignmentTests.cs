@@ -179,6 +179,19 @@ public sealed class AlignmentTests : IDisposable
         Assert.Null(DefiniteTridiagonal.TryDecompose(scratch, Ones(size), couplings));
     }
 
+    // The determinant is far out of the range of a double. The eigenvalues of a 2 × 2 block are its scale times 3 and 1.
+    [Theory, InlineData(128, 40, 0.001), InlineData(256, 134, 0.1), InlineData(512, 402, 0.5), InlineData(256, 900, 0.9)]
+    public void Blocks_of_every_scale_keep_the_digits_of_their_eigenvalues(int width, int size, double ratio)
+    {
+        Simd.Limit = width;
+        using var scratch = Scratch.Open();
+        double[] scales = [.. Enumerable.Range(0, size).Select(i => Math.Pow(ratio, i / 2) / 3)];
+        double[] values = [.. scales.Select(scale => 2 * scale)], couplings = [.. scales.Select((scale, i) => i % 2 == 0 ? scale : 0)];
+        Assert.NotNull(DefiniteTridiagonal.TryDecompose(scratch, values, couplings));
+        var expected = scales.Select((scale, i) => i % 2 == 0 ? 3 * scale : scale).OrderDescending();
+        Near(Column(Ones(size)), Column([.. values.Zip(expected, (value, exact) => value / exact)]), 1e-14);
+    }
+
     // A step that is only 3 % over the tolerance must not be the last, however fast the steps shrink.
     [Theory, InlineData(1.03, 0), InlineData(0.97, -1)]
     public void The_count_of_steps_is_that_of_exact_steps_beside_the_tolerance(double excess, int fewer)

@@ -138,6 +138,62 @@ public sealed class KernelTests : IDisposable
         Assert.Equal(Run(1), Run(5));
     }
 
+    [Theory, InlineData(128), InlineData(256), InlineData(512)]
+    public void A_product_in_place_has_the_same_bits(int width)
+    {
+        Simd.Limit = width;
+        using var team = new Team(new Execution { Threads = 3 });
+        foreach (var (rows, size) in new[] { (70, 1), (1, 2), (5, 7), (43, 24), (45, 45), (163, 163), (99, 256), (70, 257) })
+            foreach (var a in new[] { Noise(rows, size, 1), Noise(rows, size, 1).LowerTriangle() })
+            {
+                using var scratch = Scratch.Open();
+                var (left, right) = (View(a), View(Noise(size, size, 2)));
+                var expected = scratch.Multiply(left, right).ToMatrix();
+                Product.MultiplyInPlace(left, right);
+                Assert.Equal(expected, left.ToMatrix());
+            }
+    }
+
+    // Work space is not cleared, so it is filled with NaN first.
+    static void SpoilWorkSpace()
+    {
+        using var scratch = Scratch.Open();
+        scratch.Vector(1 << 19).Fill(double.NaN);
+    }
+
+    [Theory, InlineData(1), InlineData(13), InlineData(64), InlineData(101)]
+    public void A_sum_of_lower_triangles_has_the_bits_of_the_whole_sum(int size)
+    {
+        using var team = new Team(new Execution { Threads = 2 });
+        Dense Sum(bool isLower)
+        {
+            using var scratch = Scratch.Open();
+            var total = scratch.Matrix(size, size);
+            total.Span.Fill(double.NaN);
+            SpoilWorkSpace();
+            OrderedSum.Of(team, 7, 1e7, total, (k, sum) => sum.AddScaled(1, View(Noise(size, size, k))), isLower);
+            return total.ToMatrix().LowerTriangle();
+        }
+        Near(Enumerable.Range(0, 7).Select(k => Noise(size, size, k)).Aggregate((x, y) => x + y).LowerTriangle(), Sum(true), 1e-14);
+        Assert.Equal(Sum(false), Sum(true));
+    }
+
+    [Theory, InlineData(128), InlineData(256), InlineData(512)]
+    public void An_eigenbasis_of_any_size_reads_no_work_space_that_it_has_not_written(int width)
+    {
+        Simd.Limit = width;
+        for (var size = 1; size <= 50; size++)
+            foreach (var isGraded in new[] { false, true })
+            {
+                using var scratch = Scratch.Open();
+                var a = Symmetric(size, "graded");
+                SpoilWorkSpace();
+                var eigen = isGraded ? SymmetricEigen.OfDefinite(scratch, View(a)) : SymmetricEigen.Of(scratch, View(a));
+                Near(a, scratch.Outer(eigen.Factor(scratch, 0)).ToMatrix(), 1e-12);
+                Near(Identity(size), scratch.Inner(eigen.Basis).ToMatrix(), 1e-12);
+            }
+    }
+
     [Theory, MemberData(nameof(WidthsAndSizes))]
     public void A_product_writes_nothing_outside_its_target(int width, int size)
     {
@@ -165,6 +221,13 @@ public sealed class KernelTests : IDisposable
         Vectors.AddDifference(u.Span, 5, View(x).Span, View(y).Span);
         Vectors.WeightedDifference<double>(u.Span, View(x).Span, View(y).Span, u.Span);
         Near((6 * x - 2 * y).PointwiseMultiply(y), u.ToMatrix(), 1e-14);
+        u = View(x);
+        Near(Math.Pow((x - y).FrobeniusNorm(), 2), Vectors.Replace(u.Span, View(y).Span), 1e-14);
+        Assert.Equal(y, u.ToMatrix());
+        (x, y) = (Noise(size, size, 3), Noise(size, size, 4));
+        u = View(y);
+        Vectors.ShareDifference<double>(View(x).Span, u.Span, [.. Enumerable.Range(1, size).Select(i => (double)i)], u.Span);
+        Near((x - y).MapIndexed((i, j, entry) => entry * (j + 1) / (i + j + 2)), u.ToMatrix(), 1e-14);
     }
 
     [Theory, MemberData(nameof(WidthsAndSizes))]
