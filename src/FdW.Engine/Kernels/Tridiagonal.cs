@@ -7,7 +7,10 @@ namespace FdW.Kernels;
 /// <summary>a = Scale × Q T Qᵀ, for a symmetric a, by Householder reflections. It lives in scratch space.</summary>
 internal readonly unsafe struct Tridiagonal
 {
-    /// <summary>So many zeros follow each reflector, and so many columns of zeros lie on both sides of them.</summary>
+    /// <summary>
+    /// So many zeros follow each reflector. As many columns of zeros lie after the longest, and as many columns before
+    /// the shortest start with that many zeros.
+    /// </summary>
     public const int Margin = 6;
 
     // The height of the tallest panel, which is two registers of AVX-512.
@@ -93,7 +96,7 @@ internal readonly unsafe struct Tridiagonal
             double* w = vectors, y = w + padded, live = y + padded;
             Fill<TV>();
             for (nint i = 0; i < n - 1; i++) live[i] = 1;
-            for (var m = -Margin; m < 0; m++) new Span<double>(us + m * stride, 8).Clear();
+            for (var m = -Margin; m < 0; m++) new Span<double>(us + m * stride, Margin).Clear();
             new Span<double>(us + n * stride, Margin * (int)stride).Clear();
             double tau = 0, along = 0;
             for (var m = n - 1; m >= 0; m--)
