@@ -138,7 +138,8 @@ internal readonly unsafe ref partial struct DefiniteTridiagonal
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
             static void Rescale(TV x, ref TV q, ref TV p, ref TV qSlope, ref TV pSlope)
             {
-                var scale = InverseSize(q, x * qSlope);
+                // At an exact eigenvalue of a block, q stays zero, and either slope can be zero too.
+                var scale = InverseSize(q, TV.CopySign(x * qSlope, pSlope) + pSlope);
                 q *= scale;
                 p *= scale;
                 qSlope *= scale;
