@@ -15,7 +15,8 @@ internal readonly unsafe ref struct Scratch
     const int KeptArenas = 4;
     const long KeptBytes = 32 << 20;
 
-    static readonly Stack<Arena> Idle = [];
+    // Callers use the last and workers the first. If they swapped, each would find its memory in the other's cache.
+    static readonly List<Arena> Idle = [];
     [ThreadStatic] static Arena? current;
     static long heldBytes;
 
@@ -34,11 +35,10 @@ internal readonly unsafe ref struct Scratch
         arena.Innermost = number;
     }
 
-    public static Scratch Open()
-    {
-        current ??= IdleArena();
-        return new Scratch(current);
-    }
+    public static Scratch Open() => new(current ??= IdleArena(isForWorker: false));
+
+    /// <summary>The outermost scope of a thread that a call has started.</summary>
+    public static Scratch OpenForWorker() => new(current ??= IdleArena(isForWorker: true));
 
     public Mat Matrix(int rows, int columns) => Matrix<double>(rows, columns);
 
@@ -76,13 +76,19 @@ internal readonly unsafe ref struct Scratch
         {
             var keep = Idle.Count < KeptArenas;
             arena.Trim(keep ? KeptBytes : 0);
-            if (keep) Idle.Push(arena);
+            if (keep) Idle.Insert(arena.IsForWorker ? 0 : Idle.Count, arena);
         }
     }
 
-    static Arena IdleArena()
+    static Arena IdleArena(bool isForWorker)
     {
-        lock (Idle) return Idle.TryPop(out var idle) ? idle : new Arena();
+        lock (Idle)
+        {
+            var arena = Idle.Count == 0 ? new Arena() : Idle[isForWorker ? 0 : ^1];
+            Idle.Remove(arena);
+            arena.IsForWorker = isForWorker;
+            return arena;
+        }
     }
 
     // Otherwise two scopes would hand out the same memory, and a result would be wrong without any sign of it.
@@ -98,6 +104,7 @@ internal readonly unsafe ref struct Scratch
     {
         readonly List<(nint Address, long Size)> chunks = [];
 
+        public bool IsForWorker { get; set; }
         public long Opened { get; set; }
         public long Innermost { get; set; }
         public int Chunk { get; set; } = -1;

@@ -231,7 +231,7 @@ internal sealed partial class Team : ISupervisor, IDisposable
     void Serve()
     {
         Checkpoint.Supervisor = this;
-        using var keepsTheArena = Scratch.Open();
+        using var keepsTheArena = Scratch.OpenForWorker();
         while (!closing)
         {
             // Loops often follow each other within microseconds, far sooner than a sleeping thread wakes.
