@@ -35,7 +35,7 @@ internal static unsafe class Product
 
     // Reading across columns that are so many bytes apart costs up to a fifth more. With enough rows to repay it, each
     // block of a transposed right operand is therefore turned first.
-    const int FarApart = 1200, RowsToRepay = 96;
+    const int FarApart = 1500, RowsToRepay = 96;
 
     /// <summary>
     /// c = alpha a b + beta c. With beta = 0, c is not read. Only <see cref="MultiplyInPlace"/> may let it overlap.
