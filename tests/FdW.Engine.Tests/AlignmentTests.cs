@@ -175,7 +175,7 @@ public sealed class AlignmentTests : IDisposable
         var angle = Math.PI / (size + 1);
         Near(Column([.. Enumerable.Range(1, size).Select(k => 2 + 2 * Math.Cos(k * angle))]), Column(values), 1e-14);
         var sines = Dense.Build.Dense(size, size, (k, i) => Math.Abs(Math.Sin((k + 1) * (i + 1) * angle)) * Math.Sqrt(2.0 / (size + 1)));
-        Near(sines, vectors.ToMatrix().PointwiseAbs(), 1e-11);
+        Near(sines, vectors.Part(0, 0, size, size).ToMatrix().PointwiseAbs(), 1e-11);
         Assert.Null(DefiniteTridiagonal.TryDecompose(scratch, Ones(size), couplings));
     }
 

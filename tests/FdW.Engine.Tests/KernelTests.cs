@@ -149,8 +149,11 @@ public sealed class KernelTests : IDisposable
                 using var scratch = Scratch.Open();
                 var (left, right) = (View(a), View(Noise(size, size, 2)));
                 var expected = scratch.Multiply(left, right).ToMatrix();
+                var other = scratch.Copy(left);
                 Product.MultiplyInPlace(left, right);
+                Product.MultiplyInPlace(other, scratch.Transpose(right), Form.TransposeRight);
                 Assert.Equal(expected, left.ToMatrix());
+                Assert.Equal(expected, other.ToMatrix());
             }
     }
 

@@ -56,8 +56,9 @@ internal readonly unsafe ref partial struct DefiniteTridiagonal
     }
 
     /// <summary>
-    /// Replaces the diagonal with the eigenvalues, largest first, and returns the vectors as rows. Returns null, with
-    /// nothing changed, if the matrix is not definite or has eigenvalues that are nearly equal.
+    /// Replaces the diagonal with the eigenvalues, largest first, and returns the vectors as rows. Copies of the first
+    /// fill the last register. Returns null, with nothing changed, if the matrix is not definite or has eigenvalues that
+    /// are nearly equal.
     /// </summary>
     public static Mat? TryDecompose(Scratch scratch, Span<double> diagonal, ReadOnlySpan<double> couplings)
     {
@@ -73,10 +74,12 @@ internal readonly unsafe ref partial struct DefiniteTridiagonal
         var form = new DefiniteTridiagonal(factors);
         var values = scratch.Vector(Padded(form.n));
         if (!form.TrySeparate(values) || !form.TryRefine(values)) return null;
-        var vectors = scratch.Matrix(values.Length, form.n);
+
+        // Columns that are an odd number of cache lines apart do not compete for places in the cache.
+        var vectors = scratch.Matrix(values.Length | Padding, form.n).Part(0, 0, values.Length, form.n);
         if (!form.TryWriteVectors(values, vectors)) return null;
         values[..form.n].CopyTo(diagonal);
-        return vectors.Part(0, 0, form.n, form.n);
+        return vectors;
     }
 
     static int Padded(int count) => (count + Padding - 1) / Padding * Padding;

@@ -28,7 +28,24 @@ internal static class Ordering
         return target;
     }
 
-    /// <summary>The same for rows.</summary>
+    /// <summary>The same for all the columns, in place. It spoils their order.</summary>
+    public static void GatherInPlace(Mat a, Span<int> columns)
+    {
+        using var scratch = Scratch.Open();
+        var spare = scratch.Vector(a.Rows);
+        for (var first = 0; first < columns.Length; first++)
+        {
+            if (columns[first] == first) continue;
+            a.Column(first).CopyTo(spare);
+            for (int j = first, from; (from = columns[j]) != j; j = from)
+            {
+                (from == first ? spare : a.Column(from)).CopyTo(a.Column(j));
+                columns[j] = j;
+            }
+        }
+    }
+
+    /// <summary>Copies some rows, in scratch space.</summary>
     public static Mat GatherRows(Scratch scratch, Mat source, ReadOnlySpan<int> rows)
     {
         var target = scratch.Matrix(rows.Length, source.Columns);

@@ -62,13 +62,13 @@ internal static unsafe class Product
     public static void Multiply(Mat a, Mat b, Mat c, Form form = Form.Plain, double alpha = 1, double beta = 0) =>
         Multiply<double>(a, b, c, form, alpha, beta);
 
-    /// <summary>Replaces a with a b, for a square b.</summary>
-    public static void MultiplyInPlace(Mat a, Mat b)
+    /// <summary>Replaces a with a b, or with a bᵀ, for a square b.</summary>
+    public static void MultiplyInPlace(Mat a, Mat b, Form right = Form.Plain)
     {
         // Within one block, each panel of a is packed before its rows are written.
         using var scratch = Scratch.Open();
         var isOneBlock = b.Columns is > 1 and <= DepthBlock;
-        Multiply(isOneBlock ? a : scratch.Copy(a), b, a, AsLeft(a));
+        Multiply(isOneBlock ? a : scratch.Copy(a), b, a, AsLeft(a) | right);
     }
 
     /// <summary>The product, in scratch space.</summary>

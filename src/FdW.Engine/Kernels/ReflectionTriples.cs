@@ -43,10 +43,17 @@ internal readonly unsafe struct ReflectionTriples
         }
     }
 
+    /// <summary>Reflects 8 or 16 rows, whose columns are a <paramref name="step"/> apart.</summary>
+    public void Reflect(double* rows, int count, nint step)
+    {
+        var kernel = new Band(this, rows, count, step);
+        Simd.Run<Band, double>(ref kernel, count / 2);
+    }
+
     Span<double> Vector(int m) => reflectors.Column(Tridiagonal.Margin + m);
 
-    /// <summary>Reflects two registers of rows, whose columns are a <paramref name="step"/> apart.</summary>
-    public void Apply<TV>(double* rows, nint step) where TV : struct, ILanes<TV, double>
+    // To two registers of rows.
+    void Apply<TV>(double* rows, nint step) where TV : struct, ILanes<TV, double>
     {
         var skipped = direction > 0 ? Math.Max(0, (EmptyColumns<TV>(rows, step) - start - 2) / 3) : 0;
         fixed (double* u = Vector(start + 3 * skipped), head = heads.Column(skipped))
@@ -107,5 +114,13 @@ internal readonly unsafe struct ReflectionTriples
             if (TV.AnyGreater(TV.MulAdd(x0, x0, x1 * x1), level)) break;
         }
         return count;
+    }
+
+    readonly struct Band(ReflectionTriples triples, double* rows, int count, nint step) : IKernel<double>
+    {
+        public void Run<TV>() where TV : struct, ILanes<TV, double>
+        {
+            for (var top = rows; top < rows + count; top += 2 * TV.Count) triples.Apply<TV>(top, step);
+        }
     }
 }

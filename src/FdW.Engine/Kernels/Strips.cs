@@ -9,9 +9,7 @@ namespace FdW.Kernels;
 /// </summary>
 internal unsafe ref struct Strips
 {
-    public const int Height = 16;
-
-    const int MostRotations = 1 << 18;
+    const int Height = 16, MostRotations = 1 << 18;
 
     // One strip in each column: the matrix's columns one after another, each Height long.
     readonly Mat strips;
@@ -40,7 +38,7 @@ internal unsafe ref struct Strips
     }
 
     public readonly void Reflect(ReflectionTriples triples) =>
-        ForEachStrip(new Reflections(triples), (long)size * size / 2);
+        ForEachStrip((long)size * size / 2, strip => triples.Reflect(strip, Height, Height));
 
     /// <summary>Reverses the order of the columns.</summary>
     public readonly void Reverse()
@@ -90,37 +88,36 @@ internal unsafe ref struct Strips
     {
         fixed (double* pairs = turns)
         fixed (int* bounds = runs)
-            ForEachStrip(new Turns(pairs, bounds, runCount), turnCount / 2);
+        {
+            var all = new Turns(pairs, bounds, runCount);
+            ForEachStrip(turnCount / 2, strip =>
+            {
+                var kernel = all with { Strip = strip };
+                Simd.Run<Turns, double>(ref kernel, Height);
+            });
+        }
         (turnCount, runCount) = (0, 0);
     }
 
-    readonly void ForEachStrip<TKernel>(TKernel kernel, long steps) where TKernel : struct, IStripKernel
+    readonly void ForEachStrip(long steps, StripAction action)
     {
         var all = strips;
         Checkpoint.Share(all.Columns, steps * all.Columns > 1 << 16, strip =>
         {
             if (steps > 1 << 14) Checkpoint.Pass();
-            fixed (double* origin = all.Column(strip))
-            {
-                var own = kernel;
-                own.Strip = origin;
-                Simd.Run<TKernel, double>(ref own, Height);
-            }
+            fixed (double* origin = all.Column(strip)) action(origin);
         });
     }
 
-    interface IStripKernel : IKernel<double>
-    {
-        double* Strip { set; }
-    }
+    delegate void StripAction(double* strip);
 
     // It works on four registers of rows, or on two where those are the whole height.
-    struct Turns(double* pairs, int* bounds, int boundCount) : IStripKernel
+    readonly struct Turns(double* pairs, int* bounds, int boundCount) : IKernel<double>
     {
-        public double* Strip { get; set; }
+        public double* Strip { get; init; }
 
         [MethodImpl(Simd.OwnLoop)]
-        public readonly void Run<TV>() where TV : struct, ILanes<TV, double>
+        public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             nint n = TV.Count;
             for (var top = Strip; top < Strip + Height; top += 4 * n)
@@ -163,15 +160,5 @@ internal unsafe ref struct Strips
     struct Column
     {
         double entry;
-    }
-
-    struct Reflections(ReflectionTriples triples) : IStripKernel
-    {
-        public double* Strip { get; set; }
-
-        public readonly void Run<TV>() where TV : struct, ILanes<TV, double>
-        {
-            for (var top = Strip; top < Strip + Height; top += 2 * TV.Count) triples.Apply<TV>(top, Height);
-        }
     }
 }

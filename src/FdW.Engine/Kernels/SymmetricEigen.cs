@@ -84,10 +84,11 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
         if (leastLevel == LeastGradedLevel && n >= LeastForLanes &&
             DefiniteTridiagonal.TryDecompose(scratch, d, e) is { } vectors)
         {
-            var (places, basis) = (scratch.Matrix<int>(n, 1), scratch.Matrix(n, n));
-            for (var i = 0; i < n; i++) places[ascending[i], 0] = i;
-            form.WriteTimes(vectors, places, basis);
-            Product.MultiplyInPlace(carried, basis);
+            form.Multiply(vectors);
+            var places = scratch.Matrix<int>(n, 1).Span;
+            for (var i = 0; i < n; i++) places[ascending[i]] = n - 1 - i;
+            Ordering.GatherInPlace(vectors, places);
+            Product.MultiplyInPlace(carried, vectors.Part(0, 0, n, n), Form.TransposeRight);
             return;
         }
 

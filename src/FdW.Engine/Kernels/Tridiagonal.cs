@@ -57,26 +57,18 @@ internal readonly unsafe struct Tridiagonal
     }
 
     /// <summary>
-    /// Writes Q times some unit vectors, which are given as rows with their entries reversed. Row i of the target is
-    /// row <paramref name="places"/>[i] of that product.
+    /// Replaces some unit vectors with Q times each. They are rows with their entries reversed, and fill whole
+    /// registers.
     /// </summary>
-    public void WriteTimes(Mat vectors, Block<int> places, Mat target)
+    public void Multiply(Mat vectors)
     {
         using var scratch = Scratch.Open();
-        var (n, triples) = (target.Rows, new ReflectionTriples(scratch, reflectors, Taus, isLongestFirst: false));
-        var reversed = scratch.Matrix<int>(n, 1);
-        for (var i = 0; i < n; i++) reversed[i, 0] = n - 1 - i;
-
-        // One strip stays in the cache from the first copy to the last.
-        Checkpoint.Share((vectors.Rows + Strips.Height - 1) / Strips.Height, n >= LeastShared, index =>
+        var triples = new ReflectionTriples(scratch, reflectors, Taus, isLongestFirst: false);
+        Checkpoint.Share((vectors.Rows + Padding - 1) / Padding, vectors.Columns >= LeastShared, band =>
         {
-            using var own = Scratch.Open();
-            var first = index * Strips.Height;
-            var rows = own.Matrix(Math.Min(Strips.Height, vectors.Rows - first), n);
-            var strip = new Strips(own, vectors.Part(first, 0, rows.Rows, n), reversed.Span);
-            strip.Reflect(triples);
-            strip.CopyTo(rows, places.Span);
-            Transposition.Copy(rows, target.ColumnRange(first, rows.Rows));
+            if (vectors.Columns > 180) Checkpoint.Pass();
+            fixed (double* last = &vectors[band * Padding, vectors.Columns - 1])
+                triples.Reflect(last, Math.Min(Padding, vectors.Rows - band * Padding), -vectors.Stride);
         });
     }
 
