@@ -17,7 +17,11 @@ internal sealed partial class Alignment
         Product.Multiply(w, signs, x, Form.Plain, 1, 0);
         Product.Multiply(change, x, y, Form.Plain, 1, 0);
         var squares = 0.0;
-        for (var j = 0; j < rank; j++) squares += Math.Pow(Vectors.Dot<float>(w.Column(j), y.Span), 2);
+        for (var j = 0; j < rank; j++)
+        {
+            double along = Vectors.Dot<float>(w.Column(j), y.Span);
+            squares += along * along;
+        }
         return (Math.Sqrt(squares / rank), Vectors.Dot<float>(w.Span, w.Span) / rank);
     }
 
@@ -27,11 +31,8 @@ internal sealed partial class Alignment
     public bool TryAddChange(Mat sum, double weight, MeanMap.Change change, InverseRoot.Slack? slack)
     {
         using var inner = Scratch.Open();
-        Block<float> w = Whitener(inner, change.Unit), half = inner.Matrix<float>(l.Rows, rank);
-        var small = inner.Matrix<float>(rank, rank);
-        Product.Multiply(change.Entries, w, half, Form.Plain, 1, 0);
-        Product.Multiply(w, half, small, Form.TransposeLeft | Form.Lower, 1, 0);
-        Transposition.Mirror(small);
+        Block<float> w = Whitener(inner, change.Unit), small = inner.Matrix<float>(rank, rank);
+        Whiten(change.Entries, w, small);
         isStale = !root.TryMoveBy(small, slack, AffordableRounds);
         if (isStale) return false;
         var values = root.Values;
@@ -44,12 +45,21 @@ internal sealed partial class Alignment
         }
 
         // The change is W ΔFᵀ S Wᵀ.
-        var map = inner.Matrix<float>(l.Rows, l.Rows);
+        Block<float> half = inner.Matrix<float>(l.Rows, rank), map = inner.Matrix<float>(l.Rows, l.Rows);
         Product.Multiply(w, small, half, Form.TransposeRight, 1, 0);
         for (var j = 0; j < rank; j++) Vectors.Scale(half.Column(j), (float)(values[j] / values[0]));
         Product.Multiply(half, w, map, Form.TransposeRight | Form.Lower, 1, 0);
         Precision.AddWidenedLower(sum, weight * (values[0] * scale / change.Unit / change.Unit), map);
         return true;
+    }
+
+    static void Whiten(Block<float> change, Block<float> w, Block<float> target)
+    {
+        using var inner = Scratch.Open();
+        var half = inner.Matrix<float>(w.Rows, w.Columns);
+        Product.Multiply(change, w, half, Form.Plain, 1, 0);
+        Product.Multiply(w, half, target, Form.TransposeLeft | Form.Lower, 1, 0);
+        Transposition.Mirror(target);
     }
 
     // unit × W, whose columns are orthonormal in the inner product of Γ / unit².

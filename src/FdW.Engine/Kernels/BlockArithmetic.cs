@@ -35,7 +35,7 @@ internal static class BlockArithmetic
 
     public static void AddScaled(this Mat a, double factor, Mat b) => Vectors.AddScaled(a.Span, factor, b.Span);
 
-    public static void ClearLower<T>(this Block<T> a) where T : unmanaged
+    public static void ClearLower(this Mat a)
     {
         for (var j = 0; j < a.Columns; j++) a.Column(j)[j..].Clear();
     }

@@ -30,6 +30,9 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
     double pace, left;
     bool isUnconfirmed, isFine;
 
+    // P and U are zero, and have not been written yet. Often the next move is so long that they never are.
+    bool isBlank;
+
     /// <summary>The residual that may be left after a move of some size, which is infinite at a restart.</summary>
     public delegate double Slack(double movement);
 
@@ -63,9 +66,7 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
     {
         values.CopyTo(s);
         (Rank, Offset, rounds, pace, left) = (values.Length, 0, 0, UsualPace, 0);
-        (isUnconfirmed, isFine) = (!isConfirmed, false);
-        P.Clear();
-        U.Clear();
+        (isUnconfirmed, isFine, isBlank) = (!isConfirmed, false, true);
     }
 
     /// <summary>
@@ -77,7 +78,8 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
         using var inner = Scratch.Open();
         var (isCorrection, p, change) = (isUnconfirmed, z, inner.Matrix<float>(Rank, Rank));
         (isUnconfirmed, isDiagonal) = (false, false);
-        var movement = WriteOffset(m, p, change);
+        var size = WriteOffset(m, p);
+        var movement = isBlank ? size : Size(WriteChange(p, change));
         if (isCorrection) affordable = MostRounds;
         else Movement = movement;
         if (!(movement < (isCorrection ? 2 * FarMove : FarMove) && affordable > 0)) return false;
@@ -86,20 +88,20 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
         var stretch = Math.Sqrt(Vectors.Dot<double>(diagonal, diagonal) / Rank);
 
         // A stretch spoils U, which after a short move is nearly right.
-        if (stretch > WorthStretching * Size(p) && movement > WorthStretching * stretch)
+        if (stretch > WorthStretching * size && movement > WorthStretching * stretch)
         {
             if (!TryStretch(p)) return false;
-            WriteChange(p, change);
-            movement = Math.Max(movement, stretch);
+            if (rounds > 0) WriteChange(p, change);
+            (size, movement) = (Size(p), Math.Max(movement, stretch));
         }
         Extrapolate(change);
-        Precision.Narrow(p.Span, 1, P.Span);
-        Offset = Size(P);
+        Offset = size;
         var tolerance = isCorrection ? Tolerance(slack) : Tolerance(slack, Movement);
         isDiagonal = left == 0 && Offset <= Math.Min(tolerance, Tolerance(slack));
         if (isDiagonal)
         {
             (rounds, isFine) = (0, false);
+            Keep(p);
             return true;
         }
         if (!(IsDefinite && (isCorrection || Offset <= Far))) return false;
@@ -107,6 +109,7 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
 
         // After a failure there is much more to do, which must not wait behind another thread's whole share.
         if (left > tolerance && !plan.Affords(pace * Offset * plan.Previous, pace * Offset)) return false;
+        Keep(p);
         Checkpoint.HandOver(() => isSolved = TrySubtractSecondOrder(p, plan));
         if (!isSolved) return false;
         for (var j = 0; j < Rank; j++)
@@ -125,19 +128,20 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
     {
         using var inner = Scratch.Open();
         (Movement, isFine) = (Size(change), false);
+        if (isBlank) state.Part(0, 0, Rank * Rank, 2).Clear();
+        isBlank = false;
+
+        // The change in U − P will be the new U less this.
         var before = inner.Matrix<float>(Rank, Rank);
-        U.CopyTo(before);
+        Vectors.Combine<float>(1, U.Span, 1, change.Span, before.Span);
         Extrapolate(change);
         Vectors.AddScaled(P.Span, 1, change.Span);
         Offset = Size(P);
         var plan = Begin(Movement, Math.Max(Tolerance(slack, Movement), Noise(Offset)), affordable);
         var isSolved = IsDefinite && Offset <= Far;
         if (isSolved) Checkpoint.HandOver(() => isSolved = TryRounds(P, U, ref plan, 0));
-        if (!isSolved) return false;
-
-        Vectors.Combine<float>(1, U.Span, -1, before.Span, before.Span);
-        WriteF(before, change, change);
-        return true;
+        if (isSolved) WriteF(U, before, change);
+        return isSolved;
     }
 
     static double Size<T>(Block<T> a) where T : unmanaged, IFloatingPointIeee754<T> =>
@@ -145,23 +149,33 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
 
     Block<float> Part(int column) => state.Part(0, column, Rank * Rank, 1).Slice(0, Rank, Rank);
 
-    // Writes the P of a new M and how it differs from the old, and returns the size of that.
-    double WriteOffset(Mat m, Mat p, Block<float> change)
+    // Writes the P of a new M, and returns its size.
+    double WriteOffset(Mat m, Mat p)
     {
         using var inner = Scratch.Open();
         var scales = inner.Vector(Rank);
         for (var i = 0; i < Rank; i++) scales[i] = 1 / s[i];
-        m.CopyTo(p);
-        p.ScaleBothSides(scales);
+        for (var j = 0; j < Rank; j++)
+        {
+            m.Column(j).CopyTo(p.Column(j));
+            Vectors.Weigh(p.Column(j), scales, scales[j]);
+        }
         p.AddToDiagonal(-1.0);
-        WriteChange(p, change);
-        return Size(change);
+        return Size(p);
     }
 
-    void WriteChange(Mat p, Block<float> change)
+    Block<float> WriteChange(Mat p, Block<float> change)
     {
         Precision.Narrow(p.Span, 1, change.Span);
         Vectors.AddScaled(change.Span, -1, P.Span);
+        return change;
+    }
+
+    void Keep(Mat p)
+    {
+        Precision.Narrow(p.Span, 1, P.Span);
+        if (isBlank) U.Clear();
+        isBlank = false;
     }
 
     // Much of a move is on the diagonal, which S can follow without a round.
@@ -241,8 +255,7 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
         Block<T> f = inner.Matrix<T>(Rank, Rank), next = inner.Matrix<T>(Rank, Rank), sum = inner.Matrix<T>(Rank, Rank);
         WriteF(u, p, f);
         Product.Multiply(f, p, next, Form.Plain, -T.One, T.Zero);
-        p.CopyTo(sum);
-        Vectors.AddDifference<T>(sum.Span, T.One, f.Span, next.Span);
+        Vectors.AddDifference<T>(p.Span, T.One, f.Span, next.Span, sum.Span);
         Product.Multiply(sum, f, next, Form.TransposeRight | Form.Lower, -T.One, T.One);
         Transposition.Mirror(next);
         return Math.Sqrt(double.CreateTruncating(Vectors.Replace(u.Span, next.Span)) / Rank);

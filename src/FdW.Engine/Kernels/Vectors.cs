@@ -72,11 +72,16 @@ internal static unsafe class Vectors
 
     /// <summary>target += a (x − y). Subtracting first keeps the digits of a small difference.</summary>
     public static void AddDifference<T>(Span<T> target, T a, ReadOnlySpan<T> x, ReadOnlySpan<T> y)
+        where T : unmanaged, IFloatingPointIeee754<T> => AddDifference(target, a, x, y, target);
+
+    /// <summary>target = start + a (x − y).</summary>
+    public static void AddDifference<T>(
+        ReadOnlySpan<T> start, T a, ReadOnlySpan<T> x, ReadOnlySpan<T> y, Span<T> target)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        fixed (T* px = x[..target.Length], py = y[..target.Length], pt = target)
+        fixed (T* ps = start[..target.Length], px = x[..target.Length], py = y[..target.Length], pt = target)
         {
-            var kernel = new AddDifferenceLoop<T>(a, px, py, pt, target.Length);
+            var kernel = new AddDifferenceLoop<T>(ps, a, px, py, pt, target.Length);
             Simd.Run<AddDifferenceLoop<T>, T>(ref kernel, target.Length);
         }
     }
@@ -223,19 +228,19 @@ internal static unsafe class Vectors
         }
     }
 
-    readonly struct AddDifferenceLoop<T>(T a, T* left, T* right, T* result, int length) : IKernel<T>
+    readonly struct AddDifferenceLoop<T>(T* first, T a, T* left, T* right, T* result, int length) : IKernel<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, T>
         {
             if (length == 0) return;
-            T* x = left, y = right, target = result;
+            T* start = first, x = left, y = right, target = result;
             var va = TV.All(a);
             nint last = length - TV.Count;
-            var end = TV.MulAdd(va, TV.Load(x + last) - TV.Load(y + last), TV.Load(target + last));
+            var end = TV.MulAdd(va, TV.Load(x + last) - TV.Load(y + last), TV.Load(start + last));
             for (nint i = 0; i < last; i += TV.Count)
-                TV.Store(target + i, TV.MulAdd(va, TV.Load(x + i) - TV.Load(y + i), TV.Load(target + i)));
+                TV.Store(target + i, TV.MulAdd(va, TV.Load(x + i) - TV.Load(y + i), TV.Load(start + i)));
             TV.Store(target + last, end);
         }
     }
