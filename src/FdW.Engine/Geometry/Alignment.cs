@@ -142,7 +142,7 @@ internal sealed partial class Alignment(Scratch scratch, Mat l)
     // Gives B if it was needed, and Z unless that is S⁻¹.
     (Mat? B, Mat? Z)? TrySolve(Scratch inner, Mat g, double floor, InverseRoot.Slack? slack)
     {
-        (Mat B, Mat Gram)? known = isReady ? CrossAndGram(inner, g) : null;
+        (Mat? B, Mat Gram)? known = isReady ? CrossAndGram(inner, g) : null;
         if (known is { } near && TryCorrect(inner, near, slack) is { } warm && root.Values[^1] > floor / scale)
             return warm;
 
@@ -164,7 +164,7 @@ internal sealed partial class Alignment(Scratch scratch, Mat l)
         return isReady || !isTrusted ? solution : TrySolve(inner, g, floor, slack);
     }
 
-    (Mat? B, Mat? Z)? TryCorrect(Scratch inner, (Mat B, Mat Gram) cross, InverseRoot.Slack? slack)
+    (Mat? B, Mat? Z)? TryCorrect(Scratch inner, (Mat? B, Mat Gram) cross, InverseRoot.Slack? slack)
     {
         var z = inner.Matrix(rank, rank);
         return root.TryMoveTo(cross.Gram, slack, AffordableRounds, z, out var isDiagonal)
@@ -192,10 +192,11 @@ internal sealed partial class Alignment(Scratch scratch, Mat l)
         return Math.Sqrt(x.SquaredNorm() / (Probes * rank));
     }
 
-    (Mat B, Mat Gram) CrossAndGram(Scratch inner, Mat g)
+    (Mat? B, Mat Gram) CrossAndGram(Scratch inner, Mat g)
     {
+        if (g.IsEmpty && Product.AsLeft(A) != Form.Plain) return (null, inner.Inner(A, 1 / scale / scale));
         var b = Cross(inner, g);
-        return (b, g.IsEmpty && Product.AsLeft(A) != Form.Plain ? inner.Inner(A, 1 / scale / scale) : inner.Outer(b));
+        return (b, inner.Outer(b));
     }
 
     Mat Cross(Scratch inner, Mat g)
@@ -207,7 +208,7 @@ internal sealed partial class Alignment(Scratch scratch, Mat l)
     }
 
     // Returns the singular values that are kept.
-    double[]? TryRebuild(Mat g, double floor, (Mat B, Mat Gram)? known, bool isTrusted)
+    double[]? TryRebuild(Mat g, double floor, (Mat? B, Mat Gram)? known, bool isTrusted)
     {
         using var inner = Scratch.Open();
         var oldScale = scale;
@@ -228,7 +229,7 @@ internal sealed partial class Alignment(Scratch scratch, Mat l)
         if (!IsGraded(gram, floor / scale, isTrusted || (g.IsEmpty && HasNoSmallEigenvalue())))
         {
             // A pivoted QR factorisation leaves rows that fall in size, and are far from dependent.
-            var (basis, rows) = PivotedQr.Factor(inner, b, floor / scale, withBasis: true);
+            var (basis, rows) = PivotedQr.Factor(inner, b ?? Cross(inner, g), floor / scale, withBasis: true);
             var reduced = inner.Multiply(A, basis);
             rank = basis.Columns;
             reduced.CopyTo(A);
