@@ -19,6 +19,9 @@ internal class Ensemble(Team team, Mat[] factors, CutoffRule cutoff)
     /// <summary>Whether the last step showed its centre to have full rank, and to be well conditioned.</summary>
     public virtual bool IsCentreTame => false;
 
+    /// <summary>The lower triangle of the g gᵀ that the last step began at, if the step had to form it.</summary>
+    public virtual Mat? LastGamma => null;
+
     /// <summary>The rough cost of aligning one factor with a square centre.</summary>
     protected double Flops => Transport.Flops(Dimension, Factors[0].Columns, Dimension);
 

@@ -40,7 +40,7 @@ internal static class FixedPoint
         for (; steps < rule.MaxSteps && !hasSettled; steps++, (last, next) = (next, last))
         {
             writeNext(last, next);
-            hasSettled = watch.HasSettled(last, next);
+            hasSettled = watch.HasSettled(last, next, ensemble.LastGamma);
         }
         var isConverged = hasSettled || (steps > 0 && watch.HasSettledForItsSize(next, last));
         if (steps % 2 == 1) last.CopyTo(g);

@@ -38,6 +38,8 @@ internal sealed partial class FollowingEnsemble : Ensemble
 
     public override bool IsCentreTame => meanMap?.IsKnown == true;
 
+    public override Mat? LastGamma => meanMap?.Gamma;
+
     public static bool Suits(Mat[] factors, CutoffRule cutoff, int contractingSteps)
     {
         var rank = factors.Max(factor => factor.Columns);
@@ -132,9 +134,9 @@ internal sealed partial class FollowingEnsemble : Ensemble
         using var scratch = Scratch.Open();
 
         // Before the second move, nothing shows how short the next step will be, so no change is followed.
-        Mat? gamma = leeway.Before(alignments[used[0]]!.Movement, 1) != 0 ? scratch.LowerOuter(g) : null;
+        mean.Begin(g, formsGamma: leeway.Before(alignments[used[0]]!.Movement, 1) != 0);
         var terms = Array.ConvertAll(used, k => (alignments[k]!, weights[k] * norms[k]));
-        if (gamma is { } next && mean.TryChange(scratch, next, weights, terms, leeway) is { } change &&
+        if (mean.TryChange(scratch, weights, terms, leeway) is { } change &&
             scratch.Matrix(Dimension, Dimension) is var total &&
             TrySum(weights, total, (k, sum) => alignments[k]!.TryAddChange(sum, weights[k], change, Slack(k, shares))))
         {
@@ -143,7 +145,7 @@ internal sealed partial class FollowingEnsemble : Ensemble
         }
         var isSummed = TrySum(weights, mean.T, (k, sum) =>
             alignments[k]!.TryAddMap(sum, weights[k], g, Floor(k, norm), Slack(k, shares)));
-        if (isSummed) mean.Set(g, gamma, weights);
+        if (isSummed) mean.Set(g, weights);
         else mean.Forget();
         return isSummed;
     }

@@ -12,6 +12,7 @@ internal sealed class MeanMap(Scratch scratch, int size)
     // The Γ that T belongs to, which takes in each change as it was rounded. At first it may be a factor of that.
     // Every Γ here is given by its lower triangle.
     readonly Mat centre = scratch.Matrix(size, size);
+    readonly Mat roomForGamma = scratch.Matrix(size, size);
     double[]? weights;
     double unit, error;
     bool holdsFactor;
@@ -21,33 +22,40 @@ internal sealed class MeanMap(Scratch scratch, int size)
     /// <summary>Whether it holds the T of the last step.</summary>
     public bool IsKnown => weights is not null;
 
-    /// <summary>
-    /// Takes the lower triangle of <see cref="T"/> as computed in full, at a square G. Γ is formed only if a change
-    /// needs it.
-    /// </summary>
-    public void Set(Mat g, Mat? gamma, double[] mapWeights)
+    /// <summary>The Γ that the latest step began at, if it was formed.</summary>
+    public Mat? Gamma { get; private set; }
+
+    /// <summary>Begins a step at a square G. Γ need only be formed if a change may be followed.</summary>
+    public void Begin(Mat g, bool formsGamma)
     {
-        Transposition.Mirror(T);
-        (gamma ?? g).CopyTo(centre);
-        (weights, error, holdsFactor) = ([.. mapWeights], 0, gamma is null);
-        unit = Math.Sqrt(gamma?.Trace() ?? g.SquaredNorm());
+        Gamma = formsGamma ? roomForGamma : null;
+        if (Gamma is { } gamma) Product.Multiply(g, g, gamma, Form.TransposeRight | Form.Lower);
     }
 
-    public void Forget() => weights = null;
+    /// <summary>Takes the lower triangle of <see cref="T"/> as computed in full.</summary>
+    public void Set(Mat g, double[] mapWeights)
+    {
+        Transposition.Mirror(T);
+        (Gamma ?? g).CopyTo(centre);
+        (weights, error, holdsFactor) = ([.. mapWeights], 0, Gamma is null);
+        unit = Math.Sqrt(Gamma?.Trace() ?? g.SquaredNorm());
+    }
+
+    public void Forget() => (weights, Gamma) = (null, null);
 
     /// <summary>
-    /// The change to a new Γ, in scratch space, if following it is exact enough. The errors must stay within the next
-    /// step's leeway, since a step in full would remove them at once, and so seem longer than it is.
+    /// The change to the new Γ, in scratch space, if following it is exact enough. The errors must stay within the next
+    /// step's leeway, since a step in full would remove them at once, and so seem longer than it is. Unless the change
+    /// is then added, T must be set or forgotten.
     /// </summary>
     /// <param name="inner">The scratch space.</param>
-    /// <param name="gamma">The new Γ.</param>
     /// <param name="mapWeights">The weights of the step.</param>
     /// <param name="terms">The alignments of some weight, each with that weight times the norm of its factor.</param>
     /// <param name="leeway">That of the iteration.</param>
     public Change? TryChange(
-        Scratch inner, Mat gamma, double[] mapWeights, (Alignment Alignment, double Size)[] terms, Leeway leeway)
+        Scratch inner, double[] mapWeights, (Alignment Alignment, double Size)[] terms, Leeway leeway)
     {
-        if (weights is null || !mapWeights.AsSpan().SequenceEqual(weights)) return null;
+        if (Gamma is not { } gamma || weights is null || !mapWeights.AsSpan().SequenceEqual(weights)) return null;
         if (holdsFactor) inner.LowerOuter(centre).CopyTo(centre);
         holdsFactor = false;
         var entries = inner.Matrix<float>(size, size);
@@ -56,6 +64,7 @@ internal sealed class MeanMap(Scratch scratch, int size)
         {
             Vectors.Combine(1, gamma.Column(j)[j..], -1, centre.Column(j)[j..], difference[j..]);
             Precision.Narrow(difference[j..], 1 / unit / unit, entries.Column(j)[j..]);
+            Precision.AddWidened(centre.Column(j)[j..], unit * unit, entries.Column(j)[j..]);
         }
         Transposition.Mirror(entries);
         var (movement, gain) = terms[0].Alignment.Foresee(entries, unit);
@@ -79,7 +88,6 @@ internal sealed class MeanMap(Scratch scratch, int size)
     {
         for (var j = 0; j < size; j++) Vectors.AddScaled(T.Column(j)[j..], 1, mapChange.Column(j)[j..]);
         Transposition.Mirror(T);
-        Precision.AddWidenedLower(centre, unit * unit, change.Entries);
         error = change.Error;
     }
 

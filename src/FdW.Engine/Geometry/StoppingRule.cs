@@ -48,8 +48,11 @@ internal sealed record StoppingRule(int MaxSteps, double Tolerance, Subspace Spa
         /// <summary>The length of a step that ends the iteration, as a share of the start's largest variance.</summary>
         public double Level => rule.Tolerance / Math.Max(1, unit);
 
-        /// <summary>Whether a step ends the iteration. It must be given every step, in order.</summary>
-        public bool HasSettled(Mat from, Mat to)
+        /// <summary>
+        /// Whether a step ends the iteration. It must be given every step, in order, and may be given the lower
+        /// triangle of the Γ that the step began at.
+        /// </summary>
+        public bool HasSettled(Mat from, Mat to, Mat? gamma)
         {
             rule.Progress?.Advance();
 
@@ -61,7 +64,7 @@ internal sealed record StoppingRule(int MaxSteps, double Tolerance, Subspace Spa
             if (moved > MaybeRounding * size && (isLongOnGrid || rule.Space.SurelyReaches(moved, level))) return false;
 
             using var scratch = Scratch.Open();
-            var change = Change(scratch, from, to);
+            var change = Change(gamma is { } known ? scratch.Copy(known) : scratch.LowerOuter(from), to);
             lastChange = moved = change.LargestMagnitude();
             var isRounding = moved <= SurelyRounding * size || (moved <= MaybeRounding * size && moved >= last);
             return isRounding || rule.Space.AllEntriesBelow(change, level);
@@ -75,7 +78,7 @@ internal sealed record StoppingRule(int MaxSteps, double Tolerance, Subspace Spa
             using var scratch = Scratch.Open();
             var level = unit * (rule.Tolerance > 0 ? rule.Tolerance : DefaultTolerance);
             return !rule.Space.SurelyReaches(lastChange, level) &&
-                rule.Space.AllEntriesBelow(Change(scratch, from, to), level);
+                rule.Space.AllEntriesBelow(Change(scratch.LowerOuter(from), to), level);
         }
 
         // Replaces some variances, and returns the most that one has moved.
@@ -86,11 +89,11 @@ internal sealed record StoppingRule(int MaxSteps, double Tolerance, Subspace Spa
             return moved;
         }
 
-        static Mat Change(Scratch scratch, Mat from, Mat to)
+        // Replaces the lower triangle of a Γ with its difference from another.
+        static Mat Change(Mat gamma, Mat to)
         {
-            var change = scratch.LowerOuter(from);
-            Product.Symmetric(to, to, change, Form.TransposeRight, -1, 1);
-            return change;
+            Product.Symmetric(to, to, gamma, Form.TransposeRight, -1, 1);
+            return gamma;
         }
     }
 }
