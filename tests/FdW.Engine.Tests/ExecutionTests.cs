@@ -86,6 +86,28 @@ public sealed class ExecutionTests
         Assert.Equal(threads[..2], threads[2..]);
     }
 
+    // The quicker thread offers its work first, and falls idle only after the slower one has begun its own.
+    [Fact]
+    public void A_thread_that_falls_idle_joins_work_that_has_begun()
+    {
+        using var team = new Team(new Execution { Threads = 2 });
+        using ManualResetEventSlim slowHasBegun = new(), quickIsOffered = new(), slowIsOffered = new(), isJoined = new();
+        static void Await(ManualResetEventSlim signal) => Assert.True(signal.Wait(TimeSpan.FromMinutes(1)));
+        team.For(2, 1e9, i =>
+        {
+            var isQuick = i == 0;
+            if (!isQuick) slowHasBegun.Set();
+            Await(isQuick ? slowHasBegun : quickIsOffered);
+            Checkpoint.Share(2, isWorthIt: true, part =>
+            {
+                if (part == 1 && !isQuick) isJoined.Set();
+                if (part == 1) return;
+                (isQuick ? quickIsOffered : slowIsOffered).Set();
+                Await(isQuick ? slowIsOffered : isJoined);
+            });
+        });
+    }
+
     [Fact]
     public void The_seeded_sampler_draws_in_proportion_and_without_repeats()
     {

@@ -125,17 +125,24 @@ public sealed class KernelTests : IDisposable
         Assert.All([2, 2, 3, 8], threads => Assert.Equal(Run(1), Run(threads)));
     }
 
-    [Theory, InlineData(false), InlineData(true)]
-    public void A_product_has_the_same_bits_when_threads_share_it(bool isSymmetric)
+    // Each adds to its target, so a panel that was taken twice would show. The last two have several blocks.
+    [Theory, InlineData(131, 131), InlineData(203, 256), InlineData(258, 40), InlineData(203, 257), InlineData(301, 270)]
+    public void A_product_has_the_same_bits_when_threads_share_it(int size, int depth)
     {
-        Dense Run(int threads)
+        foreach (var form in new[] { Form.Plain, Form.TransposeLeft, Form.TransposeRight, Form.TransposeRight | Form.Lower })
         {
-            using var team = new Team(new Execution { Threads = threads });
-            using var scratch = Scratch.Open();
-            var a = View(Noise(301, 270, 1));
-            return (isSymmetric ? scratch.Outer(a) : scratch.Multiply(a, a, Form.TransposeLeft)).ToMatrix();
+            Dense Run(int threads)
+            {
+                using var team = new Team(new Execution { Threads = threads });
+                var (x, c) = (Noise(size, depth, 1), View(Noise(size, size, 2)));
+                var a = View(form.HasFlag(Form.TransposeLeft) ? x.Transpose() : x);
+                var b = View(form.HasFlag(Form.TransposeRight) ? x : x.Transpose());
+                for (var again = 0; again < 20; again++) Product.Multiply(a, b, c, form, beta: 1);
+                return form.HasFlag(Form.Lower) ? c.ToMatrix().LowerTriangle() : c.ToMatrix();
+            }
+            var alone = Run(1);
+            Assert.All([2, 5], threads => Assert.Equal(alone, Run(threads)));
         }
-        Assert.Equal(Run(1), Run(5));
     }
 
     [Theory, InlineData(128), InlineData(256), InlineData(512)]

@@ -53,8 +53,10 @@ internal static unsafe class Product
             var kernel =
                 new Panels<T>(pa, a.Stride, pb, b.Stride, pc, c.Stride, rows, columns, depth, form, alpha, beta);
             var isWorthSharing = (long)rows * columns * depth >= LeastShared && rows >= 64;
-            if (isWorthSharing && Checkpoint.Supervisor is { IdleThreads: > 0 and var idle } supervisor)
-                Share(supervisor, kernel, rows, idle + 1);
+            var isOneBlock = depth <= DepthBlock && columns <= ColumnBlock;
+            if (isWorthSharing && Checkpoint.Supervisor is { } supervisor &&
+                (isOneBlock ? supervisor.SpareThreads : supervisor.IdleThreads) is > 0 and var helpers)
+                Share(supervisor, kernel, rows, helpers + 1, isOneBlock);
             else Simd.Run<Panels<T>, T>(ref kernel, rows);
         }
     }
@@ -130,14 +132,16 @@ internal static unsafe class Product
         return a.Rows == a.Columns;
     }
 
-    // Each entry is still summed by one thread in the same order, so sharing changes no bit.
-    static void Share<T>(ISupervisor supervisor, Panels<T> kernel, int rows, int threads)
+    // Each entry is still summed by one thread in the same order, so sharing changes no bit. The panels of one block go
+    // to whichever thread asks next, even one that joins late. Otherwise a thread must keep its panels in every block.
+    static void Share<T>(ISupervisor supervisor, Panels<T> kernel, int rows, int threads, bool isOneBlock)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var parts = Math.Min(rows / 32, threads);
+        var lastClaimed = isOneBlock ? new StrongBox<int>(-1) : null;
         supervisor.Share(parts, part =>
         {
-            var own = kernel with { Part = part, OtherParts = parts - 1 };
+            var own = kernel with { Part = part, OtherParts = parts - 1, LastClaimed = lastClaimed };
             Simd.Run<Panels<T>, T>(ref own, rows);
         });
     }
@@ -150,6 +154,7 @@ internal static unsafe class Product
     {
         public int Part { get; init; }
         public int OtherParts { get; init; }
+        public StrongBox<int>? LastClaimed { get; init; }
 
         // It is never a large power of two, at which the columns would share their places in the cache.
         int TurnedStride => (Math.Min(depth, DepthBlock) + 15 & -16) + 8;
@@ -220,7 +225,8 @@ internal static unsafe class Product
                 {
                     if (isLong) Checkpoint.Pass();
                     var block = turned == null ? b + k * bStep + column * bColumn : turned;
-                    if (turned != null)
+                    var own = NextOwn(Part - OtherParts - 1);
+                    if (turned != null && own * TV.TileHeight < registers)
                         Transposition.Copy(b + column + k * bStride, bStride, turned, bColumn,
                             Math.Min(ColumnBlock, columns - column), Math.Min(DepthBlock, depth - k));
                     for (int done = 0, panel = 0, height; done < registers; done += height, panel++)
@@ -231,7 +237,8 @@ internal static unsafe class Product
                         var count = Math.Min(height * TV.Count, rows - row);
                         var width = Math.Min(ColumnBlock,
                             ((form & Form.Lower) != 0 ? Math.Min(columns, row + count) : columns) - column);
-                        if (width <= 0 || (OtherParts > 0 && panel % (OtherParts + 1) != Part)) continue;
+                        if (own < panel) own = NextOwn(own);
+                        if (width <= 0 || panel != own) continue;
                         var (first, end) = Steps(k, row, count);
                         (tile.Last, tile.Depth) = (count - TV.Count, end - first);
                         tile.A = packed == null ? a + row + first * aStride : packed;
@@ -243,6 +250,9 @@ internal static unsafe class Product
                 }
             }
         }
+
+        int NextOwn(int panel) =>
+            LastClaimed is { } last ? Interlocked.Increment(ref last.Value) : panel + OtherParts + 1;
 
         // The part of a block of the depth in which some rows of a are not zero.
         (int First, int End) Steps(int k, int row, int count)

@@ -6,10 +6,13 @@ internal interface ISupervisor
     /// <summary>The threads that have nothing to do just now.</summary>
     int IdleThreads { get; }
 
+    /// <summary>The threads that are idle, or will be when they have finished what they are at.</summary>
+    int SpareThreads { get; }
+
     /// <summary>May report progress, or stop the work by throwing.</summary>
     void Check();
 
-    /// <summary>Calls <paramref name="body"/> for each index, with the help of idle threads.</summary>
+    /// <summary>Calls <paramref name="body"/> for each index. Any thread that is or falls idle helps.</summary>
     void Share(int count, Action<int> body);
 
     /// <inheritdoc cref="Checkpoint.HandOver"/>
@@ -43,7 +46,7 @@ internal static class Checkpoint
     /// <summary>Calls <paramref name="body"/> for each index, with idle threads if they are worth it.</summary>
     public static void Share(int count, bool isWorthIt, Action<int> body)
     {
-        if (isWorthIt && count > 1 && supervisor is { IdleThreads: > 0 } some) some.Share(count, body);
+        if (isWorthIt && count > 1 && supervisor is { SpareThreads: > 0 } some) some.Share(count, body);
         else for (var i = 0; i < count; i++) body(i);
     }
 }

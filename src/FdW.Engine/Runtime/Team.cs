@@ -28,8 +28,9 @@ internal sealed partial class Team : ISupervisor, IDisposable
     readonly List<string> warnings = [];
     readonly object gate = new();
 
-    // The loop of the call, the rest of an index that was handed over, and a product that idle threads may help with.
-    volatile Job? job, handed, errand;
+    // The loop of the call, the rest of an index that was handed over, and two products that idle threads may help with.
+    // One would not do: the thread that falls idle could be the one that had offered it.
+    volatile Job? job, handed, errand, otherErrand;
     int busy = 1;
     volatile bool closing, abandoned;
     long nextReport = Environment.TickCount64 + ReportMilliseconds, finished, expected;
@@ -51,11 +52,15 @@ internal sealed partial class Team : ISupervisor, IDisposable
     /// <summary>The warnings so far, for the result.</summary>
     public IReadOnlyList<string> Warnings => warnings.Count == 0 ? [] : [.. warnings];
 
-    public int IdleThreads => errand is not null || job is { HasWork: true } ? 0 : Threads - Volatile.Read(ref busy);
+    public int IdleThreads => Math.Min(SpareThreads, Threads - Volatile.Read(ref busy));
+
+    public int SpareThreads =>
+        job is { HasWork: true } || (errand is not null && otherErrand is not null) ? 0 : Threads - 1;
 
     bool IsCaller => Environment.CurrentManagedThreadId == caller;
 
-    bool HasNews => closing || job is { HasWork: true } || handed is { HasWork: true } || errand is { HasWork: true };
+    bool HasNews => closing || job is { HasWork: true } || handed is { HasWork: true } ||
+        errand is { HasWork: true } || otherErrand is { HasWork: true };
 
     /// <summary>Sets how many calls of <see cref="Advance"/> make up the work.</summary>
     public void Expect(long steps) => (finished, expected) = (0, steps);
@@ -128,11 +133,12 @@ internal sealed partial class Team : ISupervisor, IDisposable
     {
         var shared = new Job(count, 1, body);
         if (IsCaller) Hire(Math.Min(Threads, count) - 1);
-        var isPosted = Interlocked.CompareExchange(ref errand, shared, null) is null;
-        if (isPosted) Wake();
+        if (Interlocked.CompareExchange(ref errand, shared, null) is null ||
+            Interlocked.CompareExchange(ref otherErrand, shared, null) is null) Wake();
         shared.Work();
         for (var spin = new SpinWait(); !shared.IsDone; spin.SpinOnce(SpinsBeforeNap)) KeepReporting(shared);
-        if (isPosted) errand = null;
+        if (errand == shared) errand = null;
+        else if (otherErrand == shared) otherErrand = null;
         shared.Failure?.Throw();
     }
 
@@ -210,7 +216,7 @@ internal sealed partial class Team : ISupervisor, IDisposable
         Interlocked.Decrement(ref busy);
         for (var spin = new SpinWait(); !awaited.IsDone; spin.SpinOnce(SpinsBeforeNap))
         {
-            if (Help(handed) || Help(errand)) spin.Reset();
+            if (Help(handed) || Help(errand) || Help(otherErrand)) spin.Reset();
             KeepReporting(awaited);
         }
         Interlocked.Increment(ref busy);
@@ -240,7 +246,7 @@ internal sealed partial class Team : ISupervisor, IDisposable
             if (!HasNews)
                 lock (gate)
                     while (!HasNews) Monitor.Wait(gate);
-            if (!Help(job) && !Help(handed)) Help(errand);
+            if (!Help(job) && !Help(handed) && !Help(errand)) Help(otherErrand);
         }
     }
 
