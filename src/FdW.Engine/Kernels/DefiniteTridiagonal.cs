@@ -57,8 +57,8 @@ internal readonly unsafe ref partial struct DefiniteTridiagonal
 
     /// <summary>
     /// Replaces the diagonal with the eigenvalues, largest first, and returns the vectors as rows. Copies of the first
-    /// fill the last register. Returns null, with nothing changed, if the matrix is not definite or has eigenvalues that
-    /// are nearly equal.
+    /// fill the last register. Returns null, with nothing changed, if the matrix is not definite or has eigenvalues
+    /// that are nearly equal.
     /// </summary>
     public static Mat? TryDecompose(Scratch scratch, Span<double> diagonal, ReadOnlySpan<double> couplings)
     {
