@@ -65,7 +65,7 @@ internal static class PrincipalAxes
         ForRows(team, data, 2 * count, (_, rows) =>
         {
             using var inner = Scratch.Open();
-            inner.Multiply(inner.Copy(rows), mix).CopyTo(rows.ColumnRange(0, rank));
+            Product.Multiply(inner.Copy(rows), mix, rows.ColumnRange(0, rank));
         });
         return rank;
     }
