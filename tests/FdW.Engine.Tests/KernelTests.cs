@@ -164,6 +164,20 @@ public sealed class KernelTests : IDisposable
             }
     }
 
+    [Fact]
+    public void Columns_are_put_in_any_order_where_they_are()
+    {
+        var random = new Random(1);
+        for (var size = 1; size <= 20; size++)
+        {
+            var (a, order) = (Noise(3, size, size), Enumerable.Range(0, size).ToArray());
+            random.Shuffle(order);
+            var (moved, expected) = (View(a.Clone()), Dense.Build.DenseOfColumnVectors(order.Select(j => a.Column(j))));
+            Ordering.GatherInPlace(moved, order);
+            Assert.Equal(expected, moved.ToMatrix());
+        }
+    }
+
     // Work space is not cleared, so it is filled with NaN first.
     static void SpoilWorkSpace()
     {
