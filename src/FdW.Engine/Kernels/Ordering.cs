@@ -28,7 +28,7 @@ internal static class Ordering
         return target;
     }
 
-    /// <summary>The same for all the columns, in place. It spoils their order.</summary>
+    /// <summary>The same for all the columns, in place. It spoils the list of them.</summary>
     public static void GatherInPlace(Mat a, Span<int> columns)
     {
         using var scratch = Scratch.Open();
