@@ -20,10 +20,8 @@ internal static class BlockArithmetic
     }
 
     /// <summary>Entry (i, j) is multiplied by the product of factors i and j, so a symmetric matrix stays so.</summary>
-    public static void ScaleBothSides(this Mat a, ReadOnlySpan<double> factors)
-    {
-        for (var j = 0; j < a.Columns; j++) Vectors.Weigh(a.Column(j), factors, factors[j]);
-    }
+    public static void ScaleBothSides(this Mat a, ReadOnlySpan<double> factors) =>
+        Vectors.WeighBothSides(a.Span, factors[..a.Rows], a.Span);
 
     /// <summary>A copy that outlives any scratch scope.</summary>
     public static Mat WithScaledColumns(this Mat a, ReadOnlySpan<double> factors)

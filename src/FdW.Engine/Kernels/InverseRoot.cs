@@ -112,11 +112,8 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
         Keep(p);
         Checkpoint.HandOver(() => isSolved = TrySubtractSecondOrder(p, plan));
         if (!isSolved) return false;
-        for (var j = 0; j < Rank; j++)
-        {
-            Vectors.DivideByMinusSum(z.Column(j), Values, s[j]);
-            z[j, j] += 1 / s[j];
-        }
+        Vectors.DivideByMinusSums(z.Span, Values);
+        for (var j = 0; j < Rank; j++) z[j, j] += 1 / s[j];
         return true;
     }
 
@@ -155,11 +152,7 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
         using var inner = Scratch.Open();
         var scales = inner.Vector(Rank);
         for (var i = 0; i < Rank; i++) scales[i] = 1 / s[i];
-        for (var j = 0; j < Rank; j++)
-        {
-            m.Column(j).CopyTo(p.Column(j));
-            Vectors.Weigh(p.Column(j), scales, scales[j]);
-        }
+        Vectors.WeighBothSides(m.Span, scales, p.Span);
         p.AddToDiagonal(-1.0);
         return Size(p);
     }

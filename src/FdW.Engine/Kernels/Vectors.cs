@@ -86,9 +86,13 @@ internal static unsafe class Vectors
         }
     }
 
-    /// <summary>target /= −(x + shift).</summary>
-    public static void DivideByMinusSum(Span<double> target, ReadOnlySpan<double> x, double shift) =>
-        Update<OverMinusSum>(target, x, shift);
+    /// <summary>For a square matrix, target_ij /= −(s_i + s_j).</summary>
+    public static void DivideByMinusSums(Span<double> target, ReadOnlySpan<double> s) =>
+        Update<OverMinusSum>(target, s, s, target);
+
+    /// <summary>For square matrices, target_ij = x_ij s_i s_j. The target may be x.</summary>
+    public static void WeighBothSides(ReadOnlySpan<double> x, ReadOnlySpan<double> s, Span<double> target) =>
+        Update<Weighted>(x, s, s, target);
 
     /// <summary>
     /// For square matrices, target_ij = (x − y)_ij s_j / (s_i + s_j), with positive s. The target may be x or y.
@@ -117,11 +121,11 @@ internal static unsafe class Vectors
 
     /// <summary>target ×= weights × factor.</summary>
     public static void Weigh(Span<double> target, ReadOnlySpan<double> weights, double factor) =>
-        Update<Weighted>(target, weights, factor);
+        Update<Weighted>(target, weights[..target.Length], new(in factor), target);
 
     /// <summary>target += factor × x².</summary>
     public static void AddSquares(Span<double> target, ReadOnlySpan<double> x, double factor = 1) =>
-        Update<PlusSquare>(target, x, factor);
+        Update<PlusSquare>(target, x[..target.Length], new(in factor), target);
 
     /// <summary>(x, y) = (c x − s y, s x + c y).</summary>
     public static void Rotate(Span<double> x, Span<double> y, double c, double s)
@@ -133,13 +137,16 @@ internal static unsafe class Vectors
         }
     }
 
-    static void Update<TRule>(Span<double> target, ReadOnlySpan<double> x, double constant)
+    // With a row for each x, and a column for each constant.
+    static void Update<TRule>(
+        ReadOnlySpan<double> old, ReadOnlySpan<double> x, ReadOnlySpan<double> constants, Span<double> target)
         where TRule : struct, IRule
     {
-        fixed (double* px = x[..target.Length], pt = target)
+        var count = x.Length * constants.Length;
+        fixed (double* po = old[..count], px = x, pc = constants, pt = target[..count])
         {
-            var kernel = new UpdateLoop<TRule>(px, constant, pt, target.Length);
-            Simd.Run<UpdateLoop<TRule>, double>(ref kernel, target.Length);
+            var kernel = new UpdateLoop<TRule>(po, px, pc, pt, x.Length, constants.Length);
+            Simd.Run<UpdateLoop<TRule>, double>(ref kernel, x.Length);
         }
     }
 
@@ -245,20 +252,23 @@ internal static unsafe class Vectors
         }
     }
 
-    readonly struct UpdateLoop<TRule>(double* source, double constant, double* result, int length)
+    readonly struct UpdateLoop<TRule>(
+        double* first, double* source, double* constants, double* result, int length, int columns)
         : IKernel<double> where TRule : struct, IRule
     {
         [MethodImpl(Simd.OwnLoop)]
         public void Run<TV>() where TV : struct, ILanes<TV, double>
         {
             if (length == 0) return;
-            double* x = source, target = result;
-            var c = TV.All(constant);
-            nint last = length - TV.Count;
-            var end = TRule.Of(TV.Load(target + last), TV.Load(x + last), c);
-            for (nint i = 0; i < last; i += TV.Count)
-                TV.Store(target + i, TRule.Of(TV.Load(target + i), TV.Load(x + i), c));
-            TV.Store(target + last, end);
+            double* old = first, x = source, target = result;
+            for (nint j = 0, n = length, last = n - TV.Count; j < columns; j++, old += n, target += n)
+            {
+                var c = TV.All(constants[j]);
+                var end = TRule.Of(TV.Load(old + last), TV.Load(x + last), c);
+                for (nint i = 0; i < last; i += TV.Count)
+                    TV.Store(target + i, TRule.Of(TV.Load(old + i), TV.Load(x + i), c));
+                TV.Store(target + last, end);
+            }
         }
     }
 
