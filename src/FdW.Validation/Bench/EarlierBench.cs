@@ -3,8 +3,8 @@ using FdW.Validation.Golden;
 namespace FdW.Validation.Bench;
 
 /// <summary>
-/// The <c>bench --against</c> command: this fdw beside an earlier one, in another R library. Each measurement starts a
-/// fresh R, so that the peak of its memory is its own.
+/// The <c>bench --against</c> command: this fdw beside an earlier one, in another R library. Each turn starts a fresh
+/// R for each, so that the peak of its memory is its own.
 /// </summary>
 internal static class EarlierBench
 {
@@ -15,6 +15,9 @@ internal static class EarlierBench
 
     // The versions take turns at any call shorter than this.
     private const double LongCall = 3;
+
+    // A machine's speed can change within a second, so calls shorter than this take short turns within each turn.
+    private const double BriefCall = 0.25;
 
     public static int Run(BenchSession ours, string library, BenchPlan plan, TextWriter output)
     {
@@ -52,18 +55,27 @@ internal static class EarlierBench
         return (session.R.Call("fdw_library").AsString(), session.R.Call("fdw_release").AsString());
     }
 
+    private static (Measured Then, Measured Now) TakeTurn(Job job, Contender earlier, double budget)
+    {
+        using var before = earlier.Start();
+        using var after = (earlier with { Library = null }).Start();
+
+        // R collects its garbage late, so more repeats would give the faster version the higher peak.
+        Timing First(BenchSession session) => new(session.Time(job, budget: 0), session.PeakBytes);
+        var (then, now) = (First(before), First(after));
+        double Again(BenchSession session, Timing first, double seconds) =>
+            first.Seconds < LongCall ? session.Time(job, seconds) : first.Seconds;
+        (double Then, double Now) Both(double seconds) => (Again(before, then, seconds), Again(after, now, seconds));
+        var times = then.Seconds < BriefCall
+            ? Timing.MedianTurn(() => Both(budget / Timing.Turns), turn => turn.Then / turn.Now)
+            : Both(budget);
+        return (new(then with { Seconds = times.Then }, before.KeyValues()), new(now with { Seconds = times.Now }, after.KeyValues()));
+    }
+
     private static bool AddRow(MarkdownTable table, Job job, Contender earlier, double budget)
     {
-        (Timing Timing, Dictionary<string, Cases.Field> Values) Measure(Contender contender)
-        {
-            using var session = contender.Start();
-
-            // R collects its garbage late, so more repeats would give the faster version the higher peak.
-            var first = new Timing(session.Time(job, budget: 0), session.PeakBytes);
-            return (first.Seconds < LongCall ? first with { Seconds = session.Time(job, budget) } : first, session.KeyValues());
-        }
         var (then, now) = Timing.MedianTurn(
-            () => (Then: Measure(earlier), Now: Measure(earlier with { Library = null })),
+            () => TakeTurn(job, earlier, budget),
             turn => turn.Then.Timing.Seconds / turn.Now.Timing.Seconds, turn => turn.Then.Timing.Seconds >= LongCall);
         var row = job.Workload;
         var check = Verification.WithValues("earlier", row.Work, then.Values, now.Values);
@@ -74,4 +86,6 @@ internal static class EarlierBench
             $"{row.Target.Goal}×", $"{then.Timing.Memory}, {now.Timing.Memory}", verdict.Text);
         return verdict.Passed;
     }
+
+    private sealed record Measured(Timing Timing, Dictionary<string, Cases.Field> Values);
 }

@@ -3,7 +3,7 @@ namespace FdW.Validation.Bench;
 /// <param name="PeakBytes">The largest resident size of the whole R process, data included.</param>
 internal sealed record Timing(double Seconds, long PeakBytes)
 {
-    private const int Turns = 5;
+    public const int Turns = 5;
 
     public string Time => Show(Seconds);
 
