@@ -201,4 +201,26 @@ public sealed class AlignmentTests : IDisposable
         var tolerance = (After(4) - After(3)).Enumerate().Max(Math.Abs) / excess / Math.Min(1, After(0).Diagonal().Maximum());
         Assert.Equal(4 + fewer, Barycenter.Compute(sigma, new() { Tolerance = tolerance }).Iterations);
     }
+
+    // In large units the last steps are far shorter than what single precision resolves of the earlier ones.
+    [Theory, InlineData(33), InlineData(64), InlineData(100)]
+    public void The_count_of_steps_is_that_of_exact_steps_in_large_units(int size)
+    {
+        using var team = new Team(null);
+        using var scratch = Scratch.Open();
+        for (var seed = 1; seed <= 4; seed++)
+        {
+            var random = new Random(seed);
+            Covariance[] sigma = [.. Enumerable.Range(0, 5).Select(k =>
+            {
+                var (range, pace) = (size * (0.1 + random.NextDouble() / 2), (1 + 5 * random.NextDouble()) / size);
+                double Spread(int i) => 100 + 50 * Math.Sin(pace * i + k);
+                return Of(Dense.Build.Dense(size, size, (i, j) => Spread(i) * Spread(j) * Math.Exp(-Math.Abs(i - j) / range)));
+            })];
+            var exact = FixedPoint.Solve(
+                scratch, Ensemble.Of(team, [.. sigma.Select(each => each.L)], CutoffRule.Relative), [.. Ones(5).Select(one => one / 5)],
+                new StoppingRule(30, StoppingRule.DefaultTolerance, Subspace.Whole(size), CutoffRule.Relative));
+            Assert.InRange(Barycenter.Compute(sigma).Iterations, exact.Steps - 1, exact.Steps + 1);
+        }
+    }
 }

@@ -127,18 +127,20 @@ internal sealed class InverseRoot(Scratch scratch, int largest)
         (Movement, isFine) = (Size(change), false);
         if (isBlank) state.Part(0, 0, Rank * Rank, 2).Clear();
         isBlank = false;
-
-        // The change in U − P will be the new U less this.
         var before = inner.Matrix<float>(Rank, Rank);
-        Vectors.Combine<float>(1, U.Span, 1, change.Span, before.Span);
+        U.CopyTo(before);
         Extrapolate(change);
         Vectors.AddScaled(P.Span, 1, change.Span);
         Offset = Size(P);
         var plan = Begin(Movement, Math.Max(Tolerance(slack, Movement), Noise(Offset)), affordable);
         var isSolved = IsDefinite && Offset <= Far;
         if (isSolved) Checkpoint.HandOver(() => isSolved = TryRounds(P, U, ref plan, 0));
-        if (isSolved) WriteF(U, before, change);
-        return isSolved;
+        if (!isSolved) return false;
+
+        // The old U is subtracted first, as a tiny change would be rounded away beside it.
+        Vectors.Combine<float>(1, U.Span, -1, before.Span, before.Span);
+        WriteF(before, change, change);
+        return true;
     }
 
     static double Size<T>(Block<T> a) where T : unmanaged, IFloatingPointIeee754<T> =>
