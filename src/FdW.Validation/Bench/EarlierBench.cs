@@ -16,9 +16,6 @@ internal static class EarlierBench
     // The versions take turns at any call shorter than this.
     private const double LongCall = 3;
 
-    // A machine's speed can change within a second, so calls shorter than this take short turns within each turn.
-    private const double BriefCall = 0.25;
-
     public static int Run(BenchSession ours, string library, BenchPlan plan, TextWriter output)
     {
         if (!Directory.Exists(Path.Combine(library, "fdw")))
@@ -66,10 +63,14 @@ internal static class EarlierBench
         double Again(BenchSession session, Timing first, double seconds) =>
             first.Seconds < LongCall ? session.Time(job, seconds) : first.Seconds;
         (double Then, double Now) Both(double seconds) => (Again(before, then, seconds), Again(after, now, seconds));
-        var times = then.Seconds < BriefCall
-            ? Timing.MedianTurn(() => Both(budget / Timing.Turns), turn => turn.Then / turn.Now)
+
+        // A machine's speed can change within a second, so a turn is cut into short ones if a call fits into those.
+        var brief = budget / Timing.Turns;
+        var times = Math.Max(then.Seconds, now.Seconds) < brief
+            ? Timing.MedianTurn(() => Both(brief), turn => turn.Then / turn.Now)
             : Both(budget);
-        return (new(then with { Seconds = times.Then }, before.KeyValues()), new(now with { Seconds = times.Now }, after.KeyValues()));
+        return (new(then with { Seconds = times.Then }, before.KeyValues()),
+            new(now with { Seconds = times.Now }, after.KeyValues()));
     }
 
     private static bool AddRow(MarkdownTable table, Job job, Contender earlier, double budget)
