@@ -28,7 +28,7 @@ internal sealed partial class Team : ISupervisor, IDisposable
     readonly List<string> warnings = [];
     readonly object gate = new();
 
-    // The loop of the call, the rest of an index that was handed over, and two products that idle threads may help with.
+    // The loop of the call, the rest of an index that was handed over, and two products for idle threads to help with.
     // One would not do: the thread that falls idle could be the one that had offered it.
     volatile Job? job, handed, errand, otherErrand;
     int busy = 1;
