@@ -108,6 +108,48 @@ public sealed class ExecutionTests
         });
     }
 
+    [Theory, InlineData(double.PositiveInfinity, true), InlineData(-1, false)]
+    public void A_duet_does_each_half_once_and_shares_only_after_a_quick_echo(double longestEcho, bool isShared)
+    {
+        using var team = new Team(new Execution { Threads = 2 });
+        var (calls, threads, steps) = (new int[2], new int[2], 0);
+        var wasShared = false;
+        void Half(int half)
+        {
+            threads[half] = Environment.CurrentManagedThreadId;
+            Interlocked.Increment(ref calls[half]);
+            if (half == 0) Thread.Sleep(1);
+        }
+        Duet.Run(Half, duet =>
+        {
+            while (steps < 100 || (isShared && !wasShared && steps < 10_000))
+            {
+                duet.Step(longestEcho);
+                steps++;
+                Assert.Equal([steps, steps], calls);
+                wasShared |= threads[0] != threads[1];
+            }
+        });
+        Assert.Equal(isShared, wasShared);
+    }
+
+    [Fact]
+    public void A_duet_does_not_wait_for_the_echo_of_a_thread_that_a_stop_has_sent_away()
+    {
+        using var stop = new CancellationTokenSource();
+        using var team = new Team(new Execution { Threads = 2, CancellationToken = stop.Token });
+        var halves = 0;
+        Assert.ThrowsAny<OperationCanceledException>(() => Duet.Run(_ => Interlocked.Increment(ref halves), duet =>
+        {
+            Thread.Sleep(50);
+            stop.Cancel();
+            Thread.Sleep(50);
+            duet.Step(double.PositiveInfinity);
+            Checkpoint.Pass();
+        }));
+        Assert.Equal(2, halves);
+    }
+
     [Fact]
     public void The_seeded_sampler_draws_in_proportion_and_without_repeats()
     {

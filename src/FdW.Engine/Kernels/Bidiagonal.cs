@@ -42,6 +42,10 @@ internal sealed unsafe class Bidiagonal
 
     static int Padded(int count) => (count + Padding - 1) / Padding * Padding;
 
+    // In nanoseconds, fitted to two measurements. Neighbouring cores echo in about 90, and gain from sharing 256
+    // columns. Cores on two dies of one processor take 220, and gain only from 600 columns on.
+    static double LongestEcho(int columns) => 9 * Math.Sqrt(columns);
+
     void Reduce(int end, Duet? duet)
     {
         Span<double> u = left.Column(0), z = left.Column(1), nextU = left.Column(2), sum = left.Column(3);
@@ -59,7 +63,7 @@ internal sealed unsafe class Bidiagonal
             if (duet is null) MakePass(0, 1);
             else
             {
-                duet.Step();
+                duet.Step(LongestEcho(last));
                 Vectors.AddScaled(sum[..rows], 1, left.Column(4));
             }
             row[last..].Clear();

@@ -1,16 +1,23 @@
+using System.Diagnostics;
+
 namespace FdW.Runtime;
 
 /// <summary>
 /// A long run of steps in two halves each, which are too short to be shared one by one. An idle thread stays for the
-/// whole run, and takes each second half that it reaches first.
+/// run, and takes each second half that it reaches first. Its core can be so far away that the data of a step take
+/// longer to get there than its half would take here. So the lead first times an echo from it.
 /// </summary>
 internal sealed class Duet(Action<int> half)
 {
     // Some tens of microseconds, after which the other thread may be waiting for this core.
     const int MostSpins = 1000;
 
+    // Any one echo may be interrupted, so the quickest of several is taken.
+    const int Echoes = 8;
+
     int posted, claimed, done;
-    volatile bool isOver;
+    double? echo;
+    volatile bool hasFollower, isCalling, isOver;
 
     /// <summary>Runs <paramref name="lead"/>, which makes the steps. A half may not throw.</summary>
     public static void Run(Action<int> half, Action<Duet> lead)
@@ -24,9 +31,19 @@ internal sealed class Duet(Action<int> half)
         });
     }
 
-    /// <summary>Does both halves of one step.</summary>
-    public void Step()
+    /// <summary>
+    /// Does both halves of one step. If the echo took more than <paramref name="longestEcho"/> nanoseconds, the other
+    /// thread leaves for good.
+    /// </summary>
+    public void Step(double longestEcho)
     {
+        if (hasFollower && !isOver && (echo ??= TimeEcho()) > longestEcho) isOver = true;
+        if (echo is null || isOver)
+        {
+            half(0);
+            half(1);
+            return;
+        }
         var step = Interlocked.Increment(ref posted);
         half(0);
         TrySecondHalf(step);
@@ -49,11 +66,27 @@ internal sealed class Duet(Action<int> half)
         finally { isOver = true; }
     }
 
+    // It does not wait long, as the other thread may have lost its core, or have left at a stop.
+    double TimeEcho()
+    {
+        var quickest = long.MaxValue;
+        for (var i = 0; i < Echoes; i++)
+        {
+            var started = Stopwatch.GetTimestamp();
+            isCalling = true;
+            for (var spins = 0; isCalling && spins < MostSpins; spins++) Thread.SpinWait(1);
+            quickest = Math.Min(quickest, Stopwatch.GetTimestamp() - started);
+        }
+        return 1e9 * quickest / Stopwatch.Frequency;
+    }
+
     // A stop that keeps the lead from beginning ends this too.
     void Follow()
     {
+        hasFollower = true;
         for (var spins = 0; !isOver; Checkpoint.Pass())
-            if (TrySecondHalf(Volatile.Read(ref posted))) spins = 0;
+            if (isCalling) (isCalling, spins) = (false, 0);
+            else if (TrySecondHalf(Volatile.Read(ref posted))) spins = 0;
             else Pause(ref spins);
     }
 
