@@ -16,6 +16,9 @@ internal static class Polar
     // An eigenbasis also takes products, to set it up and to confirm it.
     const double RoundsAroundABasis = 2;
 
+    // These rounds are nothing but products, which gain more from wide registers than an eigenbasis does.
+    static double BasisPremium => Simd.Widest == 512 ? 1.4 : 1;
+
     /// <summary>
     /// Writes the factor of x, which has a norm of at most about 1 and no more rows than columns. Returns false
     /// if x is ill-conditioned or may have a singular value under <paramref name="floor"/>; and if asked, also when
@@ -31,7 +34,7 @@ internal static class Polar
         var largest = Math.Sqrt(gram.SquaredNorm());
         if (onlyIfCheap
             && SettlingRounds + Math.Log(largest / least) / Math.Log(GrowthPerRound)
-                > SymmetricEigen.CostInRounds(x.Rows) + RoundsAroundABasis)
+                > BasisPremium * SymmetricEigen.CostInRounds(x.Rows) + RoundsAroundABasis)
             return false;
         if (2 * x.Columns < 3 * x.Rows || least < 1e-6 * largest) return Iterate(x, gram, least, largest, q);
 

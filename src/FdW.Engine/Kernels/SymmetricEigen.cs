@@ -39,9 +39,9 @@ internal readonly ref struct SymmetricEigen(Span<double> values, Mat basis)
 
     /// <summary>
     /// What a graded basis costs, in rounds of one product and one symmetric product. It is measured: scalar work
-    /// weighs more beside small products, and beside wide registers.
+    /// weighs more beside small products.
     /// </summary>
-    public static double CostInRounds(int size) => (4 + 190.0 / size) * (Simd.Widest == 512 ? 1.4 : 1);
+    public static double CostInRounds(int size) => 4 + 190.0 / size;
 
     /// <summary>The factor of the part of the matrix whose eigenvalues exceed <paramref name="floor"/>.</summary>
     public Mat Factor(Scratch scratch, double floor)
