@@ -110,6 +110,30 @@ public sealed class KernelTests : IDisposable
             Assert.Equal(Run(form), Run(form | Form.TriangularLeft | (form.HasFlag(Form.TransposeRight) ? 0 : Form.TriangularRight)));
     }
 
+    // The sizes end at every row of a panel, and the last has two blocks of columns.
+    [Theory, InlineData(128), InlineData(256), InlineData(512)]
+    public void A_lower_triangle_has_the_bits_of_the_whole_product(int width)
+    {
+        Simd.Limit = width;
+        static void Compare<T>(int size) where T : unmanaged, System.Numerics.IFloatingPointIeee754<T>
+        {
+            T[] Entries(int columns, int seed) => [.. Noise(size, columns, seed).Enumerate().Select(T.CreateTruncating)];
+            var (a, b) = (new Block<T>(Entries(7, 1), size, 7), new Block<T>(Entries(7, 2), size, 7));
+            IEnumerable<T> Run(Form part)
+            {
+                var c = Entries(size, 3);
+                Product.Multiply(a, b, new Block<T>(c, size, size), Form.TransposeRight | part, T.One, -T.One);
+                return c.Where((_, i) => i % size >= i / size);
+            }
+            Assert.Equal(Run(Form.Plain), Run(Form.Lower));
+        }
+        foreach (var size in Enumerable.Range(2, 130).Append(301))
+        {
+            Compare<double>(size);
+            Compare<float>(size);
+        }
+    }
+
     [Fact]
     public void Singular_values_and_eigenvectors_have_the_same_bits_when_threads_share_them()
     {

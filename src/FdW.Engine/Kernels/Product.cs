@@ -245,7 +245,9 @@ internal static unsafe class Product
                         tile.AStep = packed == null ? aStride : height * TV.Count;
                         if (packed != null) Pack<TV>(row, count, first, tile.Depth, packed, tile.AStep);
                         var zeros = (form & Form.TriangularRight) != 0 ? column - first : int.MinValue;
-                        tile.Run(height, block + (first - k) * bStep, c + row + column * cStride, width, zeros);
+                        T* right = block + (first - k) * bStep, corner = c + row + column * cStride;
+                        if ((form & Form.Lower) == 0) tile.Run(height, right, corner, width, zeros);
+                        else tile.RunLower(height, right, corner, width, zeros, diagonal: row - column);
                     }
                 }
             }

@@ -36,6 +36,22 @@ internal unsafe struct Tile<TV, T> where TV : struct, ILanes<TV, T> where T : un
         else Across<Four>(b, c, columns, zeros);
     }
 
+    /// <summary>
+    /// The same for a lower triangle, whose diagonal meets the panel's first row in column <paramref name="diagonal"/>.
+    /// From there on it descends a stair, and leaves out each register that lies wholly above the diagonal.
+    /// </summary>
+    public readonly void RunLower(int height, T* b, T* c, int columns, int zeros, int diagonal)
+    {
+        var rest = this;
+        for (var done = 0; done < columns; height--, c += TV.Count, rest.A += TV.Count, rest.Last -= TV.Count)
+        {
+            diagonal += TV.Count;
+            var end = height == 1 ? columns : Math.Clamp((diagonal + 5) / 6 * 6, done, columns);
+            rest.Run(height, b + done * BColumn, c + done * CColumn, end - done, zeros + done);
+            done = end;
+        }
+    }
+
     readonly void Across<TH>(T* b, T* c, int columns, int zeros) where TH : struct, ISize
     {
         // A narrow tile has too few sums to hide their latency, so the last two share their columns evenly.
