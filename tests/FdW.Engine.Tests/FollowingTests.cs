@@ -132,13 +132,14 @@ public sealed class FollowingTests : IDisposable
     {
         Simd.Limit = width;
         using var scratch = Scratch.Open();
-        var given = new Runtime.Block<float>(new float[size * size * BatchRoots.Lanes], size * size, BatchRoots.Lanes);
-        var (weights, sum, expected) = (new float[BatchRoots.Lanes], scratch.Zeros(size, size), Dense.Build.Dense(size, size));
-        for (var lane = 0; lane < 3; lane++)
+        var lanes = BatchRoots.LanesFor(size);
+        var given = new Runtime.Block<float>(new float[size * size * lanes], size * size, lanes);
+        var (weights, sum, expected) = (new float[lanes], scratch.Zeros(size, size), Dense.Build.Dense(size, size));
+        foreach (var (i, lane) in new[] { 0, 1, lanes - 1 }.Index())
         {
-            var curves = Noise(size, 3 * size, lane) / Math.Sqrt(3 * size);
+            var curves = Noise(size, 3 * size, i) / Math.Sqrt(3 * size);
             Precision.Narrow(View(curves * curves.Transpose()).Span, 0.25, given.Column(lane));
-            weights[lane] = lane + 1;
+            weights[lane] = i + 1;
             expected += weights[lane] * Power(curves * curves.Transpose() / 4, 0.5);
         }
         new BatchRoots(scratch, given, size).AddTo(sum, weights, new RootFractions(0.01, 1e-7));

@@ -33,8 +33,10 @@ internal readonly unsafe ref struct BatchRoots
                 Transposition.Copy(from + i * size, given.Stride, to + Start(i) * Lanes, Band * Lanes, i + 1, Lanes);
     }
 
-    /// <summary>Wider registers would push the matrices out of the cache.</summary>
-    public static int Lanes => Math.Min(Simd.Widest, Simd.Limit) >= 256 ? 8 : 4;
+    int Lanes => LanesFor(size);
+
+    /// <summary>How many matrices of some size make a batch. Sixteen large ones would fall out of the cache.</summary>
+    public static int LanesFor(int size) => Math.Min(Math.Min(Simd.Widest, Simd.Limit) / 32, size <= 240 ? 16 : 8);
 
     /// <summary>Adds the weighted roots to the upper triangle of a sum.</summary>
     public void AddTo(Mat sum, ReadOnlySpan<float> weights, RootFractions fractions)
