@@ -155,9 +155,26 @@ internal readonly unsafe partial struct Tridiagonal
                 var second = Avx.HorizontalAdd(Vector256.Load(registers + 8), Vector256.Load(registers + 12));
                 (Avx.Permute2x128(first, second, 0x21) + Avx.Blend(first, second, 0b1100)).Store(registers);
             }
+            else if (TV.Count == 8 && Avx512F.IsSupported)
+                AddQuarters(
+                    AddQuarters(AddPairs(registers), AddPairs(registers + 16)),
+                    AddQuarters(AddPairs(registers + 32), AddPairs(registers + 48))).Store(registers);
             else
                 for (var i = 0; i < TV.Count; i++) registers[i] = TV.Sum(TV.Load(registers + i * TV.Count));
             return TV.Load(registers);
         }
+
+        // Each quarter of the result holds the sums of that quarter in two registers.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector512<double> AddPairs(double* registers)
+        {
+            Vector512<double> a = Vector512.Load(registers), b = Vector512.Load(registers + 8);
+            return Avx512F.UnpackLow(a, b) + Avx512F.UnpackHigh(a, b);
+        }
+
+        // The sums of neighbouring quarters: those of a, and then those of b.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector512<double> AddQuarters(Vector512<double> a, Vector512<double> b) =>
+            Avx512F.Shuffle4x128(a, b, 0b10_00_10_00) + Avx512F.Shuffle4x128(a, b, 0b11_01_11_01);
     }
 }
