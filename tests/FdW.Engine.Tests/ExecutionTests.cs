@@ -108,12 +108,11 @@ public sealed class ExecutionTests
         });
     }
 
-    [Theory, InlineData(double.PositiveInfinity, true), InlineData(-1, false)]
-    public void A_duet_does_each_half_once_and_shares_only_after_a_quick_echo(double longestEcho, bool isShared)
+    // Returns whether any second half was done by the other thread.
+    static bool IsDuetShared(double longestEcho)
     {
         using var team = new Team(new Execution { Threads = 2 });
-        var (calls, threads, steps) = (new int[2], new int[2], 0);
-        var wasShared = false;
+        var (calls, threads, isShared) = (new int[2], new int[2], false);
         void Half(int half)
         {
             threads[half] = Environment.CurrentManagedThreadId;
@@ -122,15 +121,23 @@ public sealed class ExecutionTests
         }
         Duet.Run(Half, duet =>
         {
-            while (steps < 100 || (isShared && !wasShared && steps < 10_000))
+            for (var steps = 1; steps <= 20; steps++)
             {
                 duet.Step(longestEcho);
-                steps++;
                 Assert.Equal([steps, steps], calls);
-                wasShared |= threads[0] != threads[1];
+                isShared |= threads[0] != threads[1];
             }
         });
-        Assert.Equal(isShared, wasShared);
+        return isShared;
+    }
+
+    // An echo with no answer is infinite. On one core there is none, and on a busy machine it can take some tries.
+    [Fact]
+    public void A_duet_does_each_half_once_and_shares_only_after_a_quick_echo()
+    {
+        var anyAnswer = Environment.ProcessorCount > 1 ? double.MaxValue : double.PositiveInfinity;
+        Assert.Contains(Enumerable.Range(0, 500), _ => IsDuetShared(anyAnswer));
+        Assert.DoesNotContain(Enumerable.Range(0, 5), _ => IsDuetShared(-1));
     }
 
     [Fact]

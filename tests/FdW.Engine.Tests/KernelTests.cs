@@ -15,7 +15,7 @@ public sealed class KernelTests : IDisposable
         return data;
     }
 
-    public void Dispose() => Simd.Limit = 512;
+    public void Dispose() => (Simd.Limit, Duet.PretendedEcho) = (512, null);
 
     static Block<double> View(Dense matrix) => Require.Dense(matrix.Clone(), "matrix");
 
@@ -134,9 +134,11 @@ public sealed class KernelTests : IDisposable
         }
     }
 
-    [Fact]
-    public void Singular_values_and_eigenvectors_have_the_same_bits_when_threads_share_them()
+    // The second thread stays for the whole bidiagonal form, leaves midway, or leaves at once.
+    [Theory, InlineData(0), InlineData(110), InlineData(1000)]
+    public void Singular_values_and_eigenvectors_have_the_same_bits_when_threads_share_them(double echo)
     {
+        Duet.PretendedEcho = echo;
         var x = Noise(230, 237, 1) / 230;
         (double Sum, Dense Basis) Run(int threads)
         {

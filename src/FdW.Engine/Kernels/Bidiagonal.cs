@@ -43,7 +43,8 @@ internal sealed unsafe class Bidiagonal
     static int Padded(int count) => (count + Padding - 1) / Padding * Padding;
 
     // In nanoseconds, fitted to two measurements. Neighbouring cores echo in about 90, and gain from sharing 256
-    // columns. Cores on two dies of one processor take 220, and gain only from 600 columns on.
+    // columns. Cores on two dies of one processor take 220, and gain only from 600 columns on. As the steps get
+    // shorter, the second thread may have to leave midway.
     static double LongestEcho(int columns) => 9 * Math.Sqrt(columns);
 
     void Reduce(int end, Duet? duet)

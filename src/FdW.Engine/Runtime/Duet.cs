@@ -5,7 +5,8 @@ namespace FdW.Runtime;
 /// <summary>
 /// A long run of steps in two halves each, which are too short to be shared one by one. An idle thread stays for the
 /// run, and takes each second half that it reaches first. Its core can be so far away that the data of a step take
-/// longer to get there than its half would take here. So the lead first times an echo from it.
+/// longer to get there than its half would take here. So the lead first times an echo, which is a
+/// signal's way to the other thread and back.
 /// </summary>
 internal sealed class Duet(Action<int> half)
 {
@@ -18,6 +19,9 @@ internal sealed class Duet(Action<int> half)
     int posted, claimed, done;
     double? echo;
     volatile bool hasFollower, isCalling, isOver;
+
+    /// <summary>Tests set this, in nanoseconds, to reach every path on any machine.</summary>
+    public static double? PretendedEcho { get; set; }
 
     /// <summary>Runs <paramref name="lead"/>, which makes the steps. A half may not throw.</summary>
     public static void Run(Action<int> half, Action<Duet> lead)
@@ -37,7 +41,7 @@ internal sealed class Duet(Action<int> half)
     /// </summary>
     public void Step(double longestEcho)
     {
-        if (hasFollower && !isOver && (echo ??= TimeEcho()) > longestEcho) isOver = true;
+        if (hasFollower && !isOver && (echo ??= PretendedEcho ?? TimeEcho()) > longestEcho) isOver = true;
         if (echo is null || isOver)
         {
             half(0);
@@ -69,13 +73,13 @@ internal sealed class Duet(Action<int> half)
     // It does not wait long, as the other thread may have lost its core, or have left at a stop.
     double TimeEcho()
     {
-        var quickest = long.MaxValue;
+        var quickest = double.PositiveInfinity;
         for (var i = 0; i < Echoes; i++)
         {
             var started = Stopwatch.GetTimestamp();
             isCalling = true;
             for (var spins = 0; isCalling && spins < MostSpins; spins++) Thread.SpinWait(1);
-            quickest = Math.Min(quickest, Stopwatch.GetTimestamp() - started);
+            if (!isCalling) quickest = Math.Min(quickest, Stopwatch.GetTimestamp() - started);
         }
         return 1e9 * quickest / Stopwatch.Frequency;
     }
