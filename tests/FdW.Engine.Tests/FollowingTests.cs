@@ -25,9 +25,10 @@ public sealed class FollowingTests : IDisposable
         Dense Falling(double last) => axes * Diagonal([.. Enumerable.Range(0, Size).Select(j => Math.Pow(last, j / (Size - 1.0)))]);
         Dense Sample(int freedom, int k) => Covariance.FromFactor(Noise(Size, freedom, 10 + k) / Math.Sqrt(freedom)).ToFactor();
         Dense Gains(int k) => Diagonal([.. Noise(Size, 1, 10 + k).Enumerate().Select(z => Math.Exp(0.3 * z))]);
-        return [.. Enumerable.Range(0, kind == "alike" ? 30 : kind.StartsWith("many", StringComparison.Ordinal) ? 18 : 4).Select(k => unit * kind switch
+        var count = kind == "seventy alike" ? 70 : kind == "alike" ? 30 : kind.StartsWith("many", StringComparison.Ordinal) ? 18 : 4;
+        return [.. Enumerable.Range(0, count).Select(k => unit * kind switch
         {
-            "alike" => Falling(0.2) * Sample(3 * Size, k),
+            "alike" or "seventy alike" => Falling(0.2) * Sample(3 * Size, k),
             "graded" => Falling(2e-3) * Sample(2 * Size, k),
             "few curves" => Falling(0.05) * Sample(Size + 4, k),
             "many graded" => Falling(2e-2) * Sample(4 * Size, k),
@@ -77,7 +78,7 @@ public sealed class FollowingTests : IDisposable
 
     [Theory]
     [InlineData("alike", 30, 128, true), InlineData("alike", 30, 256, true), InlineData("many graded alike", 30, 256, true)]
-    [InlineData("many graded", 30, 256, false)]
+    [InlineData("seventy alike", 30, 512, true), InlineData("many graded", 30, 256, false)]
     [InlineData("many apart", 30, 256, false), InlineData("many apart", 8, 256, false), InlineData("graded", 30, 256, false)]
     public void A_head_start_is_taken_only_where_it_ends_on_the_exact_step(string kind, int steps, int width, bool isTaken)
     {
@@ -132,7 +133,7 @@ public sealed class FollowingTests : IDisposable
     {
         Simd.Limit = width;
         using var scratch = Scratch.Open();
-        var lanes = BatchRoots.LanesFor(size);
+        var lanes = BatchRoots.Lanes(count: 1000, size);
         var given = new Runtime.Block<float>(new float[size * size * lanes], size * size, lanes);
         var (weights, sum, expected) = (new float[lanes], scratch.Zeros(size, size), Dense.Build.Dense(size, size));
         foreach (var (i, lane) in new[] { 0, 1, lanes - 1 }.Index())

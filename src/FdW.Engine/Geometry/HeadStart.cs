@@ -159,7 +159,7 @@ internal sealed class HeadStart
     // The matrices themselves are pooled as if each had the mean norm, since their sizes slow no step.
     void WriteMeanRoot(Block<float>? g, double least, double error, Mat target, Mat? pooled)
     {
-        var lanes = BatchRoots.LanesFor(Size);
+        var lanes = BatchRoots.Lanes(used.Length, Size);
         using var room = Scratch.Open();
         var sums = room.Matrix(Size, pooled is null ? Size : 2 * Size);
         OrderedSum.Of(ensemble.Team, (used.Length + lanes - 1) / lanes, 40 * Math.Pow(Size, 3), sums, (batch, sum) =>

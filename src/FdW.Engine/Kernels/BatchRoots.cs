@@ -16,33 +16,37 @@ internal readonly unsafe ref struct BatchRoots
     const float Flush = 1e-9f;
 
     readonly Block<float> matrices;
-    readonly int size, padded;
+    readonly int size, padded, lanes;
 
     /// <param name="scratch">Where it lives.</param>
-    /// <param name="given">One column for each lane, with a symmetric matrix whose eigenvalues do not exceed 1.</param>
+    /// <param name="given">
+    /// One column for each of the <see cref="Lanes"/>, with a symmetric matrix whose eigenvalues do not exceed 1.
+    /// </param>
     /// <param name="size">The rows of each matrix.</param>
     public BatchRoots(Scratch scratch, Block<float> given, int size)
     {
-        (this.size, padded) = (size, (size + Band - 1) / Band * Band);
-        matrices = scratch.Matrix<float>(Lanes * Band * padded * (padded / Band + 1) / 2, 1);
+        (this.size, padded, lanes) = (size, (size + Band - 1) / Band * Band, given.Columns);
+        matrices = scratch.Matrix<float>(lanes * Band * padded * (padded / Band + 1) / 2, 1);
         matrices.Clear();
 
         // A row of a symmetric matrix is its column.
         fixed (float* from = &given.Origin, to = &matrices.Origin)
             for (var i = 0; i < size; i++)
-                Transposition.Copy(from + i * size, given.Stride, to + Start(i) * Lanes, Band * Lanes, i + 1, Lanes);
+                Transposition.Copy(from + i * size, given.Stride, to + Start(i) * lanes, Band * lanes, i + 1, lanes);
     }
 
-    int Lanes => LanesFor(size);
-
-    /// <summary>How many matrices of some size make a batch. Sixteen large ones would fall out of the cache.</summary>
-    public static int LanesFor(int size) => Math.Min(Math.Min(Simd.Widest, Simd.Limit) / 32, size <= 240 ? 16 : 8);
+    /// <summary>
+    /// How many of some matrices make a batch. Sixteen large ones would fall out of the cache, and a few would leave
+    /// too few batches for the threads.
+    /// </summary>
+    public static int Lanes(int count, int size) =>
+        Math.Min(Math.Min(Simd.Widest, Simd.Limit) / 32, count >= 64 && size <= 240 ? 16 : 8);
 
     /// <summary>Adds the weighted roots to the upper triangle of a sum.</summary>
     public void AddTo(Mat sum, ReadOnlySpan<float> weights, RootFractions fractions)
     {
         using var scratch = Scratch.Open();
-        var work = scratch.Matrix<float>(Lanes * padded, padded);
+        var work = scratch.Matrix<float>(lanes * padded, padded);
         var roots = scratch.Matrix<float>(matrices.Rows, 1);
         Vectors.Combine<float>((float)fractions.Slope, matrices.Span, 0, matrices.Span, roots.Span);
         fixed (float* given = &matrices.Origin, room = &work.Origin, result = &roots.Origin, each = weights)
@@ -52,10 +56,10 @@ internal readonly unsafe ref struct BatchRoots
             {
                 Checkpoint.Pass();
                 var term = new Term(given, room, result, padded, (float)weight, (float)pole);
-                Simd.Run<Term, float>(ref term, Lanes);
+                Simd.Run<Term, float>(ref term, lanes);
             }
             var gather = new Gather(result, each, total, sum.Stride, size);
-            Simd.Run<Gather, float>(ref gather, Lanes);
+            Simd.Run<Gather, float>(ref gather, lanes);
         }
         foreach (var weight in weights) sum.AddToDiagonal(weight * fractions.Constant);
     }
