@@ -16,7 +16,7 @@ internal static class Polar
     // An eigenbasis also takes products, to set it up and to confirm it.
     const double RoundsAroundABasis = 2;
 
-    // These rounds are nothing but products, which gain more from wide registers than an eigenbasis does.
+    // Newton–Schulz rounds are nothing but products, which gain more from wide registers than an eigenbasis does.
     static double BasisPremium => Simd.Widest == 512 ? 1.4 : 1;
 
     /// <summary>

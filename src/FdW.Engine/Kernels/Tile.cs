@@ -38,7 +38,7 @@ internal unsafe struct Tile<TV, T> where TV : struct, ILanes<TV, T> where T : un
 
     /// <summary>
     /// The same for a lower triangle, whose diagonal meets the panel's first row in column <paramref name="diagonal"/>.
-    /// From there on it descends a stair, and leaves out each register that lies wholly above the diagonal.
+    /// From there on it descends a stair of whole tiles, which leave out the registers above the diagonal.
     /// </summary>
     public readonly void RunLower(int height, T* b, T* c, int columns, int zeros, int diagonal)
     {
