@@ -108,11 +108,11 @@ public sealed class ExecutionTests
         });
     }
 
-    // Returns whether any second half was done by the other thread.
-    static bool IsDuetShared(double longestEcho)
+    [Theory, InlineData(double.PositiveInfinity, true), InlineData(-1, false)]
+    public void A_duet_does_each_half_once_and_shares_only_after_a_quick_echo(double longestEcho, bool isShared)
     {
         using var team = new Team(new Execution { Threads = 2 });
-        var (calls, threads, isShared) = (new int[2], new int[2], false);
+        var (calls, threads, wasShared) = (new int[2], new int[2], false);
         void Half(int half)
         {
             threads[half] = Environment.CurrentManagedThreadId;
@@ -121,23 +121,16 @@ public sealed class ExecutionTests
         }
         Duet.Run(Half, duet =>
         {
-            for (var steps = 1; steps <= 20; steps++)
+            // Seconds of spins, in which the other thread gets a turn even on a single core.
+            Assert.True(duet.IsAnswered(spins: 500_000_000));
+            for (var steps = 1; steps <= 50 || (isShared && !wasShared && steps < 10_000); steps++)
             {
                 duet.Step(longestEcho);
                 Assert.Equal([steps, steps], calls);
-                isShared |= threads[0] != threads[1];
+                wasShared |= threads[0] != threads[1];
             }
         });
-        return isShared;
-    }
-
-    // An echo with no answer is infinite. On one core there is none, and on a busy machine it can take some tries.
-    [Fact]
-    public void A_duet_does_each_half_once_and_shares_only_after_a_quick_echo()
-    {
-        var anyAnswer = Environment.ProcessorCount > 1 ? double.MaxValue : double.PositiveInfinity;
-        Assert.Contains(Enumerable.Range(0, 500), _ => IsDuetShared(anyAnswer));
-        Assert.DoesNotContain(Enumerable.Range(0, 5), _ => IsDuetShared(-1));
+        Assert.Equal(isShared, wasShared);
     }
 
     [Fact]

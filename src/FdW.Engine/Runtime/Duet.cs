@@ -5,8 +5,7 @@ namespace FdW.Runtime;
 /// <summary>
 /// A long run of steps in two halves each, which are too short to be shared one by one. An idle thread stays for the
 /// run, and takes each second half that it reaches first. Its core can be so far away that the data of a step take
-/// longer to get there than its half would take here. So the lead first times an echo, which is a
-/// signal's way to the other thread and back.
+/// longer to get there than its half would take here. So the lead first times an echo: a signal there and back.
 /// </summary>
 internal sealed class Duet(Action<int> half)
 {
@@ -20,7 +19,7 @@ internal sealed class Duet(Action<int> half)
     double? echo;
     volatile bool hasFollower, isCalling, isOver;
 
-    /// <summary>Tests set this, in nanoseconds, to reach every path on any machine.</summary>
+    /// <summary>Tests set this, in nanoseconds, to reach each path however far apart the cores are.</summary>
     public static double? PretendedEcho { get; set; }
 
     /// <summary>Runs <paramref name="lead"/>, which makes the steps. A half may not throw.</summary>
@@ -54,6 +53,13 @@ internal sealed class Duet(Action<int> half)
         for (var spins = 0; Volatile.Read(ref done) != step;) Pause(ref spins);
     }
 
+    /// <summary>Calls the other thread, and waits so many spins for its echo.</summary>
+    public bool IsAnswered(int spins)
+    {
+        for (isCalling = true; isCalling && spins > 0; spins--) Thread.SpinWait(1);
+        return !isCalling;
+    }
+
     static void Pause(ref int spins)
     {
         if (spins == MostSpins) Thread.Yield();
@@ -77,9 +83,7 @@ internal sealed class Duet(Action<int> half)
         for (var i = 0; i < Echoes; i++)
         {
             var started = Stopwatch.GetTimestamp();
-            isCalling = true;
-            for (var spins = 0; isCalling && spins < MostSpins; spins++) Thread.SpinWait(1);
-            if (!isCalling) quickest = Math.Min(quickest, Stopwatch.GetTimestamp() - started);
+            if (IsAnswered(MostSpins)) quickest = Math.Min(quickest, Stopwatch.GetTimestamp() - started);
         }
         return 1e9 * quickest / Stopwatch.Frequency;
     }
