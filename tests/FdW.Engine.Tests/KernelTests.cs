@@ -125,7 +125,7 @@ public sealed class KernelTests : IDisposable
                 Product.Multiply(a, b, new Block<T>(c, size, size), Form.TransposeRight | part, T.One, -T.One);
                 return c.Where((_, i) => i % size >= i / size);
             }
-            Assert.Equal(Run(Form.Plain), Run(Form.Lower));
+            Assert.True(Run(Form.Plain).SequenceEqual(Run(Form.Lower)), $"They differ at size {size}, in {typeof(T).Name}.");
         }
         foreach (var size in Enumerable.Range(2, 130).Append(301))
         {
