@@ -39,8 +39,7 @@ internal readonly unsafe ref struct BatchRoots
     /// How many of some matrices make a batch. Sixteen large ones would fall out of the cache, and a few would leave
     /// too few batches for the threads.
     /// </summary>
-    public static int Lanes(int count, int size) =>
-        Math.Min(Math.Min(Simd.Widest, Simd.Limit) / 32, count >= 64 && size <= 240 ? 16 : 8);
+    public static int Lanes(int count, int size) => Math.Min(2 * Batch.Width, count >= 64 && size <= 240 ? 16 : 8);
 
     /// <summary>Adds the weighted roots to the upper triangle of a sum.</summary>
     public void AddTo(Mat sum, ReadOnlySpan<float> weights, RootFractions fractions)
