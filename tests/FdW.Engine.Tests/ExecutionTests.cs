@@ -122,7 +122,7 @@ public sealed class ExecutionTests
         Duet.Run(Half, duet =>
         {
             // Seconds of spins, in which the other thread gets a turn even on a single core.
-            Assert.True(duet.IsAnswered(spins: 500_000_000));
+            Assert.True(double.IsFinite(duet.TimeEcho(mostSpins: 500_000_000)));
             for (var steps = 1; steps <= 50 || (isShared && !wasShared && steps < 10_000); steps++)
             {
                 duet.Step(longestEcho);

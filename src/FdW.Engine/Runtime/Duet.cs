@@ -53,11 +53,21 @@ internal sealed class Duet(Action<int> half)
         for (var spins = 0; Volatile.Read(ref done) != step;) Pause(ref spins);
     }
 
-    /// <summary>Calls the other thread, and waits so many spins for its echo.</summary>
-    public bool IsAnswered(int spins)
+    /// <summary>
+    /// In nanoseconds, or infinite with no answer. The wait is bounded, as the other thread may have lost its core, or
+    /// have left at a stop.
+    /// </summary>
+    public double TimeEcho(int mostSpins = MostSpins)
     {
-        for (isCalling = true; isCalling && spins > 0; spins--) Thread.SpinWait(1);
-        return !isCalling;
+        var quickest = double.PositiveInfinity;
+        for (var i = 0; i < Echoes; i++)
+        {
+            var started = Stopwatch.GetTimestamp();
+            isCalling = true;
+            for (var spins = 0; isCalling && spins < mostSpins; spins++) Thread.SpinWait(1);
+            if (!isCalling) quickest = Math.Min(quickest, Stopwatch.GetTimestamp() - started);
+        }
+        return 1e9 * quickest / Stopwatch.Frequency;
     }
 
     static void Pause(ref int spins)
@@ -74,18 +84,6 @@ internal sealed class Duet(Action<int> half)
     {
         try { lead(this); }
         finally { isOver = true; }
-    }
-
-    // It does not wait long, as the other thread may have lost its core, or have left at a stop.
-    double TimeEcho()
-    {
-        var quickest = double.PositiveInfinity;
-        for (var i = 0; i < Echoes; i++)
-        {
-            var started = Stopwatch.GetTimestamp();
-            if (IsAnswered(MostSpins)) quickest = Math.Min(quickest, Stopwatch.GetTimestamp() - started);
-        }
-        return 1e9 * quickest / Stopwatch.Frequency;
     }
 
     // A stop that keeps the lead from beginning ends this too.
